@@ -1,0 +1,93 @@
+// Builds dist/. `require` and `import` share one CommonJS core, so that a program has one task tree;
+// bundlers get real ES modules through the `module` condition.
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { dirname, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import ts from 'typescript';
+
+process.chdir(dirname(fileURLToPath(import.meta.url)));
+
+const ENTRIES = {
+  index: 'lib/index.ts',
+};
+
+const common = { bundle: true, target: 'es2022', sourcemap: true, packages: 'external', logLevel: 'warning' };
+
+/** Makes the other entries load the built core, not a copy of it. */
+const shareCore = path => ({
+  name: 'share-core',
+  setup: build => build.onResolve({ filter: /^\.\.\/index\.js$/ }, () => ({ path, external: true })),
+});
+
+async function buildEntry(name, source) {
+  const options = { ...common, entryPoints: [source], platform: 'neutral' };
+  const [{ metafile }] = await Promise.all([
+    build({
+      ...options,
+      format: 'esm',
+      outfile: `dist/esm/${name}.mjs`,
+      plugins: [shareCore('./index.mjs')],
+      metafile: true,
+    }),
+    build({
+      ...options,
+      format: 'cjs',
+      outfile: `dist/${name}.js`,
+      plugins: [shareCore('./index.js')],
+      platform: 'node',
+    }),
+  ]);
+  const { exports } = metafile.outputs[`dist/esm/${name}.mjs`];
+  const defaultName = { index: 'CPromise', fetch: 'cpFetch' }[name];
+  const names = exports.map(each => (each === 'default' ? `${defaultName} as default` : each));
+  const types = `./types/${relative('lib', source).replaceAll('\\', '/').replace(/\.ts$/, '.js')}`;
+  const declarations = `export * from '${types}';\n${defaultName ? `export { ${defaultName} as default } from '${types}';\n` : ''}`;
+  await writeFile(`dist/${name}.mjs`, `export { ${names.join(', ')} } from './${name}.js';\n`);
+  await writeFile(`dist/${name}.d.ts`, declarations);
+  await writeFile(`dist/${name}.d.mts`, declarations);
+}
+
+/** Writes the declarations that the entries lead to, and no others: the rest describe internals. */
+async function buildDeclarations() {
+  const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
+  const { options, fileNames } = ts.parseJsonConfigFileContent(config, ts.sys, '.');
+  const emitted = new Map();
+  const emitOptions = {
+    noEmit: false,
+    declaration: true,
+    emitDeclarationOnly: true,
+    stripInternal: true,
+    noCheck: true,
+  };
+  ts.createProgram(fileNames, { ...options, ...emitOptions }).emit(undefined, (file, text) =>
+    emitted.set(relative('.', file), text),
+  );
+
+  const reached = new Set(Object.values(ENTRIES).map(source => join(source.replace(/\.ts$/, '.d.ts'))));
+  for (const file of reached) {
+    const text = emitted.get(file);
+    for (const { fileName } of ts.preProcessFile(text).importedFiles) {
+      if (fileName.startsWith('.')) reached.add(join(dirname(file), fileName.replace(/\.js$/, '.d.ts')));
+    }
+    const target = join('dist/types', relative('lib', file));
+    await mkdir(dirname(target), { recursive: true });
+    await writeFile(target, text);
+  }
+}
+
+await rm('dist', { recursive: true, force: true });
+await mkdir('dist');
+await writeFile('dist/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+await Promise.all([
+  ...Object.entries(ENTRIES).map(([name, source]) => buildEntry(name, source)),
+  build({
+    ...common,
+    entryPoints: ['lib/index.ts'],
+    format: 'iife',
+    globalName: 'cpromise',
+    minify: true,
+    outfile: 'dist/cpromise.min.js',
+  }),
+  buildDeclarations(),
+]);
