@@ -1,0 +1,140 @@
+// A cancel has three passes: mark all that stops, arrange who is woken when, and only then call
+// user code. The generators are unwound later, from the run queue.
+import { leaveNative } from './bridge.js';
+import { CanceledError } from './errors.js';
+import { isNeeded, wouldDeadlock } from './keepers.js';
+import { Flag, type Group, type Node, type Waiter } from './node.js';
+import { refreshPause } from './pause.js';
+import { enqueue } from './scheduler.js';
+import { abandonForeign, announceStop } from './signal.js';
+import { clearTimer } from './timer.js';
+import { leaveParent } from './tree.js';
+import { stopWaiting } from './waiters.js';
+
+/** One cancel in progress. */
+interface Sweep {
+  reason: CanceledError;
+  /** The nodes whose sources and children are let go, outermost first. */
+  reached: Node[];
+  /** Nodes that have lost their owner but still have waiters. */
+  inDoubt: Node[] | null;
+  /** Foreign thenables that have lost their last waiter. */
+  abandoned: Node[] | null;
+}
+
+const IMMUNE = Flag.Uncancelable | Flag.Shielded | Flag.Detached | Flag.Foreign;
+
+function markCanceled(node: Node, reason: CanceledError): void {
+  node.flags |= Flag.Canceled;
+  node.reason = reason;
+  if (node.extras) {
+    clearTimer(node.extras.timeout);
+    clearTimer(node.extras.delay);
+  }
+}
+
+function reach(sweep: Sweep, node: Node): void {
+  markCanceled(node, sweep.reason);
+  sweep.reached.push(node);
+}
+
+/** Rule: work stops when its last waiter has left. */
+function releaseSource(sweep: Sweep, waiter: Waiter): void {
+  if (waiter.flags & Flag.Left) return;
+  waiter.flags |= Flag.Left | Flag.Leaving;
+  const { source } = waiter;
+  if (!source) return;
+  const { flags } = source;
+  const isLast = --source.holders === 0;
+  if (isLast && flags & Flag.Foreign) (sweep.abandoned ??= []).push(source);
+  else if (flags & IMMUNE) return;
+  else if (isLast && (flags & (Flag.Spawned | Flag.Spared)) !== Flag.Spawned) reach(sweep, source);
+  else if (flags & Flag.Spared) (sweep.inDoubt ??= []).push(source);
+}
+
+/** Rule: children stop with their parent, unless somebody else needs them. */
+function releaseChildren(sweep: Sweep, parent: Node): void {
+  for (let child = parent.firstChild, next; child; child = next) {
+    next = child.nextSibling;
+    const { flags } = child;
+    if (flags & Flag.Detached) leaveParent(child);
+    else if (flags & (Flag.Stopping | Flag.Settled | Flag.Shielded)) continue;
+    // It is too late for this child, but not for what it would leave running.
+    else if (flags & Flag.Decided) releaseChildren(sweep, child);
+    else if (child.holders) (sweep.inDoubt ??= []).push(child);
+    else reach(sweep, child);
+  }
+}
+
+function mark(sweep: Sweep): void {
+  const { reached } = sweep;
+  let spared: Set<Node> | undefined;
+  for (let index = 0; ;) {
+    for (; index < reached.length; index++) {
+      const node = reached[index]!;
+      if (node.flags & Flag.Group && node.work)
+        for (const edge of (node.work as Group).edges) releaseSource(sweep, edge);
+      if (node.flags & Flag.Canceled) releaseSource(sweep, node);
+      if (node.flags & Flag.Stopping) releaseChildren(sweep, node);
+    }
+    // Doubts are settled last, when the waiters that are sure to leave have left.
+    const node = sweep.inDoubt?.pop();
+    if (!node) break;
+    if (node.flags & IMMUNE) continue;
+    if (isNeeded(node, (spared ??= new Set()))) {
+      node.flags |= Flag.Spared;
+      spared.add(node);
+    } else reach(sweep, node);
+  }
+  if (spared) for (const node of spared) if (!(node.flags & Flag.Canceled)) leaveParent(node);
+}
+
+/** Whether `node`, which has let go of `source`, still waits for it to end. */
+function outwaits(node: Node, source: Node): boolean {
+  const { flags, parent } = source;
+  const isEnding = flags & Flag.Decided && !source.holders && !(flags & Flag.Spawned);
+  if (flags & Flag.Detached || !(flags & (Flag.Canceled | Flag.Shielded) || isEnding)) return false;
+  const isBelow = parent === node || (parent === node.parent && flags & Flag.Leaving);
+  return !!isBelow || !wouldDeadlock(node, source);
+}
+
+function arrangeWakeUp(node: Node, waiter: Waiter): void {
+  if (!(waiter.flags & Flag.Leaving)) return;
+  waiter.flags &= ~Flag.Leaving;
+  const { source } = waiter;
+  if (source) {
+    // A settled source has woken the waiter already.
+    if (source.flags & Flag.Settled || outwaits(node, source)) return;
+    stopWaiting(waiter);
+  } else if (waiter.flags & (Flag.Edge | Flag.Running | Flag.Ended)) return;
+  else if (node.bridge) leaveNative(node);
+  enqueue(waiter);
+}
+
+/**
+ * Stops the work below `root`: what it waits for and, if it is canceled or has failed, its
+ * children. It may be called again for work that `root` has started since.
+ */
+export function stopBelow(root: Node, reason: CanceledError): void {
+  const sweep: Sweep = { reason, reached: [root], inDoubt: null, abandoned: null };
+  mark(sweep);
+  for (const node of sweep.reached) {
+    arrangeWakeUp(node, node);
+    if (node.flags & Flag.Group && node.work) for (const edge of (node.work as Group).edges) arrangeWakeUp(node, edge);
+  }
+  for (const node of sweep.reached) {
+    if (node.flags & Flag.Paused) refreshPause(node);
+    if (node.extras && node.flags & Flag.Stopping) announceStop(node, reason);
+  }
+  if (sweep.abandoned) for (const standIn of sweep.abandoned) abandonForeign(standIn, reason);
+}
+
+/** Cancels `node` and all that stops with it. Tells whether that took effect. */
+export function cancel(node: Node, reason?: unknown): boolean {
+  if (node.flags & Flag.Uncancelable) return false;
+  const error = CanceledError.from(reason);
+  node.flags |= Flag.CancelRoot;
+  markCanceled(node, error);
+  stopBelow(node, error);
+  return true;
+}

@@ -1,0 +1,43 @@
+// Argument checks. Each runs before anything is started, and names the argument.
+
+/** Any function. */
+export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
+
+/** Throws a `TypeError` that says what `name` must be, unless `isValid`. */
+export function check(isValid: unknown, name: string, expected: string, value: unknown): asserts isValid {
+  if (isValid) return;
+  const given = value == null || typeof value === 'number' ? value : typeof value;
+  throw new TypeError(`${name} must be ${expected}; got ${given}`);
+}
+
+/** Refuses anything but a function. */
+export function checkFunction(value: unknown, name: string): asserts value is AnyFunction {
+  check(typeof value === 'function', name, 'a function', value);
+}
+
+/** Refuses anything but a function or `undefined`. */
+export function checkOptionalFunction(value: unknown, name: string): void {
+  if (value !== undefined) checkFunction(value, name);
+}
+
+/** Refuses `NaN` and anything that is not a number. */
+export function checkDuration(value: unknown, name: string): asserts value is number {
+  check(typeof value === 'number' && value === value, name, 'a number of milliseconds', value);
+}
+
+/** Refuses anything but a whole number from `least` up, or `Infinity`. */
+export function checkCount(value: unknown, name: string, least: number): void {
+  const isWhole = Number.isInteger(value) || value === Infinity;
+  check(isWhole && (value as number) >= least, name, `a whole number, ${least} or more`, value);
+}
+
+/** Refuses anything but a value of that `typeof`, or `undefined`. */
+export function checkOptional(value: unknown, name: string, type: 'string' | 'boolean'): void {
+  check(value === undefined || typeof value === type, name, `a ${type}`, value);
+}
+
+/** Gives an options argument as an object, refusing anything else but `undefined`. */
+export function optionsOf<T extends object>(options: T | undefined): Partial<T> {
+  check(options === undefined || (options && typeof options === 'object'), 'options', 'an object', options);
+  return options ?? {};
+}

@@ -1,0 +1,148 @@
+// The constructor and the instance members. types.ts documents them.
+import { cancel } from './cancel.js';
+import { cancelAndWait } from './cancel-and-wait.js';
+import { check, checkDuration, checkFunction } from './check.js';
+import { createPending, delay, runExecutor } from './create.js';
+import { E_REASON_DISPOSED } from './errors.js';
+import { NativePromise } from './host.js';
+import { isGeneratorFunction } from './kinds.js';
+import { addFinally, addThen } from './link.js';
+import { listen, toSignal } from './listen.js';
+import { extrasOf, Flag, nameOf, Node } from './node.js';
+import { createWithOptions, setTimeLimit } from './options.js';
+import { requestPause } from './pause.js';
+import { readProgress, weightOf } from './progress.js';
+import { onProgress } from './progress-listener.js';
+import { setAtomic } from './protect.js';
+import { isCanceledError } from './reasons.js';
+import type { CPromise, Options, ProgressListener, ProgressOptions, State } from './types.js';
+import { callAsTask, createTask } from './work.js';
+
+// A registered symbol, so that copies of the package recognize each other's promises.
+const BRAND = Symbol.for('cpromise.CPromise');
+
+/** `CPromise.isCPromise` */
+export function isCPromise(value: unknown): boolean {
+  return !!(value as Record<symbol, unknown> | undefined)?.[BRAND];
+}
+
+/** The state of a node as a promise. */
+export function stateOf({ flags }: Node): State {
+  return flags & Flag.Fulfilled ? 'fulfilled' : flags & Flag.Rejected ? 'rejected' : 'pending';
+}
+
+/** `new CPromise`. It shares its prototype with `Node`, so every node is an instance. */
+export function Constructor(executor: unknown, options?: Options): Node {
+  check(new.target, 'CPromise', 'called with new', undefined);
+  checkFunction(executor, 'executor');
+  const node = createWithOptions(createPending, options);
+  if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(node, new.target.prototype);
+  runExecutor(node, executor);
+  return node;
+}
+
+const members = {
+  constructor: Constructor,
+  [BRAND]: true,
+  [Symbol.toStringTag]: 'CPromise',
+
+  get state() {
+    return stateOf(this);
+  },
+  get isPending() {
+    return !(this.flags & Flag.Settled);
+  },
+  get isCanceled() {
+    return !!(this.flags & Flag.Canceled);
+  },
+  get isRejected() {
+    return !!(this.flags & Flag.Rejected);
+  },
+  get isPaused() {
+    return !!(this.flags & Flag.Paused);
+  },
+
+  then(onFulfilled: unknown, onRejected: unknown) {
+    return addThen(this, onFulfilled, onRejected);
+  },
+  catch(onRejected: unknown) {
+    return addThen(this, undefined, onRejected);
+  },
+  finally(handler: unknown) {
+    return addFinally(this, handler);
+  },
+  canceled(handler: unknown = () => {}) {
+    checkFunction(handler, 'handler');
+    return addThen(this, undefined, (error: unknown) => {
+      if (!isCanceledError(error)) throw error;
+      return isGeneratorFunction(handler as unknown)
+        ? callAsTask(createTask(), handler, undefined, [error])
+        : handler(error);
+    });
+  },
+  delay(ms: number) {
+    checkDuration(ms, 'ms');
+    return addThen(this, (value: unknown) => delay(ms, value));
+  },
+
+  cancel(reason: unknown) {
+    return cancel(this, reason);
+  },
+  cancelAndWait(reason: unknown) {
+    return cancelAndWait(this, reason);
+  },
+  [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]() {
+    return cancelAndWait(this, E_REASON_DISPOSED);
+  },
+  timeout(ms: number) {
+    checkDuration(ms, 'ms');
+    setTimeLimit(this, ms);
+    return this;
+  },
+  listen(signal: unknown) {
+    listen(this, toSignal(signal));
+    return this;
+  },
+  atomic(mode: unknown) {
+    setAtomic(this, mode);
+    return this;
+  },
+  pause() {
+    return requestPause(this, true);
+  },
+  resume() {
+    return requestPause(this, false);
+  },
+
+  label(name: unknown) {
+    if (name === undefined) return this.extras?.label;
+    check(typeof name === 'string', 'name', 'a string', name);
+    extrasOf(this).label = name;
+    return this;
+  },
+  weight(weight: number | undefined) {
+    if (weight === undefined) return weightOf(this);
+    check(Number.isFinite(weight) && weight >= 0, 'weight', 'a number, 0 or more', weight);
+    extrasOf(this).weight = weight;
+    return this;
+  },
+  progress(listener: ProgressListener | undefined, options: ProgressOptions | undefined) {
+    if (listener === undefined) return readProgress(this);
+    onProgress(this, listener, options);
+    return this;
+  },
+
+  *[Symbol.iterator](): Generator<unknown, unknown, unknown> {
+    return yield this;
+  },
+  [Symbol.for('nodejs.util.inspect.custom')]() {
+    const name = nameOf(this);
+    return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${stateOf(this)}${this.flags & Flag.Canceled ? ', canceled' : ''}> }`;
+  },
+} satisfies Record<Exclude<keyof CPromise<unknown>, symbol>, unknown> & Record<PropertyKey, unknown> & ThisType<Node>;
+
+Object.setPrototypeOf(Node.prototype, NativePromise.prototype);
+for (const key of Reflect.ownKeys(members)) {
+  Object.defineProperty(Node.prototype, key, { ...Object.getOwnPropertyDescriptor(members, key), enumerable: false });
+}
+Object.defineProperty(Constructor, 'name', { value: 'CPromise' }).prototype = Node.prototype;

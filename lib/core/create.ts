@@ -1,0 +1,80 @@
+// The ways to make a CPromise.
+import { type AnyFunction, check, checkDuration, checkFunction, optionsOf } from './check.js';
+import { fail } from './finish.js';
+import { endWithInput, follow, resolversOf } from './follow.js';
+import { checkWork, isGeneratorFunction } from './kinds.js';
+import { extrasOf, Flag, Node } from './node.js';
+import { createWithOptions } from './options.js';
+import { scopeOf } from './scope.js';
+import { startTimer } from './timer.js';
+import { createNode } from './tree.js';
+import type { Options, RunOptions } from './types.js';
+import { callAsTask, createTask, startWork } from './work.js';
+
+/** Makes a node that is settled from outside. */
+export function createPending(): Node {
+  return createNode(0, endWithInput);
+}
+
+/** Runs the executor of `new CPromise`. */
+export function runExecutor(node: Node, executor: AnyFunction): void {
+  if (node.flags & Flag.Canceled) return;
+  const [resolve, reject] = resolversOf(node);
+  const scope = scopeOf(node);
+  try {
+    executor.call(scope, resolve, reject, scope);
+  } catch (error) {
+    reject(error);
+  }
+}
+
+/** `CPromise.from` */
+export function from(work: unknown, options?: Options): Node {
+  if (work instanceof Node && options === undefined) return work;
+  checkWork(work);
+  return startWork(createWithOptions(createTask, options), work);
+}
+
+/** `CPromise.run` */
+export function run(fn: unknown, options?: RunOptions<unknown[], unknown>): Node {
+  const { args, context } = optionsOf(options);
+  checkFunction(fn, 'generatorFn');
+  checkWork(fn, 'generatorFn');
+  check(args === undefined || Array.isArray(args), 'args', 'an array', args);
+  const task = createWithOptions(createTask, options);
+  return task.flags & Flag.Canceled ? startWork(task, fn) : callAsTask(task, fn, context, args ?? [scopeOf(task)]);
+}
+
+/** `CPromise.resolve` */
+export function resolve(value?: unknown): Node {
+  if (value instanceof Node || isGeneratorFunction(value)) return from(value);
+  const node = createPending();
+  follow(node, value);
+  return node;
+}
+
+/** `CPromise.reject` */
+export function reject(error?: unknown): Node {
+  const node = createPending();
+  fail(node, error);
+  return node;
+}
+
+/** `CPromise.withResolvers` */
+export function withResolvers(): {
+  promise: Node;
+  resolve: (value?: unknown) => void;
+  reject: (error?: unknown) => void;
+} {
+  const promise = createPending();
+  const [resolve, reject] = resolversOf(promise);
+  return { promise, resolve, reject };
+}
+
+/** `CPromise.delay` */
+export function delay(ms: number, value?: unknown): Node {
+  checkDuration(ms, 'ms');
+  const node = createPending();
+  extrasOf(node).delay = startTimer(node, ms, () => follow(node, value));
+  return node;
+}

@@ -1,0 +1,82 @@
+/** The code of a plain cancel. */
+export const E_REASON_CANCELED = 'E_REASON_CANCELED';
+/** The code of a `TimeoutError`. */
+export const E_REASON_TIMEOUT = 'E_REASON_TIMEOUT';
+/** The code of a cancel by `await using`. */
+export const E_REASON_DISPOSED = 'E_REASON_DISPOSED';
+/** The code of a cancel because a component was unmounted. */
+export const E_REASON_UNMOUNTED = 'E_REASON_UNMOUNTED';
+
+/** Why work was canceled. */
+export type CancelCode =
+  typeof E_REASON_CANCELED | typeof E_REASON_TIMEOUT | typeof E_REASON_DISPOSED | typeof E_REASON_UNMOUNTED;
+
+const CODE = /^E_REASON_(CANCELED|TIMEOUT|DISPOSED|UNMOUNTED)$/;
+
+// A registered symbol, so that copies of the package recognize each other's errors.
+const BRAND = Symbol.for('cpromise.CanceledError');
+
+/**
+ * What canceled work rejects with, and what a canceled task gets thrown at its `yield`.
+ *
+ * @example
+ * try {
+ *   yield load();
+ * } catch (error) {
+ *   CanceledError.rethrow(error);
+ *   return fallback;
+ * }
+ */
+export class CanceledError extends Error {
+  /** Why the work was canceled. */
+  declare readonly code: CancelCode;
+  /** The reason given to `cancel`, if it was not a string. */
+  declare cause?: unknown;
+
+  constructor(message = 'canceled', options?: { code?: CancelCode; cause?: unknown }) {
+    super(message, options);
+    this.code = options?.code ?? E_REASON_CANCELED;
+  }
+
+  /** Gives the error that `cancel(reason)` would use. */
+  static from(reason?: unknown): CanceledError {
+    if (reason == null) return new CanceledError();
+    if (reason === E_REASON_TIMEOUT) return new TimeoutError();
+    if (typeof reason === 'string') {
+      const word = CODE.exec(reason)?.[1];
+      return word ? new CanceledError(word.toLowerCase(), { code: reason as CancelCode }) : new CanceledError(reason);
+    }
+    try {
+      if (CanceledError.isCanceledError(reason)) return reason;
+      if ((reason as Error).name === 'TimeoutError') return new TimeoutError(undefined, { cause: reason });
+    } catch {
+      // `cancel` never throws, not even for a reason that cannot be read.
+    }
+    return new CanceledError(undefined, { cause: reason });
+  }
+
+  /** Whether `error` is a cancel or a timeout; with `codes`, whether it has one of them. */
+  static isCanceledError(error: unknown, ...codes: CancelCode[]): error is CanceledError {
+    return (
+      !!(error as Record<symbol, unknown> | undefined)?.[BRAND] &&
+      (!codes.length || codes.includes((error as CanceledError).code))
+    );
+  }
+
+  /** Throws `error` if `isCanceledError(error, ...codes)` holds. */
+  static rethrow(error: unknown, ...codes: CancelCode[]): void {
+    if (CanceledError.isCanceledError(error, ...codes)) throw error;
+  }
+}
+
+/** The cancel that a time limit causes. Unlike a plain cancel, it is reported if nobody handles it. */
+export class TimeoutError extends CanceledError {
+  declare readonly code: typeof E_REASON_TIMEOUT;
+
+  constructor(message = 'timeout', options?: { cause?: unknown }) {
+    super(message, { ...options, code: E_REASON_TIMEOUT });
+  }
+}
+
+Object.assign(CanceledError.prototype, { name: 'CanceledError', [BRAND]: true });
+TimeoutError.prototype.name = 'TimeoutError';

@@ -1,0 +1,67 @@
+// From the end of a node's own work to its settling: children first, then defers.
+import { cancel, stopBelow } from './cancel.js';
+import { createFailure, recordFailure } from './failure.js';
+import { Flag, type Node } from './node.js';
+import { refreshPause } from './pause.js';
+import { isQuiet, unneeded } from './reasons.js';
+import { settle } from './settle.js';
+import { reasonOf } from './signal.js';
+import { clearTimer } from './timer.js';
+import { isJoining, join } from './tree.js';
+
+/** Marks the outcome of a node as known. Neither a cancel nor its own pause can reach it after that. */
+export function decide(node: Node): void {
+  node.flags |= Flag.Decided;
+  const { extras } = node;
+  if (!extras) return;
+  clearTimer(extras.timeout);
+  if (extras.pauseRequested) {
+    extras.pauseRequested = false;
+    refreshPause(node);
+  }
+}
+
+/** After a success: cancels daemons, and waits for canceled children if there are defers to follow them. */
+function joinStoppingChildren(node: Node): void {
+  const daemons: Node[] = [];
+  for (let child = node.firstChild; child; child = child.nextSibling) {
+    if (child.flags & Flag.Spawned) daemons.push(child);
+    if (child.flags & Flag.Spawned || (child.flags & Flag.Canceled && node.extras!.defers?.length)) join(node, child);
+  }
+  for (const daemon of daemons) cancel(daemon, unneeded());
+}
+
+/** Takes the next step towards settling. It is resumed whenever the children that it waits for are gone. */
+function finish(node: Node): void {
+  for (;;) {
+    if (node.flags & Flag.Stopping) {
+      decide(node);
+      if (node.firstChild || node.extras?.abort) stopBelow(node, reasonOf(node));
+    } else if (node.extras && !node.extras.joining) {
+      decide(node);
+      joinStoppingChildren(node);
+    }
+    if (node.flags & Flag.Queued || isJoining(node)) return;
+    const startDeferred = node.extras?.defers?.pop();
+    if (!startDeferred) return settle(node);
+    startDeferred();
+  }
+}
+
+/** Ends the node's own work with `value`, which counts only if the node is not canceled. */
+export function end(node: Node, value?: unknown): void {
+  node.flags = (node.flags & ~Flag.Running) | Flag.Ended;
+  node.value = value;
+  node.source = null;
+  node.onTurn = finish;
+  if (node.extras || node.firstChild || node.flags & Flag.Queued) finish(node);
+  else settle(node);
+}
+
+/** Ends the node's own work with an error. For a canceled node, another cancel is no error. */
+export function fail(node: Node, error: unknown): void {
+  const isCanceled = !!(node.flags & Flag.Canceled);
+  if (!isCanceled) node.flags |= Flag.Decided;
+  if (!isCanceled || (error !== node.reason && !isQuiet(error))) recordFailure(node, createFailure(error, isCanceled));
+  end(node);
+}

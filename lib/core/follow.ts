@@ -1,0 +1,88 @@
+// The promise resolution procedure: a node takes on the outcome of a thenable.
+import { standIns } from './bridge.js';
+import { stopBelow } from './cancel.js';
+import type { AnyFunction } from './check.js';
+import { answerFor } from './failure.js';
+import { end, fail } from './finish.js';
+import { isObject } from './kinds.js';
+import { Flag, Node, type Resume } from './node.js';
+import { withOwner } from './owner.js';
+import { settle } from './settle.js';
+import { waitFor } from './waiters.js';
+
+/** The key under which a wrapper, such as those in `cpromise/compat`, keeps the CPromise to wait for. */
+const WRAPPED = Symbol.for('cpromise.wrapped');
+
+/** Resumes a node whose outcome is that of its source, or a cancel. */
+export function endWithInput(node: Node): void {
+  if (node.flags & Flag.Canceled) {
+    answerFor(node, node.source);
+    end(node);
+  } else if (node.flags & Flag.InputFailed) reject(node, node.value);
+  else end(node, node.value);
+}
+
+function reject(node: Node, error: unknown): void {
+  if (!(node.flags & Flag.Foreign)) return fail(node, error);
+  // A stand-in holds no failure: nobody reports a foreign rejection that comes too late.
+  node.flags |= Flag.Canceled | Flag.Ended;
+  node.reason = error as Node['reason'];
+  settle(node);
+}
+
+/** Gives a pair of functions of which only the first call counts, and none after a cancel. */
+export function resolversOf(node: Node): [resolve: (value?: unknown) => void, reject: (error?: unknown) => void] {
+  let isResolved = false;
+  const once = (action: (node: Node, outcome: unknown) => void) => (outcome: unknown) => {
+    if (isResolved || node.flags & Flag.Canceled) return;
+    isResolved = true;
+    action(node, outcome);
+  };
+  return [once(follow), once(reject)];
+}
+
+function standInFor(thenable: object, then: AnyFunction): Node {
+  const known = standIns.get(thenable);
+  if (known && !(known.flags & Flag.Settled)) return known;
+  const standIn = new Node(Flag.Foreign, endWithInput);
+  standIn.work = thenable;
+  if (known !== undefined || 'cancel' in thenable) standIns.set(thenable, standIn);
+  const [onValue, onError] = resolversOf(standIn);
+  try {
+    withOwner(null, () => then.call(thenable, onValue, onError));
+  } catch (error) {
+    onError(error);
+  }
+  return standIn;
+}
+
+/** The node to wait for in place of `value`, if it is a thenable. Throws what reading `then` throws. */
+export function sourceOf(value: unknown): Node | undefined {
+  if (!isObject(value)) return;
+  if (value instanceof Node) return value;
+  const { then, [WRAPPED]: wrapped } = value as { then?: unknown; [WRAPPED]?: unknown };
+  if (typeof then !== 'function') return;
+  return wrapped ? sourceOf(wrapped) : standInFor(value, then as AnyFunction);
+}
+
+/** Makes `node` wait for `source`. A node that has been canceled meanwhile lets go of it at once. */
+export function suspend(node: Node, source: Node): void {
+  node.flags &= ~Flag.Running;
+  waitFor(node, source);
+  if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
+}
+
+/** Ends `node` with `value`, or with the outcome of `value` if that is a thenable. */
+export function follow(node: Node, value: unknown, resume: Resume = endWithInput): void {
+  let source: Node | undefined;
+  node.flags |= Flag.Running;
+  try {
+    source = sourceOf(value);
+    if (source === node) throw new TypeError('A promise cannot be resolved with itself');
+  } catch (error) {
+    return reject(node, error);
+  }
+  if (!source) return end(node, value);
+  node.onTurn = resume;
+  suspend(node, source);
+}

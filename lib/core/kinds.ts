@@ -1,0 +1,42 @@
+// Tells the kinds of work apart.
+import { type AnyFunction, check } from './check.js';
+import type { Steps } from './types.js';
+
+type Tagged = { [Symbol.toStringTag]?: string } | undefined;
+
+/** Whether `value` can have properties of its own. */
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' ? value !== null : typeof value === 'function';
+}
+
+/** Whether `value` has a `then` method. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** The built-in tag of a value, which `bind` and transpilers keep. */
+export function tagOf(value: unknown): string | undefined {
+  return (value as Tagged)?.[Symbol.toStringTag];
+}
+
+/** Whether `value` is a `function*`. */
+export function isGeneratorFunction(value: unknown): value is AnyFunction {
+  return typeof value === 'function' && tagOf(value) === 'GeneratorFunction';
+}
+
+/** Whether `value` is a generator object. It goes by shape, so that transpiled ones pass. */
+export function isGenerator(value: unknown): value is Steps {
+  const steps = value as Steps | undefined;
+  return typeof steps?.next === 'function' && typeof steps.throw === 'function' && !(Symbol.asyncIterator in steps);
+}
+
+/** Refuses an `async function*` and its generator, whose steps cannot be driven. */
+export function checkWork(work: unknown, name = 'work'): void {
+  const tag = tagOf(work);
+  check(
+    tag !== 'AsyncGeneratorFunction' && tag !== 'AsyncGenerator',
+    name,
+    'a function* with yield in place of await, not an async function*',
+    work,
+  );
+}

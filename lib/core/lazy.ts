@@ -1,0 +1,25 @@
+import { from, withResolvers } from './create.js';
+import { checkWork } from './kinds.js';
+import { extrasOf } from './node.js';
+import type { CPromise, Result, TaskFunction, Work } from './types.js';
+
+/**
+ * Gives a promise whose work starts when it is first waited for, and never if it is canceled first.
+ *
+ * @example
+ * const config = lazy(() => readFile('config.json', 'utf8'));
+ */
+export function lazy<T>(work: TaskFunction<T>): CPromise<Awaited<T>>;
+export function lazy<W extends Work>(work: W): CPromise<NoInfer<Result<W>>>;
+export function lazy(work: unknown): CPromise<unknown> {
+  checkWork(work);
+  let start!: () => void;
+  const task = from(function* lazy() {
+    const { promise, resolve } = withResolvers();
+    start = resolve;
+    yield promise;
+    return from(work);
+  });
+  extrasOf(task).onWait = start;
+  return task as unknown as CPromise<unknown>;
+}

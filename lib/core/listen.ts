@@ -1,0 +1,36 @@
+// Lets an outside signal cancel nodes, through one listener however many they are.
+import { cancel } from './cancel.js';
+import { check } from './check.js';
+import { CanceledError } from './errors.js';
+import { extrasOf, Flag, type Node } from './node.js';
+
+const audiences = new WeakMap<AbortSignal, { nodes: Set<Node>; onAbort: () => void }>();
+
+/** Gives the `AbortSignal` for a `signal` argument, which may also be a cancel token. */
+export function toSignal(value: unknown): AbortSignal {
+  const token = value as { toAbortSignal?(): unknown } | undefined;
+  const signal = (token?.toAbortSignal?.() ?? value) as AbortSignal | undefined;
+  check(typeof signal?.aborted === 'boolean' && signal.addEventListener, 'signal', 'an AbortSignal', value);
+  return signal;
+}
+
+/** Cancels `node` when `signal` aborts. */
+export function listen(node: Node, signal: AbortSignal): void {
+  if (signal.aborted) cancel(node, signal.reason);
+  if (node.flags & Flag.Uncancelable) return;
+  let audience = audiences.get(signal);
+  if (!audience) {
+    const nodes = new Set<Node>();
+    const onAbort = (): void => {
+      const error = CanceledError.from(signal.reason);
+      for (const each of nodes) cancel(each, error);
+    };
+    audiences.set(signal, (audience = { nodes, onAbort }));
+  }
+  const { nodes, onAbort } = audience;
+  if (!nodes.size) signal.addEventListener('abort', onAbort);
+  nodes.add(node);
+  (extrasOf(node).onSettled ??= []).push(() => {
+    if (nodes.delete(node) && !nodes.size) signal.removeEventListener('abort', onAbort);
+  });
+}

@@ -1,0 +1,67 @@
+// Each method is a getter that binds it to its scope, so that it can be destructured.
+import { bindHandler, callHandler } from './callbacks.js';
+import { cancel } from './cancel.js';
+import { check, checkFunction } from './check.js';
+import { defer, spawn } from './children.js';
+import { extrasOf, Flag, type Node } from './node.js';
+import { owner } from './owner.js';
+import { reportProgress } from './progress.js';
+import { Scope, scopeOf } from './scope.js';
+import { onCancel, signalOf } from './signal.js';
+import type { TaskScope } from './types.js';
+import { use } from './use.js';
+
+const method =
+  <A extends unknown[]>(fn: (node: Node, ...args: A) => unknown) =>
+  (node: Node) =>
+  (...args: A) =>
+    fn(node, ...args);
+
+const subscriber = (event: 'onPause' | 'onResume') =>
+  method((node, handler: unknown) => {
+    checkFunction(handler, 'handler');
+    if (!(node.flags & Flag.Settled)) (extrasOf(node)[event] ??= []).push(bindHandler(handler));
+    if (event === 'onPause' && node.flags & Flag.Paused) callHandler(handler);
+  });
+
+const members: Record<keyof TaskScope, (node: Node) => unknown> = {
+  signal: signalOf,
+  isCanceled: node => !!(node.flags & Flag.Canceled),
+  onCancel: method(onCancel),
+  cancel: method(cancel),
+  spawn: method(spawn),
+  defer: method(defer),
+  use: method(use),
+  onPause: subscriber('onPause'),
+  onResume: subscriber('onResume'),
+
+  throwIfCanceled: method(node => {
+    if (node.flags & Flag.Canceled) throw node.reason;
+  }),
+
+  progress: method((node, value: unknown, data: unknown) => {
+    check(typeof value === 'number' && value === value, 'value', 'a number from 0 to 1', value);
+    if (!(node.flags & (Flag.Settled | Flag.Canceled))) reportProgress(node, value, data);
+  }),
+
+  innerWeight: method((node, total: number) => {
+    check(Number.isFinite(total) && total >= 0, 'total', 'a number, 0 or more', total);
+    node.flags |= Flag.Weighted;
+    Object.assign(extrasOf(node), { innerWeight: total || Infinity, doneWeight: 0 });
+  }),
+};
+
+for (const [name, read] of Object.entries(members)) {
+  Object.defineProperty(Scope.prototype, name, {
+    get(this: Scope) {
+      return read(this.node);
+    },
+  });
+}
+
+/** `CPromise.current` */
+export function current(): TaskScope | undefined {
+  let task = owner;
+  while (task && !(task.flags & Flag.Task)) task = task.parent;
+  return task ? scopeOf(task) : undefined;
+}

@@ -1,0 +1,53 @@
+// Starts work of any kind as a task.
+import type { AnyFunction } from './check.js';
+import { end, fail } from './finish.js';
+import { endWithInput, follow } from './follow.js';
+import { checkWork, isGenerator } from './kinds.js';
+import { Flag, type Node } from './node.js';
+import { swapOwner, withOwner } from './owner.js';
+import { scopeOf } from './scope.js';
+import { checkHeadroom, countStart } from './stack.js';
+import { runArray, runGenerator, runningPartOf } from './task.js';
+import { createNode } from './tree.js';
+
+/** Makes a task that belongs to the running owner. The caller starts it at once. */
+export function createTask(flags = 0): Node {
+  checkHeadroom();
+  return createNode(Flag.Task | Flag.Running | flags, endWithInput);
+}
+
+/** Calls `fn` as the body of `task`, and runs or follows what it returns. `this` defaults to the scope. */
+export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: unknown[]): Node {
+  const previous = swapOwner(task);
+  let result: unknown;
+  let isSteps = false;
+  let hasThrown = false;
+  task.origin ??= fn;
+  countStart(1);
+  try {
+    result = fn.apply(thisArg ?? scopeOf(task), args);
+    isSteps = isGenerator(result);
+    if (!isSteps) checkWork(result);
+  } catch (error) {
+    hasThrown = true;
+    result = error;
+  }
+  countStart(-1);
+  swapOwner(previous);
+  if (hasThrown) fail(task, result);
+  else if (isSteps) runGenerator(task, result as Generator);
+  else follow(task, result);
+  return task;
+}
+
+/** Starts `work` as `task`. */
+export function startWork(task: Node, work: unknown): Node {
+  if (task.flags & Flag.Canceled) {
+    const running = withOwner(task, () => runningPartOf(work));
+    if (running) follow(task, running);
+    else end(task);
+  } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
+  else if (isGenerator(work)) runGenerator(task, work);
+  else follow(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
+  return task;
+}

@@ -1,0 +1,194 @@
+import {
+  boom,
+  CanceledError,
+  clock,
+  CPromise,
+  E_REASON_DISPOSED,
+  expect,
+  failure,
+  finish,
+  idle,
+  log,
+  LONG,
+  never,
+  rejection,
+  sleeper,
+  tick,
+  useFakeClock,
+} from '../support/index.js';
+
+describe('cancel', () => {
+  useFakeClock();
+
+  it('is thrown at the yield, and the task rejects even if it catches it', async () => {
+    const task = CPromise.from(function* () {
+      try {
+        yield CPromise.delay(LONG);
+      } catch (error) {
+        log.push(error);
+      } finally {
+        log.push('finally');
+      }
+      return 'value';
+    });
+    expect([task.cancel('enough'), task.cancel(), task.isCanceled, task.isPending]).to.eql([true, false, true, true]);
+    expect(clock.countTimers()).to.equal(0);
+    const error = await failure(task);
+    expect(log).to.eql([error, 'finally']);
+    expect(error).to.be.instanceOf(CanceledError).and.include({ message: 'enough' });
+  });
+
+  const arrived = {
+    'a plain value': () => 1,
+    'a native promise': () => Promise.resolve(),
+    'a settled CPromise': () => CPromise.resolve(),
+    nothing: () => {},
+  };
+  for (const [name, value] of Object.entries(arrived)) {
+    it(`wins over ${name} that arrives in the same tick`, async () => {
+      const task = CPromise.from(function* () {
+        yield value();
+        log.push('went on');
+      });
+      await task.cancelAndWait();
+      await idle();
+      expect(log).to.eql([]);
+    });
+
+    it(`by the task itself takes effect at its next yield, of ${name}`, async () => {
+      const task = CPromise.from(function* ({ cancel, throwIfCanceled }) {
+        throwIfCanceled();
+        log.push(this.isCanceled, cancel('self'), this.isCanceled);
+        expect(throwIfCanceled).to.throw(CanceledError, 'self');
+        try {
+          yield value();
+        } catch (error) {
+          log.push(error.message);
+        }
+      });
+      expect((await failure(task)).message).to.equal('self');
+      expect(log).to.eql([false, true, true, 'self']);
+    });
+  }
+
+  it('does not wait for an async function, but aborts its signal', async () => {
+    const task = CPromise.from(async ({ signal }) => {
+      log.push(signal);
+      await never();
+    });
+    task.cancel();
+    expect(await failure(task)).to.equal(log[0].reason);
+  });
+
+  it('reaches a thenable that the body returned', async () => {
+    const source = CPromise.delay(LONG);
+    await CPromise.from(function* () {
+      return source;
+    }).cancelAndWait();
+    expect(source.isCanceled).to.equal(true);
+  });
+
+  it('reaches a thenable that the body returns after it', async () => {
+    const source = CPromise.delay(LONG);
+    await CPromise.from(function* () {
+      try {
+        yield never();
+      } catch {
+        return source;
+      }
+    }).cancelAndWait();
+    expect(source.isCanceled).to.equal(true);
+  });
+
+  it('is too late once the body and the spawned children have ended', async () => {
+    const task = CPromise.from(function* () {
+      this.defer(() => CPromise.delay(50));
+      return yield 'receipt';
+    }).timeout(20);
+    await tick(1);
+    expect([task.cancel(), task.isCanceled, clock.countTimers()]).to.eql([false, false, 1]);
+    expect(await finish(task.timeout(1))).to.equal('receipt');
+  });
+
+  it('is too late once the body has failed', async () => {
+    const task = CPromise.from(function* () {
+      CPromise.from(sleeper('child', 5));
+      throw boom;
+    });
+    expect(task.cancel()).to.equal(false);
+    expect(await rejection(task)).to.equal(boom);
+  });
+
+  it('is in time while spawned children run', async () => {
+    const task = CPromise.from(({ spawn }) => void spawn(sleeper('child')));
+    expect(task.cancel()).to.equal(true);
+    expect(await failure(task)).to.be.instanceOf(CanceledError);
+    expect(log).to.eql(['child']);
+  });
+
+  it('makes an executor ignore a later resolve or reject', async () => {
+    const promise = new CPromise((resolve, reject, { onCancel }) => onCancel(() => reject(boom)));
+    promise.cancel('first');
+    expect((await failure(promise)).message).to.equal('first');
+  });
+
+  it('gives the whole tree the same error', async () => {
+    function* level(depth) {
+      try {
+        yield depth ? [level(depth - 1), level(depth - 1)] : never();
+      } catch (error) {
+        log.push(error);
+      }
+    }
+    const task = CPromise.from(level(2));
+    task.cancel();
+    const error = await failure(task);
+    expect(log).to.have.length(7);
+    expect(new Set(log)).to.eql(new Set([error]));
+  });
+
+  it('ends a deadlock of two tasks that wait for each other', async () => {
+    const a = CPromise.from(function* () {
+      yield;
+      yield b;
+    });
+    const b = CPromise.from(function* () {
+      yield a;
+    });
+    await tick();
+    await finish(a.cancelAndWait());
+    expect([a.isRejected, b.isRejected]).to.eql([true, true]);
+  });
+
+  it('does not hang on a child that waits for its own ancestor', async () => {
+    const parent = CPromise.from(function* () {
+      this.spawn(
+        function* () {
+          yield;
+          yield parent;
+        },
+        { daemon: true },
+      );
+      return yield CPromise.delay(5, 'done');
+    });
+    expect(await finish(parent)).to.equal('done');
+    const root = CPromise.from(function* () {
+      const middle = CPromise.from(function* () {
+        yield function* () {
+          yield;
+          yield middle;
+        };
+      });
+      yield never();
+    });
+    await tick();
+    await finish(root.cancelAndWait());
+  });
+
+  it('by asyncDispose has the code E_REASON_DISPOSED, and waits for the cleanup', async () => {
+    const task = CPromise.from(sleeper('cleaned', 5));
+    await finish(task[Symbol.asyncDispose]());
+    expect(log).to.eql(['cleaned']);
+    expect(await failure(task)).to.include({ code: E_REASON_DISPOSED, message: 'disposed' });
+  });
+});

@@ -1,0 +1,266 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { inspect, types } from 'node:util';
+import {
+  boom,
+  CPromise,
+  dirty,
+  errors,
+  expect,
+  failing,
+  failure,
+  finish,
+  idle,
+  leaky,
+  log,
+  LONG,
+  never,
+  sinon,
+  sleeper,
+  take,
+  tick,
+  useFakeClock,
+} from '../support/index.js';
+import { unhandledDuring } from '../support/unhandled.js';
+
+describe('unhandled rejections', () => {
+  useFakeClock();
+
+  it('are not caused by a plain cancel', async () => {
+    expect(
+      await unhandledDuring(() => {
+        CPromise.from([sleeper('child')]).cancel();
+        const source = CPromise.delay(LONG);
+        source.then().then();
+        source.cancel();
+      }),
+    ).to.eql([]);
+  });
+
+  it('are caused once by a failure, a timeout or a cleanup error', async () => {
+    const seen = await unhandledDuring(() => {
+      CPromise.from(failing(1)).then().then();
+      CPromise.from(function* () {
+        CPromise.delay(LONG);
+        yield [sleeper('child')];
+      }).timeout(2);
+      CPromise.from(function* () {
+        yield leaky(dirty, 3);
+      }).cancel();
+      return tick(5);
+    });
+    expect(seen.map(error => error.message)).to.eql(['boom', 'timeout', 'cleanup failed']);
+  });
+
+  it('are caused by a child that fails with no waiter, which does not stop its parent', async () => {
+    const parent = CPromise.from(function* () {
+      CPromise.from(failing(1));
+      return yield CPromise.delay(5, 'fine');
+    });
+    expect(await unhandledDuring(async () => expect(await finish(parent)).to.equal('fine'))).to.eql([boom]);
+  });
+
+  it('are caused by detached work whose waiter has left, unless that was a combinator', async () => {
+    expect(
+      await unhandledDuring(async () => {
+        CPromise.detach(failing(5)).then().cancel();
+        await CPromise.race([CPromise.detach(failing(5, dirty)), 1]);
+        await tick(5);
+      }),
+    ).to.eql([boom]);
+    expect(take(errors)).to.eql([dirty]);
+  });
+
+  it('are not prevented by cancelAndWait, unless it raises the error itself', async () => {
+    expect(
+      await unhandledDuring(async () => {
+        await CPromise.reject(boom).cancelAndWait();
+        await failure(CPromise.from(leaky(new Error('raised'))).cancelAndWait());
+        CPromise.from(leaky(dirty, 1)).cancelAndWait().cancel();
+        await tick(1);
+      }),
+    ).to.eql([boom, dirty]);
+  });
+
+  it('are taken back when a handler comes late', async () => {
+    let promise;
+    expect(await unhandledDuring(() => void (promise = CPromise.reject(boom)))).to.eql([boom]);
+    const handled = new Promise(resolve => process.once('rejectionHandled', () => resolve('handled')));
+    await failure(promise);
+    expect(await handled).to.equal('handled');
+  });
+
+  it('are not caused by the scheduler taking a break before the handler', async () => {
+    CPromise.configure({ sliceMs: 0 });
+    expect(
+      await unhandledDuring(() =>
+        failure(
+          CPromise.from(function* () {
+            const early = CPromise.reject(boom);
+            for (let step = 0; step < 5; step++) yield;
+            yield early;
+          }),
+        ),
+      ),
+    ).to.eql([]);
+  });
+
+  it('are not put off for ever by a busy task', async () => {
+    CPromise.configure({ sliceMs: 0 });
+    expect(
+      await unhandledDuring(() => {
+        const busy = CPromise.from(function* () {
+          for (;;) yield;
+        });
+        process.once('unhandledRejection', () => busy.cancel());
+        CPromise.reject(boom);
+        return failure(busy);
+      }),
+    ).to.eql([boom]);
+  });
+
+  it('are caused by an onError that throws', async () => {
+    CPromise.configure({
+      onError() {
+        throw dirty;
+      },
+    });
+    expect(await unhandledDuring(() => CPromise.race([leaky(boom), 1]))).to.eql([dirty]);
+  });
+});
+
+describe('AsyncLocalStorage', () => {
+  const storage = new AsyncLocalStorage();
+  after(() => storage.disable());
+
+  it('is kept by each task and handler, whoever wakes or cancels it', async () => {
+    const gate = CPromise.withResolvers();
+    const start = id => {
+      const note = place => () => log.push(`${place} ${storage.getStore() === id}`);
+      return storage.run(id, () =>
+        CPromise.from(function* () {
+          this.onCancel(note('onCancel'));
+          this.signal.addEventListener('abort', note('abort'));
+          this.defer(note('defer'));
+          yield this.use(() => gate.promise, note('release'));
+          note('step')();
+          yield gate.promise.then(note('then'));
+          yield Promise.resolve();
+          try {
+            yield function* () {
+              try {
+                yield never();
+              } finally {
+                note('child')();
+              }
+            };
+          } finally {
+            note('finally')();
+          }
+        }).finally(note('link')),
+      );
+    };
+    const tasks = [start('a'), start('b')];
+    storage.run('waker', gate.resolve);
+    await idle();
+    await storage.run('canceler', () => Promise.all(tasks.map(task => task.cancelAndWait())));
+    expect(log).to.have.length(18);
+    expect(log.filter(entry => !entry.endsWith('true'))).to.eql([]);
+  });
+});
+
+describe('a long-lived holder', () => {
+  async function survivors(start) {
+    const references = [];
+    await start(object => (references.push(new WeakRef(object)), object));
+    await idle();
+    gc();
+    expect(references).to.have.length(50);
+    return references.filter(reference => reference.deref()).length;
+  }
+  const { signal } = new AbortController();
+  const native = never();
+  const pending = CPromise.detach(never);
+  const rounds = {
+    parent: track =>
+      track(
+        CPromise.from(function* () {
+          yield;
+        }),
+      ),
+    signal: track =>
+      track(
+        CPromise.from(
+          function* () {
+            yield;
+          },
+          { signal },
+        ),
+      ),
+    'raced native promise': track => track(CPromise.race([native, 1])),
+    'raced CPromise': track => track(CPromise.race([pending, 1])),
+    'yielded native promise': track =>
+      track(
+        CPromise.from(function* () {
+          yield native;
+        }),
+      ).cancelAndWait(),
+  };
+  for (const [name, round] of Object.entries(rounds)) {
+    it(`keeps nothing of finished work: a ${name}`, async () => {
+      let parent;
+      const count = await survivors(
+        track =>
+          new Promise(done => {
+            parent = CPromise.from(function* () {
+              for (let i = 0; i < 50; i++) yield round(track);
+              yield;
+              done();
+              yield never();
+            });
+          }),
+      );
+      expect(count).to.be.at.most(1);
+      await parent.cancelAndWait();
+    });
+  }
+
+  it('gets a bounded number of callbacks from tasks that leave it', async () => {
+    const promise = never();
+    const then = sinon.spy(Promise.prototype, 'then');
+    try {
+      for (let i = 0; i < 20; i++)
+        CPromise.from(function* () {
+          yield promise;
+        }).cancel();
+    } finally {
+      then.restore();
+    }
+    expect(then.thisValues.filter(each => each === promise).length).to.be.within(1, 2);
+  });
+});
+
+describe('in Node', () => {
+  it('console.log shows state and label, and no internals', async () => {
+    const task = CPromise.from(function* load() {
+      yield never();
+    });
+    expect(inspect(task)).to.equal('CPromise "load" { <pending> }');
+    await task.label('user').cancelAndWait();
+    expect(inspect(task)).to.equal('CPromise "user" { <rejected, canceled> }');
+    expect(inspect(CPromise.resolve())).to.equal('CPromise { <fulfilled> }');
+    expect(types.isPromise(task)).to.equal(false);
+  });
+
+  it('a recursion that overflows the stack while starting is a failure, not a hang', async () => {
+    const down = () =>
+      CPromise.from(function* () {
+        yield down();
+      });
+    const viaFunction = () => CPromise.from(viaFunction);
+    function* viaArray() {
+      yield [viaArray];
+    }
+    for (const start of [down, viaFunction, () => CPromise.from(viaArray)])
+      expect(await failure(start())).to.be.instanceOf(RangeError);
+  });
+});

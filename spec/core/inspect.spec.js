@@ -1,0 +1,145 @@
+import {
+  boom,
+  CPromise,
+  expect,
+  failure,
+  finish,
+  formatTree,
+  inspectTree,
+  LONG,
+  never,
+  rejection,
+  sleeper,
+  taskTrace,
+  useFakeClock,
+} from '../support/index.js';
+
+describe('seeing the tree', () => {
+  useFakeClock();
+
+  it('inspectTree gives plain data', async () => {
+    const task = CPromise.from(function* job() {
+      this.progress(0.5);
+      yield CPromise.delay(LONG).label('nap');
+    });
+    expect(inspectTree(task)).to.eql({
+      name: 'job',
+      kind: 'task',
+      state: 'running',
+      waitingFor: 'nap',
+      progress: 0.5,
+      children: [{ name: 'nap', kind: 'delay', state: 'running', waitingFor: 'a timer', progress: 0, children: [] }],
+    });
+    task.pause();
+    expect(inspectTree(task).state).to.equal('paused');
+    await task.cancelAndWait();
+    expect(inspectTree(task)).to.include({ state: 'canceled', waitingFor: null });
+    expect(inspectTree(CPromise.resolve())).to.include({ state: 'fulfilled', progress: 1 });
+    expect(() => inspectTree(Promise.resolve())).to.throw(TypeError, 'task must be a CPromise');
+  });
+
+  it('formatTree puts work under what waits for it, once', async () => {
+    const task = CPromise.from(function* checkout() {
+      this.spawn(function* audit() {
+        this.progress(0.25);
+        yield never();
+      });
+      new CPromise(() => {}).then().label('a\nb\x1b');
+      const payment = CPromise.delay(LONG).label('payment');
+      yield CPromise.all([
+        function* reserve() {
+          yield;
+          yield payment;
+        },
+        payment,
+        never(),
+      ]);
+    });
+    expect(formatTree(task)).to.equal(
+      [
+        'checkout [running] waiting for all',
+        '├─ all [running] waiting for 3 inputs',
+        '│  ├─ reserve [running] waiting for its turn',
+        '│  └─ payment [running] waiting for a timer',
+        '├─ audit [running 25%] waiting for a foreign promise',
+        '└─ a\\x0ab\\x1b [running] waiting for promise',
+        '   └─ promise [running] waiting for a call of resolve or reject',
+      ].join('\n'),
+    );
+    await task.cancelAndWait();
+  });
+
+  it('shows what holds up a task that has ended', async () => {
+    const joining = CPromise.from(({ spawn }) => void spawn(sleeper('child', 5)));
+    const failed = CPromise.from(({ defer }) => {
+      defer(() => CPromise.delay(5));
+      throw boom;
+    });
+    expect(inspectTree(joining)).to.include({ state: 'running', waitingFor: 'its children' });
+    expect(inspectTree(failed)).to.include({ state: 'failing', waitingFor: 'cleanup' });
+    joining.cancel();
+    expect(inspectTree(joining).state).to.equal('canceling');
+    await finish(CPromise.allSettled([joining, failed]));
+    expect(inspectTree(failed).state).to.equal('rejected');
+  });
+
+  it('takes a deep tree', async () => {
+    function* down(depth) {
+      yield depth ? down(depth - 1) : never();
+    }
+    const task = CPromise.from(down(20_000));
+    expect(formatTree(task).split('\n')).to.have.length(20_001);
+    await task.cancelAndWait();
+  });
+
+  it('taskTrace names the tasks that an error came up through, and leaves it unchanged', async () => {
+    const error = Object.freeze(new Error('frozen'));
+    const start = () =>
+      CPromise.from(function* outer() {
+        yield CPromise.all([
+          async function viaAwait() {
+            await CPromise.from(function* parent() {
+              this.spawn(function* inner() {
+                yield;
+                throw error;
+              });
+              yield never();
+            }).then();
+          },
+        ]).label('all');
+      });
+    for (let round = 0; round < 2; round++) {
+      expect(taskTrace(await failure(start()))).to.eql(['inner', 'parent', 'viaAwait', 'all', 'outer']);
+    }
+    expect([taskTrace(new Error()), taskTrace(await failure(CPromise.reject('text')))]).to.eql([[], []]);
+  });
+
+  it('taskTrace starts a timeout at the task that had it, and leaves out siblings', async () => {
+    const slow = CPromise.from(function* slow() {
+      yield function* below() {
+        yield never();
+      };
+    }).timeout(1);
+    const error = await rejection(
+      CPromise.from(function* first() {
+        yield slow;
+      }),
+    );
+    expect(taskTrace(error)).to.eql(['slow', 'first']);
+    await failure(
+      CPromise.from(function* second() {
+        yield slow;
+      }),
+    );
+    expect(taskTrace(error)).to.eql(['slow', 'second']);
+  });
+
+  it('taskTrace keeps the innermost hundred names', async () => {
+    const down = depth =>
+      function* level() {
+        if (depth) yield down(depth - 1);
+        throw new Error('deep');
+      };
+    expect(taskTrace(await failure(CPromise.from(down(150))))).to.have.length(100);
+  });
+});

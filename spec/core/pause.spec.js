@@ -1,0 +1,157 @@
+import {
+  clock,
+  CPromise,
+  expect,
+  finish,
+  log,
+  never,
+  rejection,
+  sleep,
+  sleeper,
+  tick,
+  TimeoutError,
+  useFakeClock,
+} from '../support/index.js';
+
+describe('pause', () => {
+  useFakeClock();
+
+  it('holds a tree at its next checkpoints', async () => {
+    const steps = (name, wait) =>
+      function* () {
+        yield wait();
+        log.push(name);
+      };
+    const task = CPromise.from([
+      steps('native', () => sleep(1)),
+      steps('value', () => 1),
+      () => CPromise.resolve(sleep(1)).then(() => log.push('link')),
+    ]);
+    expect([task.resume(), task.pause(), task.pause(), task.isPaused]).to.eql([false, true, false, true]);
+    await tick(50);
+    expect(log).to.eql([]);
+    expect([task.resume(), task.isPaused]).to.eql([true, false]);
+    await task;
+    expect(log).to.have.members(['native', 'value', 'link']);
+    expect(task.pause()).to.equal(false);
+  });
+
+  it('makes delays and timeouts stand still', async () => {
+    const task = CPromise.from(function* () {
+      yield CPromise.delay(10);
+      log.push(clock.now);
+      yield never();
+    }).timeout(20);
+    await tick(4);
+    task.pause();
+    expect(clock.countTimers()).to.equal(0);
+    await tick(100);
+    task.resume();
+    expect(await rejection(task)).to.be.instanceOf(TimeoutError);
+    expect([log, clock.now]).to.eql([[110], 120]);
+  });
+
+  it('holds what is started or yielded while it lasts', async () => {
+    const outside = CPromise.delay(10);
+    const task = CPromise.from(function* () {
+      yield;
+      task.pause();
+      log.push(CPromise.delay(5));
+      yield outside;
+    });
+    const second = CPromise.from(function* () {
+      yield;
+      second.pause();
+      yield function* () {
+        log.push('child');
+      };
+    });
+    await tick(50);
+    expect([log.length, log[0].isPending, outside.isPending]).to.eql([1, true, true]);
+    task.resume();
+    second.resume();
+    await finish(task);
+    expect([clock.now, log[1]]).to.eql([60, 'child']);
+  });
+
+  it('reaches the sources of a chain and of a combinator, but not shared or detached work', async () => {
+    const [own, sharedWork, detached] = [CPromise.delay(5), CPromise.delay(5), CPromise.detach(CPromise.delay(5))];
+    sharedWork.then();
+    const all = CPromise.all([own.then(), sharedWork, detached]).then();
+    all.pause();
+    expect([own, sharedWork, detached].map(each => each.isPaused)).to.eql([true, false, false]);
+    all.resume();
+    await finish(all);
+  });
+
+  it('lets a child go on while an outside task needs it, but not for an await', async () => {
+    let child;
+    const owner = CPromise.from(function* () {
+      yield (child = CPromise.delay(5, 'value'));
+    });
+    child.then();
+    owner.pause();
+    expect(child.isPaused).to.equal(true);
+    expect(
+      await finish(
+        CPromise.from(function* () {
+          return yield child.then();
+        }),
+      ),
+    ).to.equal('value');
+    expect(owner.isPending).to.equal(true);
+    await owner.cancelAndWait();
+  });
+
+  it("keeps a child's own pause apart from its parent's", async () => {
+    let child;
+    const parent = CPromise.from(() => (child = CPromise.delay(5)));
+    const after = action => (action(), child.isPaused);
+    expect([
+      after(() => child.pause()),
+      after(() => parent.pause()),
+      after(() => parent.resume()),
+      after(() => parent.pause()),
+      after(() => child.resume()),
+      after(() => parent.resume()),
+    ]).to.eql([true, true, true, true, true, false]);
+    await finish(parent);
+  });
+
+  it('calls onPause and onResume', async () => {
+    let scope;
+    const task = CPromise.from(function* () {
+      yield new CPromise((resolve, reject, given) => (scope = given));
+    });
+    scope.onPause(() => log.push('paused'));
+    scope.onResume(() => log.push('resumed'));
+    task.pause();
+    scope.onPause(() => log.push('late'));
+    task.resume();
+    task.pause();
+    await task.cancelAndWait();
+    expect(log).to.eql(['paused', 'late', 'resumed', 'paused', 'late']);
+  });
+
+  it('gives way to a cancel, with all the cleanup', async () => {
+    const task = CPromise.from(function* () {
+      CPromise.shield(CPromise.delay(20).then(() => log.push('shield'))).pause();
+      CPromise.from(({ defer }) => defer(() => CPromise.delay(10).then(() => log.push('defer'))));
+      yield sleeper('cleaned', 5);
+    });
+    task.pause();
+    await tick(100);
+    await finish(task.cancelAndWait());
+    expect([log, task.isPaused]).to.eql([['cleaned', 'defer', 'shield'], false]);
+  });
+
+  it('ends for the children that a paused task leaves running', async () => {
+    const task = CPromise.from(function* () {
+      yield;
+      const child = CPromise.delay(5, 'ran');
+      task.pause();
+      return [child];
+    });
+    expect(await finish((await task)[0])).to.equal('ran');
+  });
+});
