@@ -1,0 +1,107 @@
+// What all combinators share: wait for inputs, and let go of the rest once the result is known.
+import { reportError } from '../core/callbacks.js';
+import { stopBelow } from '../core/cancel.js';
+import { answerFor, claimFailure } from '../core/failure.js';
+import { decide, end, fail } from '../core/finish.js';
+import { type Edge, Flag, type Group, type Node } from '../core/node.js';
+import { reportProgress, weightOf } from '../core/progress.js';
+import { unneeded } from '../core/reasons.js';
+import { createNode } from '../core/tree.js';
+
+/** What makes one combinator differ from another. */
+export interface Policy {
+  name: string;
+  /** Whether the first value, or the first error, is the result. */
+  stopsOnValue: boolean;
+  stopsOnError: boolean;
+  /** What to keep of an outcome that does not stop it; by default the value or the error itself. */
+  describe?(hasFailed: boolean, value: unknown): unknown;
+}
+
+/** The index of an input that only serves the others. Its value is ignored and its error is the result. */
+export const HELPER = -1;
+
+/** The state of one running combinator. */
+export class Gathering implements Group {
+  name: string;
+  policy: Policy;
+  edges: Edge[] | Set<Edge>;
+  results: unknown[] | undefined;
+  /** How many edges have yet to come back. */
+  open = 0;
+  /** The result, once one input has decided it. */
+  hasFailed = false;
+  outcome: unknown = undefined;
+  /** Called after an input has ended without deciding the result. */
+  onInputDone: ((edge: Edge) => void) | undefined = undefined;
+  totalWeight = 0;
+  doneWeight = 0;
+
+  constructor(policy: Policy, edges: Edge[] | Set<Edge>, results: unknown[] | undefined) {
+    this.name = policy.name;
+    this.policy = policy;
+    this.edges = edges;
+    this.results = results;
+  }
+
+  measure(edge: Edge, progress: number): number {
+    const isDone = edge.flags & Flag.Left;
+    if (edge.index === HELPER || edge.group.flags & Flag.Uncancelable) return 0;
+    if (this.policy.stopsOnValue) return isDone ? 0 : progress;
+    const isFixed = Array.isArray(this.edges);
+    if (!this.totalWeight) for (const { source } of this.edges) this.totalWeight += weightOf(source);
+    const counted = isDone ? 1 : progress;
+    this.doneWeight += (counted - edge.counted) * (isFixed ? weightOf(edge.source) : 1);
+    edge.counted = counted;
+    return this.doneWeight / this.totalWeight;
+  }
+}
+
+/** Ends the combinator if all its edges are back. */
+export function concludeIfDone(node: Node): void {
+  const { open, policy, results, hasFailed, outcome } = node.work as Gathering;
+  if (open || node.flags & Flag.Ended) return;
+  if (node.flags & Flag.Canceled) end(node);
+  else if (node.flags & Flag.Decided) (hasFailed ? fail : end)(node, outcome);
+  else if (!policy.stopsOnValue) end(node, results);
+  else if (!policy.stopsOnError) fail(node, new AggregateError(results!, 'All promises were rejected'));
+}
+
+/** Makes the node of a combinator. */
+export function createGroup(gathering: Gathering): Node {
+  const node = createNode(Flag.Group, concludeIfDone);
+  node.work = gathering;
+  return node;
+}
+
+function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
+  const { policy, results } = gathering;
+  const { value, index } = edge;
+  const hasFailed = !!(edge.flags & Flag.InputFailed);
+  edge.flags |= Flag.Left;
+  if (hasFailed ? policy.stopsOnError || index === HELPER : policy.stopsOnValue) {
+    gathering.hasFailed = hasFailed;
+    gathering.outcome = value;
+    decide(node);
+    if (gathering.open) stopBelow(node, unneeded(hasFailed ? value : undefined));
+    return;
+  }
+  if (results && index !== HELPER) results[index] = policy.describe ? policy.describe(hasFailed, value) : value;
+  gathering.onInputDone?.(edge);
+  if (node.flags & Flag.Watched) reportProgress(node, gathering.measure(edge, 1));
+}
+
+/** Resumes an edge: its input has settled, or the edge has been told to leave. */
+export function onEdgeTurn(edge: Edge): void {
+  const { group: node, source } = edge;
+  const gathering = node.work as Gathering;
+  gathering.open--;
+  if (!(edge.flags & Flag.Left)) takeOutcome(node, gathering, edge);
+  else if (node.flags & Flag.Canceled) answerFor(node, source);
+  else {
+    // A plain failure of a loser has been outrun, as with the native combinators.
+    const failure = claimFailure(node, source);
+    if (failure?.inCleanup && failure.error !== gathering.outcome) reportError(failure.error);
+  }
+  concludeIfDone(node);
+}

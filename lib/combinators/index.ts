@@ -1,0 +1,36 @@
+import { checkDuration } from '../core/check.js';
+import { from } from '../core/create.js';
+import type { Node } from '../core/node.js';
+import { setArrayRunner } from '../core/task.js';
+import type { Policy } from './gathering.js';
+import { gather } from './inputs.js';
+import { needsPool, pool } from './pool.js';
+import type { Combinators, PoolOptions } from './types.js';
+
+const ALL: Policy = { name: 'all', stopsOnValue: false, stopsOnError: true };
+const RACE: Policy = { name: 'race', stopsOnValue: true, stopsOnError: true };
+const ANY: Policy = { name: 'any', stopsOnValue: true, stopsOnError: false };
+const ALL_SETTLED: Policy = {
+  name: 'allSettled',
+  stopsOnValue: false,
+  stopsOnError: false,
+  describe: (hasFailed, value) => (hasFailed ? { status: 'rejected', reason: value } : { status: 'fulfilled', value }),
+};
+
+function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
+  return options !== undefined || needsPool(source) ? pool(policy, source, options) : gather(policy, source);
+}
+
+setArrayRunner(inputs => gather(ALL, inputs));
+
+/** The statics that combine work. */
+export const combinators = {
+  all: (source: unknown, options?: PoolOptions) => collect(ALL, source, options),
+  allSettled: (source: unknown, options?: PoolOptions) => collect(ALL_SETTLED, source, options),
+  race: (inputs: unknown) => gather(RACE, inputs),
+  any: (inputs: unknown) => gather(ANY, inputs),
+  timeout(work: unknown, ms: number) {
+    checkDuration(ms, 'ms');
+    return from(work, { timeout: ms });
+  },
+} satisfies Record<keyof Combinators, unknown> as unknown as Combinators;

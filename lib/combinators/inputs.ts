@@ -1,0 +1,95 @@
+// Starts the inputs of a combinator, and makes it wait for them.
+import { stopBelow } from '../core/cancel.js';
+import { check } from '../core/check.js';
+import { reject } from '../core/create.js';
+import { sourceOf } from '../core/follow.js';
+import { nextMicrotask } from '../core/host.js';
+import { checkWork, isGenerator, isObject } from '../core/kinds.js';
+import { type Edge, Flag, Node } from '../core/node.js';
+import { swapOwner } from '../core/owner.js';
+import { runArray, runningPartOf } from '../core/task.js';
+import { hold, waitFor, wake } from '../core/waiters.js';
+import { createTask, startWork } from '../core/work.js';
+import { concludeIfDone, createGroup, Gathering, onEdgeTurn, type Policy } from './gathering.js';
+
+/** Starts one input of `group`, and gives the node to wait for unless it is a plain value. */
+export function startInput(group: Node, work: unknown): Node | undefined {
+  if (work instanceof Node) return work;
+  if (!isObject(work)) return;
+  const previous = swapOwner(group);
+  try {
+    checkWork(work);
+    if (group.flags & Flag.Canceled) return runningPartOf(work);
+    if (Array.isArray(work)) return runArray(work);
+    return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(work);
+  } catch (error) {
+    return reject(error);
+  } finally {
+    swapOwner(previous);
+  }
+}
+
+/** Makes the edge for an input, which the caller adds to the group's edges and then connects. */
+export function createEdge(group: Node, index: number): Edge {
+  (group.work as Gathering).open++;
+  return {
+    flags: Flag.Edge,
+    onTurn: onEdgeTurn,
+    value: undefined,
+    source: null,
+    prevWaiter: null,
+    nextWaiter: null,
+    group,
+    index,
+    counted: 0,
+  };
+}
+
+/** Makes an edge wait for `source`, or without one wakes it with `value`. */
+export function connect(edge: Edge, source: Node | undefined, value?: unknown): void {
+  if (!source) return wake(edge, false, value);
+  source.flags |= Flag.Combined;
+  waitFor(edge, source);
+}
+
+/** An earlier input that is a settled native promise needs a microtask to say so, and must still come first. */
+function connectAfterNatives(edge: Edge, settled: Node | undefined, value: unknown): void {
+  if (settled) hold(edge, settled);
+  nextMicrotask(() => wake(edge, (settled?.flags ?? 0) & Flag.Rejected, settled ? settled.value : value));
+}
+
+function listOf(inputs: unknown): unknown[] {
+  const isIterable = !(inputs instanceof Node) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
+  check(isIterable, 'inputs', 'an iterable, such as an array', inputs);
+  const list = [...(inputs as Iterable<unknown>)];
+  for (const work of list) if (isObject(work) && !(work instanceof Node)) checkWork(work, 'each input');
+  return list;
+}
+
+/** Runs a combinator over all of `inputs` at once. As with the native ones, bad input is a rejection. */
+export function gather(policy: Policy, inputs: unknown): Node {
+  let list: unknown[];
+  try {
+    list = listOf(inputs);
+  } catch (error) {
+    return reject(error);
+  }
+  const edges: Edge[] = [];
+  // Each result takes the place of its input.
+  const node = createGroup(new Gathering(policy, edges, list));
+  let hasForeign = false;
+  node.flags |= Flag.Running;
+  for (let index = 0; index < list.length; index++) {
+    const work = list[index];
+    const source = startInput(node, work);
+    const edge = createEdge(node, index);
+    edges.push(edge);
+    if (hasForeign && (!source || source.flags & Flag.Settled)) connectAfterNatives(edge, source, work);
+    else connect(edge, source, work);
+    if (source && source.flags & Flag.Foreign) hasForeign = true;
+  }
+  node.flags &= ~Flag.Running;
+  if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
+  concludeIfDone(node);
+  return node;
+}

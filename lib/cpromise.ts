@@ -1,0 +1,41 @@
+// Puts the class's statics together.
+import { combinators } from './combinators/index.js';
+import type { Combinators } from './combinators/types.js';
+import { Core } from './core/index.js';
+import type {
+  CoreConstructor,
+  CoreStatics,
+  CPromise as Instance,
+  Returned,
+  TaskFunction,
+  TaskScope,
+} from './core/types.js';
+import { retry, type RetryOptions } from './flow/retry.js';
+
+/** The class `CPromise`: its constructor and its statics. */
+export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combinators {
+  /**
+   * Runs `work` again after a failure, and rejects with the last error.
+   *
+   * @example
+   * const page = yield* CPromise.retry(({ signal }) => fetch(url, { signal }), { timeout: 2000 });
+   */
+  retry<T>(this: void, work: TaskFunction<T>, options?: RetryOptions): CPromise<Awaited<T>>;
+  retry<R>(this: void, work: (this: TaskScope, scope: TaskScope) => R, options?: RetryOptions): CPromise<Returned<R>>;
+}
+
+/** A promise that can be canceled. */
+export type CPromise<T> = Instance<T>;
+
+/**
+ * A promise that can be canceled, and a runner for `function*` tasks.
+ *
+ * @example
+ * const job = CPromise.from(function* () {
+ *   const [user, orders] = yield* CPromise.all([loadUser(id), loadOrders(id)]);
+ *   return render(user, orders);
+ * }).timeout(5000);
+ *
+ * job.cancel('client left');
+ */
+export const CPromise: CPromiseConstructor = Object.assign(Core, combinators, { retry });

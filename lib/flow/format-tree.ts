@@ -1,0 +1,41 @@
+import { inspectTree, type TreeNode } from '../core/inspect.js';
+import type { CPromise } from '../core/types.js';
+
+// Deeper levels are not indented further, so that the text grows only with the number of nodes.
+const DEEPEST_INDENT = 300;
+
+/** Keeps a label on its own line, and keeps it from steering the terminal. */
+function escapeControls(text: string): string {
+  return text.replace(/\p{Cc}/gu, character => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+function describe({ name, state, progress, waitingFor }: TreeNode): string {
+  const percent = progress > 0 && progress < 1 ? ` ${Math.floor(progress * 100)}%` : '';
+  return escapeControls(`${name} [${state}${percent}]${waitingFor ? ` waiting for ${waitingFor}` : ''}`);
+}
+
+/**
+ * Draws a task tree as text, one line for each node.
+ *
+ * @example
+ * console.log(formatTree(job));
+ * // checkout [running] waiting for payment
+ * // └─ payment [running] waiting for a timer
+ */
+export function formatTree(task: CPromise<unknown>): string {
+  const lines: string[] = [];
+  const stack = [{ node: inspectTree(task), branch: '', indent: '' }];
+  for (let top; (top = stack.pop());) {
+    const { node, branch, indent } = top;
+    lines.push(branch + describe(node));
+    for (let index = node.children.length - 1; index >= 0; index--) {
+      const isLast = index === node.children.length - 1;
+      stack.push({
+        node: node.children[index]!,
+        branch: indent + (isLast ? '└─ ' : '├─ '),
+        indent: indent.length < DEEPEST_INDENT ? indent + (isLast ? '   ' : '│  ') : indent,
+      });
+    }
+  }
+  return lines.join('\n');
+}

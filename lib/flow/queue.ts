@@ -1,0 +1,32 @@
+/** A place in a `Queue`. */
+export interface Entry<T> {
+  value: T;
+  previous: Entry<T> | undefined;
+  next: Entry<T> | undefined;
+}
+
+/** A first-in-first-out list from which any entry can be taken in constant time. */
+export class Queue<T> {
+  first: Entry<T> | undefined;
+  private last: Entry<T> | undefined;
+  size = 0;
+
+  push(value: T): Entry<T> {
+    const entry = { value, previous: this.last, next: undefined };
+    if (this.last) this.last.next = entry;
+    else this.first = entry;
+    this.size++;
+    return (this.last = entry);
+  }
+
+  /** Takes out an entry that is in the queue. */
+  remove(entry: Entry<T>): void {
+    const { previous, next } = entry;
+    if (previous) previous.next = next;
+    else this.first = next;
+    if (next) next.previous = previous;
+    else this.last = previous;
+    entry.previous = entry.next = undefined;
+    this.size--;
+  }
+}

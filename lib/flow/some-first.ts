@@ -1,0 +1,64 @@
+import { combinators } from '../combinators/index.js';
+import { check, optionsOf } from '../core/check.js';
+import { Core } from '../core/index.js';
+import { checkWork } from '../core/kinds.js';
+import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../core/types.js';
+
+/** Options of `someFirst`. */
+export interface SomeFirstOptions<F> {
+  /** The result if every input fails. */
+  fallback?: F;
+}
+
+/**
+ * Runs all inputs at once, gives the first success in input order, and cancels the rest. If all
+ * fail, it gives the fallback or rejects with an `AggregateError`.
+ *
+ * @example
+ * const page = yield* someFirst([fromCache(url), fromNetwork(url)], { fallback: offlinePage });
+ */
+export function someFirst<W extends readonly Work[] | readonly [], F = never>(
+  inputs: W,
+  options?: SomeFirstOptions<F>,
+): CPromise<Result<W[number]> | Awaited<F>>;
+export function someFirst<W extends Work, F = never>(
+  inputs: Iterable<W>,
+  options?: SomeFirstOptions<F>,
+): CPromise<Result<W> | Awaited<F>>;
+export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<unknown>): CPromise<unknown> {
+  const { fallback } = optionsOf(options);
+  check(inputs?.[Symbol.iterator] && !Core.isCPromise(inputs), 'inputs', 'an iterable, such as an array', inputs);
+  const list = [...inputs];
+  for (const work of list) checkWork(work, 'each input');
+
+  const hasFailed: boolean[] = [];
+  const giveTurn: (() => void)[] = [];
+  let firstInLine = 0;
+
+  /** An input whose value counts only once all those before it have failed. */
+  const inOrder = (work: unknown, index: number) =>
+    function* (this: TaskScope) {
+      let value: unknown;
+      this.innerWeight(1);
+      try {
+        value = yield Core.from(work as TaskFunction);
+      } catch (error) {
+        hasFailed[index] = true;
+        while (hasFailed[firstInLine]) firstInLine++;
+        giveTurn[firstInLine]?.();
+        throw error;
+      }
+      if (index !== firstInLine) yield new Core<void>(resolve => (giveTurn[index] = resolve));
+      return value;
+    };
+
+  return Core.from(function* someFirst() {
+    this.innerWeight(1);
+    try {
+      return yield combinators.any(list.map(inOrder));
+    } catch (error) {
+      if (fallback === undefined || this.isCanceled) throw error;
+      return fallback;
+    }
+  });
+}

@@ -1,0 +1,36 @@
+export { CPromise, CPromise as default, type CPromiseConstructor } from './cpromise.js';
+export type { PoolOptions, Source } from './combinators/types.js';
+export {
+  type CancelCode,
+  CanceledError,
+  E_REASON_CANCELED,
+  E_REASON_DISPOSED,
+  E_REASON_TIMEOUT,
+  E_REASON_UNMOUNTED,
+  TimeoutError,
+} from './core/errors.js';
+export { inspectTree, taskTrace, type TreeNode } from './core/inspect.js';
+export { lazy } from './core/lazy.js';
+export type {
+  Options,
+  Result,
+  Returned,
+  Scope,
+  Settings,
+  SignalLike,
+  SpawnOptions,
+  Steps,
+  TaskFunction,
+  TaskScope,
+  Work,
+} from './core/types.js';
+export { exclusive } from './flow/exclusive.js';
+export { forEach, type ForEachOptions } from './flow/for-each.js';
+export { formatTree } from './flow/format-tree.js';
+export type { KeyOptions } from './flow/keyed.js';
+export { type Limiter, limiter, type LimiterOptions, QueueFullError } from './flow/limiter.js';
+export { once } from './flow/once.js';
+export { poll, type PollOptions } from './flow/poll.js';
+export type { RetryOptions } from './flow/retry.js';
+export { shared } from './flow/shared.js';
+export { someFirst, type SomeFirstOptions } from './flow/some-first.js';

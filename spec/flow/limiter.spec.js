@@ -1,0 +1,124 @@
+import {
+  clock,
+  CPromise,
+  expect,
+  failing,
+  failure,
+  finish,
+  limiter,
+  log,
+  LONG,
+  never,
+  QueueFullError,
+  sleeper,
+  take,
+  tick,
+  useFakeClock,
+} from '../support/index.js';
+
+describe('limiter', () => {
+  useFakeClock();
+  const job =
+    (name, ms = 10) =>
+    () => (log.push(`${name}@${clock.now}`), CPromise.delay(ms, name));
+
+  it('runs jobs first in first out, a limited number at once', async () => {
+    const run = limiter({ concurrency: 2 });
+    const jobs = [run(job('a', 30)), run(job('b')), run(job('c')), run(job('d'))];
+    expect([run.active, run.queued]).to.eql([2, 2]);
+    expect(await finish(CPromise.all(jobs))).to.eql(['a', 'b', 'c', 'd']);
+    expect([log, run.active, run.queued]).to.eql([['a@0', 'b@0', 'c@10', 'd@20'], 0, 0]);
+  });
+
+  it('does not let a new job overtake one that has just been given its turn', async () => {
+    const run = limiter({ concurrency: 2 });
+    const first = [run(job('a')), run(job('b')), run(job('c'))];
+    clock.tick(10);
+    await finish(CPromise.all([...first, first[1].then(() => run(job('d'))), first[0].then(() => run(job('e')))]));
+    expect(log.map(entry => entry[0]).join('')).to.equal('abced');
+  });
+
+  it('starts at most `rate` jobs in any period', async () => {
+    const run = limiter({ rate: 2, per: 100 });
+    run(job('a'));
+    await tick(90);
+    await finish(CPromise.all(['b', 'c', 'd', 'e'].map(name => run(job(name)))));
+    expect(log).to.eql(['a@0', 'b@90', 'c@100', 'd@190', 'e@200']);
+  });
+
+  it('is not stuck when the clock is set back', async () => {
+    const run = limiter({ rate: 1, per: 100 });
+    clock.setSystemTime(LONG);
+    await run(1);
+    clock.setSystemTime(0);
+    await finish(run(job('b')));
+    expect(log).to.eql(['b@0']);
+  });
+
+  it('takes a canceled job out at once, with no turn and no timer', async () => {
+    const run = limiter({ rate: 1, per: 50 });
+    const jobs = ['a', 'b', 'c', 'd'].map(name => run(job(name, 1)));
+    jobs[1].cancel();
+    expect(run.queued).to.equal(2);
+    await finish(jobs[2]);
+    jobs[3].cancel();
+    expect([log, clock.countTimers()]).to.eql([['a@0', 'c@50'], 0]);
+  });
+
+  it('passes the turn on if a job is canceled just as it gets it', async () => {
+    const run = limiter({ rate: 1, per: 50 });
+    const jobs = [run(1), run(job('b')), run(job('c'))];
+    await tick(49);
+    CPromise.delay(1).then(() => jobs[1].cancel());
+    clock.tick(1);
+    await finish(jobs[2]);
+    expect(log).to.eql(['c@50']);
+  });
+
+  it('frees a place only after the cleanup, however the job ends', async () => {
+    const run = limiter({ concurrency: 1 });
+    const jobs = [run(sleeper('cleaned', 5)), run(failing(1)), run(job('c'))];
+    jobs[0].cancel();
+    await finish(CPromise.allSettled(jobs));
+    expect(log).to.eql(['cleaned', 'c@6']);
+  });
+
+  it('keeps a queued job with its caller, not with the job before it', async () => {
+    const run = limiter({ concurrency: 1 });
+    const callers = ['a', 'b'].map(name =>
+      CPromise.from(function* () {
+        yield run(sleeper(name));
+      }),
+    );
+    await callers[0].cancelAndWait();
+    await tick();
+    expect([take(log), run.active]).to.eql([['a'], 1]);
+    await callers[1].cancelAndWait();
+    expect(log).to.eql(['b']);
+  });
+
+  it('lets go of running work whose job is canceled in the queue', async () => {
+    const run = limiter({ concurrency: 1 });
+    const [first, running] = [run(never), CPromise.delay(LONG)];
+    await run(running).cancelAndWait();
+    expect(running.isCanceled).to.equal(true);
+    await first.cancelAndWait();
+  });
+
+  it('refuses a job past maxQueued', async () => {
+    const run = limiter({ concurrency: 1, maxQueued: 1 });
+    const jobs = [run(job('a')), run(job('b'))];
+    expect(await failure(run(job('c'))))
+      .to.be.instanceOf(QueueFullError)
+      .and.include({ name: 'QueueFullError', message: "The limiter's queue is full (maxQueued is 1)" });
+    await finish(CPromise.all(jobs));
+    expect(await limiter({ maxQueued: 0 })('free')).to.equal('free');
+  });
+
+  it('refuses bad input by name', () => {
+    for (const [name, value] of Object.entries({ concurrency: 0, rate: 0.5, per: 0, maxQueued: -1 }))
+      expect(() => limiter({ [name]: value })).to.throw(TypeError, `${name} must be`);
+    expect(() => limiter({ per: 5 })).to.throw('rate must be given along with per');
+    expect(() => limiter()(async function* () {})).to.throw('work must be');
+  });
+});
