@@ -118,11 +118,13 @@ function arrangeWakeUp(node: Node, waiter: Waiter): void {
 export function stopBelow(root: Node, reason: CanceledError): void {
   const sweep: Sweep = { reason, reached: [root], inDoubt: null, abandoned: null };
   mark(sweep);
+  const toTell: Node[] = [];
   for (const node of sweep.reached) {
+    if (node.extras || node.flags & Flag.Paused) toTell.push(node);
     arrangeWakeUp(node, node);
     if (node.flags & Flag.Group && node.work) for (const edge of (node.work as Group).edges) arrangeWakeUp(node, edge);
   }
-  for (const node of sweep.reached) {
+  for (const node of toTell) {
     if (node.flags & Flag.Paused) refreshPause(node);
     if (node.extras && node.flags & Flag.Stopping) announceStop(node, reason);
   }

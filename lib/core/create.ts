@@ -5,7 +5,7 @@ import { endWithInput, follow, resolversOf } from './follow.js';
 import { checkWork, isGeneratorFunction } from './kinds.js';
 import { extrasOf, Flag, Node } from './node.js';
 import { createWithOptions } from './options.js';
-import { scopeOf } from './scope.js';
+import { Scope, scopeOf } from './scope.js';
 import { startTimer } from './timer.js';
 import { createNode } from './tree.js';
 import type { Options, RunOptions } from './types.js';
@@ -20,7 +20,7 @@ export function createPending(): Node {
 export function runExecutor(node: Node, executor: AnyFunction): void {
   if (node.flags & Flag.Canceled) return;
   const [resolve, reject] = resolversOf(node);
-  const scope = scopeOf(node);
+  const scope = new Scope(node);
   try {
     executor.call(scope, resolve, reject, scope);
   } catch (error) {

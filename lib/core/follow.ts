@@ -33,12 +33,18 @@ function reject(node: Node, error: unknown): void {
 /** Gives a pair of functions of which only the first call counts, and none after a cancel. */
 export function resolversOf(node: Node): [resolve: (value?: unknown) => void, reject: (error?: unknown) => void] {
   let isResolved = false;
-  const once = (action: (node: Node, outcome: unknown) => void) => (outcome: unknown) => {
-    if (isResolved || node.flags & Flag.Canceled) return;
-    isResolved = true;
-    action(node, outcome);
-  };
-  return [once(follow), once(reject)];
+  return [
+    value => {
+      if (isResolved || node.flags & Flag.Canceled) return;
+      isResolved = true;
+      follow(node, value);
+    },
+    error => {
+      if (isResolved || node.flags & Flag.Canceled) return;
+      isResolved = true;
+      reject(node, error);
+    },
+  ];
 }
 
 function standInFor(thenable: object, then: AnyFunction): Node {

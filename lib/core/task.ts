@@ -1,6 +1,7 @@
 // Drives generators.
 import { standIns, waitForNative } from './bridge.js';
 import { stopBelow } from './cancel.js';
+import { mayCatch } from './catches.js';
 import type { AnyFunction } from './check.js';
 import { answerFor } from './failure.js';
 import { end, fail } from './finish.js';
@@ -154,7 +155,8 @@ function resumeCanceled(task: Node, source: Node | null): void {
     return step(task, Entry.Return, undefined);
   }
   task.flags |= Flag.CancelThrown;
-  step(task, Entry.Throw, task.reason);
+  if (mayCatch(task.origin)) step(task, Entry.Throw, task.reason);
+  else step(task, Entry.Return, undefined);
 }
 
 function resumeTask(task: Node): void {

@@ -71,6 +71,32 @@ describe('cancel', () => {
     });
   }
 
+  it('reaches a catch wherever that stands', async () => {
+    function* inner() {
+      try {
+        yield never();
+      } catch (error) {
+        log.push(error.message);
+      }
+    }
+    const delegating = new Function('inner', 'return function* () { yield 0; yield /* to */ * inner(); }')(inner);
+    for (const work of [
+      inner.bind(null),
+      () => inner(),
+      inner(),
+      delegating,
+      function* () {
+        yield 0;
+        yield* inner();
+      },
+    ]) {
+      const task = CPromise.from(work);
+      await tick();
+      await task.cancelAndWait('seen');
+    }
+    expect(log).to.eql(Array(5).fill('seen'));
+  });
+
   it('does not wait for an async function, but aborts its signal', async () => {
     const task = CPromise.from(async ({ signal }) => {
       log.push(signal);

@@ -48,7 +48,10 @@ const results = {
     const untyped = yield query;
     return Number(untyped);
   })('a'),
-  shared: shared(async (id: number, _name: string) => id, { key: (id, name) => name + id.toFixed() })(1, 'a'),
+  shared: shared(async (id: number, name: string) => id + name.length, { key: (id, name) => name + id.toFixed() })(
+    1,
+    'a',
+  ),
   progress: number.weight(2).progress(value => exact<number>()(value)),
 };
 exact<{ [K in keyof typeof results]: CPromise<number> }>()(results);

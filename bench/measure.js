@@ -1,0 +1,51 @@
+// Measures one job on one peer: node --expose-gc bench/measure.js PEER JOB [storage|catch]
+import assert from 'node:assert/strict';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { immediate, JOBS, LEAVES } from './jobs.js';
+import { heapUsed, median, repeat } from './sample.js';
+
+const [peerName, jobName, variant] = process.argv.slice(2);
+const peer = await import(`./peers/${peerName}.js`);
+
+async function until(isDone) {
+  while (!isDone()) await immediate();
+}
+
+async function withTree(counter, whileSuspended) {
+  const cancel = peer.tree(counter);
+  await until(() => counter.started === LEAVES);
+  whileSuspended?.();
+  await cancel();
+  await until(() => counter.cleanups === LEAVES);
+  return counter.cleanups;
+}
+
+const runners = {
+  jobs: async () => (await peer.jobs()).reduce((a, b) => a + b),
+  async race(counter) {
+    const sum = await peer.race(counter);
+    await until(() => counter.cleanups === counter.started);
+    return { sum, cleanups: counter.cleanups };
+  },
+  tree: withTree,
+};
+
+async function measure() {
+  const counter = { started: 0, cleanups: 0 };
+  let result, figure;
+  await immediate();
+  if (jobName === 'bytes') {
+    const before = heapUsed();
+    result = await withTree(counter, () => (figure = (heapUsed() - before) / LEAVES));
+  } else {
+    const start = performance.now();
+    result = await (runners[jobName] ?? peer[jobName])(counter);
+    figure = performance.now() - start;
+  }
+  assert.deepEqual(result, JOBS[jobName].expected);
+  return figure;
+}
+
+if (variant === 'storage') new AsyncLocalStorage().enterWith('request');
+await repeat(measure, 400, 2);
+console.log(median(await repeat(measure, 800, 5)));

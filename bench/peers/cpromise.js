@@ -1,0 +1,69 @@
+import { CPromise } from 'cpromise';
+import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
+
+const child = CPromise.promisify(function* (n) {
+  return yield Promise.resolve(n);
+});
+
+function* withFinally(counter) {
+  counter.started++;
+  try {
+    yield new CPromise(() => {});
+  } finally {
+    counter.cleanups++;
+  }
+}
+
+function* withCatch(counter) {
+  counter.started++;
+  try {
+    yield new CPromise(() => {});
+  } catch (error) {
+    counter.cleanups++;
+    throw error;
+  }
+}
+
+// A generator with a `catch` costs more to cancel, so that case is reported too.
+const suspended = CPromise.promisify(process.argv.includes('catch') ? withCatch : withFinally);
+
+const job = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let step = 0; step < SIZES.jobSteps; step++) sum += yield immediate(step);
+  return sum;
+});
+
+const branch = CPromise.promisify(function* (depth, counter) {
+  yield CPromise.all(times(SIZES.fanOut, () => (depth > 1 ? branch(depth - 1, counter) : suspended(counter))));
+});
+
+export const steps = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.steps; n++) sum += yield Promise.resolve(n);
+  return sum;
+});
+
+export const calls = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.calls; n++) sum += yield child(n);
+  return sum;
+});
+
+export const jobs = () => CPromise.all(times(SIZES.jobs, () => job()));
+
+export const timeout = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.timeout; n++) sum += yield child(n).timeout(LIMIT_MS);
+  return sum;
+});
+
+export const race = CPromise.promisify(function* (counter) {
+  let sum = 0;
+  for (let n = 0; n < SIZES.race; n++) sum += yield CPromise.race([suspended(counter), child(n)]);
+  return sum;
+});
+
+export function tree(counter) {
+  const root = branch(SIZES.depth, counter);
+  return () => root.cancelAndWait();
+}

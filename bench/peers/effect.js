@@ -1,0 +1,51 @@
+import { Effect, Fiber } from 'effect';
+import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
+
+const child = Effect.fnUntraced(function* (n) {
+  return yield* Effect.promise(() => Promise.resolve(n));
+});
+
+// An interrupt does not run a generator's `finally`; `ensuring` is Effect's way to say it.
+const suspended = counter =>
+  Effect.suspend(() => {
+    counter.started++;
+    return Effect.never;
+  }).pipe(Effect.ensuring(Effect.sync(() => counter.cleanups++)));
+
+const job = Effect.gen(function* () {
+  let sum = 0;
+  for (let step = 0; step < SIZES.jobSteps; step++) sum += yield* Effect.promise(() => immediate(step));
+  return sum;
+});
+
+const branch = (depth, counter) =>
+  Effect.all(
+    times(SIZES.fanOut, () => (depth > 1 ? branch(depth - 1, counter) : suspended(counter))),
+    { concurrency: 'unbounded', discard: true },
+  );
+
+const sumOf = (count, make) =>
+  Effect.runPromise(
+    Effect.gen(function* () {
+      let sum = 0;
+      for (let n = 0; n < count; n++) sum += yield* make(n);
+      return sum;
+    }),
+  );
+
+export const steps = () => sumOf(SIZES.steps, n => Effect.promise(() => Promise.resolve(n)));
+export const calls = () => sumOf(SIZES.calls, child);
+export const jobs = () =>
+  Effect.runPromise(
+    Effect.all(
+      times(SIZES.jobs, () => job),
+      { concurrency: 'unbounded' },
+    ),
+  );
+export const timeout = () => sumOf(SIZES.timeout, n => Effect.timeout(child(n), LIMIT_MS));
+export const race = counter => sumOf(SIZES.race, n => Effect.raceFirst(suspended(counter), child(n)));
+
+export function tree(counter) {
+  const root = Effect.runFork(branch(SIZES.depth, counter));
+  return () => Effect.runPromise(Fiber.interrupt(root));
+}
