@@ -10,6 +10,11 @@ process.chdir(dirname(fileURLToPath(import.meta.url)));
 
 const ENTRIES = {
   index: 'lib/index.ts',
+  fetch: 'lib/platform/fetch.ts',
+  node: 'lib/platform/node.ts',
+  react: 'lib/platform/react.ts',
+  compat: 'lib/compat/index.ts',
+  token: 'lib/compat/token.ts',
 };
 
 const common = { bundle: true, target: 'es2022', sourcemap: true, packages: 'external', logLevel: 'warning' };
@@ -83,7 +88,11 @@ await Promise.all([
   ...Object.entries(ENTRIES).map(([name, source]) => buildEntry(name, source)),
   build({
     ...common,
-    entryPoints: ['lib/index.ts'],
+    // The script-tag bundle has the two entries that a page can use without a bundler.
+    stdin: {
+      contents: "export * from './index.js'; export { cpFetch } from './platform/fetch.js';",
+      resolveDir: 'lib',
+    },
     format: 'iife',
     globalName: 'cpromise',
     minify: true,

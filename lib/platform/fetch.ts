@@ -1,0 +1,44 @@
+// The entry `cpromise/fetch`.
+import { check, checkDuration, checkFunction, optionsOf } from '../core/check.js';
+import { CPromise } from '../index.js';
+import { type CpResponse, makeReadersCancelable } from './fetch-body.js';
+import { openExchange } from './fetch-exchange.js';
+
+export type { CpResponse };
+
+/** What `fetch` takes, and two more options. */
+export interface CpFetchInit extends RequestInit {
+  /** A time limit for the headers and the body together. */
+  timeout?: number | undefined;
+  /** The function to use in place of the platform's `fetch`. */
+  fetch?: ((input: string | URL | Request, init: RequestInit) => Promise<Response>) | undefined;
+}
+
+/**
+ * Like `fetch`, but a cancel aborts the request, also while its body is being read.
+ *
+ * @example
+ * const response = yield* cpFetch(url, { timeout: 5000 });
+ * const report = yield* response.json();
+ */
+export function cpFetch(input: string | URL | Request, options?: CpFetchInit): CPromise<CpResponse> {
+  const { timeout = Infinity, fetch: send = globalThis.fetch, signal, ...init } = optionsOf(options);
+  check(typeof input === 'string' || (input && typeof input === 'object'), 'input', 'a URL or a Request', input);
+  checkDuration(timeout, 'timeout');
+  checkFunction(send, 'fetch');
+  check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
+
+  return CPromise.from(function* fetch({ cancel, throwIfCanceled }) {
+    const exchange = openExchange(timeout, [signal, (input as Partial<Request>).signal]);
+    const onAbort = (): unknown => cancel(exchange.signal.reason);
+    if (exchange.signal.aborted) onAbort();
+    throwIfCanceled();
+    exchange.signal.addEventListener('abort', onAbort);
+    const response: Response = yield send(input, { ...init, signal: exchange.signal });
+    exchange.signal.removeEventListener('abort', onAbort);
+    exchange.holdFor(response.body);
+    return makeReadersCancelable(response, exchange);
+  });
+}
+
+export default cpFetch;

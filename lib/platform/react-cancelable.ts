@@ -1,0 +1,68 @@
+import { Component, type ComponentType, createElement, forwardRef, type ReactNode, type Ref } from 'react';
+import { check, checkFunction } from '../core/check.js';
+import { CPromise, type Returned, type Steps } from '../index.js';
+import { Lifetime } from './react-lifetime.js';
+
+/** The props that `cancelable` passes for the mapped props `M`: its functions, each returning a `CPromise`. */
+export type CancelableProps<M> = {
+  [K in keyof M as M[K] extends (...args: never[]) => unknown ? K : never]: M[K] extends (...args: infer A) => infer R
+    ? (...args: A) => CPromise<Returned<R>>
+    : never;
+};
+
+type Job = (...args: unknown[]) => Steps;
+
+/**
+ * For class components: passes each function among the mapped props as one that returns a `CPromise`,
+ * which an unmount cancels. Other mapped values are ignored.
+ *
+ * @example
+ * export default cancelable((props: { id: number }) => ({ load: () => loadUser(props.id) }))(Profile);
+ */
+export function cancelable<Own extends object, M extends object>(
+  propsMapper: (props: Own) => M,
+): <P extends Partial<CancelableProps<M>>>(
+  component: ComponentType<P>,
+) => ComponentType<Omit<P, keyof CancelableProps<M>> & Own> {
+  checkFunction(propsMapper, 'propsMapper');
+
+  return <P>(component: ComponentType<P>) => {
+    check(component && typeof component !== 'string', 'component', 'a React component', component);
+
+    class Cancelable extends Component<{ own: Own; forwardedRef: Ref<unknown> }> {
+      #lifetime = new Lifetime();
+      /** One function for each name, so that a pure child does not render for nothing. */
+      #starters = new Map<string, unknown>();
+
+      #mapped(): Record<string, unknown> {
+        return (propsMapper(this.props.own) ?? {}) as Record<string, unknown>;
+      }
+
+      #starter(name: string): unknown {
+        const start = (...args: unknown[]): unknown =>
+          CPromise.run(this.#mapped()[name] as Job, { args, signal: this.#lifetime.signal });
+        if (!this.#starters.has(name)) this.#starters.set(name, start);
+        return this.#starters.get(name);
+      }
+
+      override componentDidMount(): void {
+        this.#lifetime.mount();
+      }
+
+      override componentWillUnmount(): void {
+        this.#lifetime.unmount();
+      }
+
+      override render(): ReactNode {
+        const props = { ...this.props.own, ref: this.props.forwardedRef } as Record<string, unknown>;
+        for (const [name, value] of Object.entries(this.#mapped()))
+          if (typeof value === 'function') props[name] = this.#starter(name);
+        return createElement(component as ComponentType<object>, props);
+      }
+    }
+
+    const wrapper = forwardRef((own, forwardedRef) => createElement(Cancelable, { own: own as Own, forwardedRef }));
+    wrapper.displayName = `cancelable(${component.displayName ?? component.name})`;
+    return wrapper as never;
+  };
+}

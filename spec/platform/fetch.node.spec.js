@@ -1,0 +1,193 @@
+import defaultExport, { cpFetch } from '../../lib/platform/fetch.ts';
+import {
+  boom,
+  clock,
+  CPromise,
+  expect,
+  failure,
+  finish,
+  forEach,
+  inspectTree,
+  log,
+  LONG,
+  never,
+  rejection,
+  sleep,
+  take,
+  tick,
+  TimeoutError,
+  useFakeClock,
+} from '../support/index.js';
+import { startScript } from '../support/process.js';
+import { serveRoutes, until } from '../support/server.js';
+
+describe('cpFetch', () => {
+  let server;
+  beforeEach(async () => (server = await serveRoutes()));
+  afterEach(() => server.close());
+  const get = (path, init) => cpFetch(server.url + path, init);
+
+  it('gives a real Response, whose readers give CPromises', async () => {
+    const response = await get('/ok');
+    expect(response)
+      .to.be.instanceOf(Response)
+      .and.include({ status: 200, url: `${server.url}/ok` });
+    const readers = [response.clone().text(), response.clone().arrayBuffer(), response.json()];
+    expect(readers.every(CPromise.isCPromise)).to.equal(true);
+    const [text, buffer, json] = await Promise.all(readers);
+    expect([text, buffer.byteLength, json, response.bodyUsed]).to.eql([
+      server.body,
+      1000,
+      JSON.parse(server.body),
+      true,
+    ]);
+    expect(await failure(response.text())).to.be.instanceOf(TypeError);
+    expect(defaultExport).to.equal(cpFetch);
+  });
+
+  it('aborts while it waits for the headers', async () => {
+    const chain = get('/silent').then(response => response.json());
+    await server.saw('/silent', 'open');
+    chain.cancel('stop');
+    expect((await failure(chain)).message).to.equal('stop');
+    await server.saw('/silent', 'aborted');
+  });
+
+  const stages = {
+    'in a chain': () => get('/partial').then(response => (log.push('reading'), response.json())),
+    'in a task': () =>
+      CPromise.from(function* () {
+        const response = yield get('/partial');
+        log.push('reading');
+        yield response.json();
+      }),
+    'as a stream': () =>
+      CPromise.from(function* () {
+        yield forEach((yield get('/partial')).body, () => log.push('reading'));
+      }),
+    'not at all': () =>
+      CPromise.from(function* () {
+        yield get('/partial');
+        log.push('reading');
+        yield never();
+      }),
+  };
+  for (const [name, start] of Object.entries(stages)) {
+    it(`aborts a body that is read ${name}`, async () => {
+      const job = start();
+      await until(() => log.length);
+      await job.cancelAndWait();
+      await server.saw('/partial', 'aborted');
+      expect(job.isRejected).to.equal(true);
+    });
+  }
+
+  it('keeps the response of a finished task readable', async () => {
+    const response = await CPromise.race([
+      function* () {
+        return yield get('/partial');
+      },
+      never(),
+    ]).timeout(LONG);
+    const blob = response.blob();
+    await failure(response.text());
+    server.finish('/partial');
+    expect(await blob).to.include({ size: 1000, type: 'application/json' });
+  });
+
+  it('reports progress when the length is known, but not for a compressed body', async () => {
+    const reading = (await get('/partial')).text().progress((...report) => log.push(report));
+    await until(() => log.length);
+    server.finish('/partial');
+    await reading;
+    expect(take(log)).to.eql([
+      [0.25, { loaded: 250, total: 1000 }],
+      [1, undefined],
+    ]);
+    expect(await (await get('/gzip')).text().progress(value => log.push(value))).to.equal(server.body);
+    expect(log).to.eql([1]);
+  });
+
+  it('aborts the slower of a race, and the rest of an all that fails', async () => {
+    const race = CPromise.race([
+      get('/silent/race'),
+      server.saw('/silent/race', 'open').then(() => get('/ok')),
+    ]).timeout(10_000);
+    expect(await (await race).text()).to.equal(server.body);
+    await server.saw('/silent/race', 'aborted');
+    const all = CPromise.all([get('/silent/all'), server.saw('/silent/all', 'open').then(() => get('/reset'))]);
+    expect(await failure(all)).to.be.instanceOf(TypeError);
+    await server.saw('/silent/all', 'aborted');
+  });
+
+  it('honors a signal in init or on a Request, also during the body', async () => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const request = new Request(`${server.url}/silent`, { signal });
+    const jobs = [cpFetch(request), (await get('/partial', { signal })).text()];
+    await server.saw('/silent', 'open');
+    controller.abort(boom);
+    for (const error of await Promise.all(jobs.map(failure))) expect(error.cause).to.equal(boom);
+    await Promise.all([server.saw('/silent', 'aborted'), server.saw('/partial', 'aborted')]);
+    await failure(get('/ok', { signal, fetch: () => log.push('sent') }));
+    expect([log, request.signal.aborted]).to.eql([[], true]);
+  });
+
+  it('leaves nothing in a long-lived task', async () => {
+    const task = CPromise.from(function* () {
+      yield get('/empty');
+      yield (yield get('/ok')).json();
+      yield function* () {
+        yield forEach((yield get('/ok')).body, () => {});
+      };
+      log.push('done');
+      yield never();
+    });
+    await until(() => (gc(), log.length && !inspectTree(task).children.length));
+    expect(task.cancel()).to.equal(true);
+  });
+
+  it('keeps no process alive for a body that is never read', async () => {
+    const { code, stdout } = await startScript(`
+      import cpFetch from 'cpromise/fetch';
+      console.log((await cpFetch('${server.url}/ok', { timeout: ${LONG} })).status);
+    `).result;
+    expect([code, stdout]).to.eql([0, '200\n']);
+  });
+
+  it('refuses bad input by name', () => {
+    expect(() => cpFetch()).to.throw(TypeError, 'input must be');
+    for (const name of ['timeout', 'fetch', 'signal'])
+      expect(() => get('/ok', { [name]: 'x' })).to.throw(TypeError, `${name} must be`);
+  });
+});
+
+describe("cpFetch's timeout", () => {
+  useFakeClock();
+  const headersAfter = ms => (input, init) => (log.push(init), sleep(ms, new Response(new ReadableStream())));
+
+  it('covers the headers', async () => {
+    const error = await rejection(
+      cpFetch('/a', { timeout: 10, method: 'PUT', fetch: (input, init) => (log.push(init), never()) }),
+    );
+    expect(error).to.be.instanceOf(TimeoutError).and.equal(log[0].signal.reason);
+    expect(log[0]).to.have.keys('method', 'signal');
+  });
+
+  it('covers the body too, even one that is read later', async () => {
+    const response = await finish(cpFetch('/a', { timeout: 2 ** 31 + 10, fetch: headersAfter(5) }));
+    expect(await rejection(response.clone().text())).to.be.instanceOf(TimeoutError);
+    expect([clock.now, log[0].signal.aborted]).to.eql([2 ** 31 + 10, true]);
+    expect(await failure(response.text())).to.be.instanceOf(TimeoutError);
+  });
+
+  it('stands still in a pause', async () => {
+    const request = cpFetch('/a', { timeout: 10, fetch: never });
+    await tick(4);
+    request.pause();
+    await tick(100);
+    request.resume();
+    await rejection(request);
+    expect(clock.now).to.equal(110);
+  });
+});

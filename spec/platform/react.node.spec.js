@@ -1,0 +1,202 @@
+import { JSDOM } from 'jsdom';
+import { act, Component, createElement as h, createRef, StrictMode, useEffect, version } from 'react';
+import { renderToString } from 'react-dom/server';
+import { cancelable, useTask, useTaskEffect } from '../../lib/platform/react.ts';
+import {
+  CPromise,
+  dirty,
+  errors,
+  expect,
+  failing,
+  finish,
+  leaky,
+  log,
+  LONG,
+  never,
+  sinon,
+  sleep,
+  take,
+  tick,
+  useFakeClock,
+} from '../support/index.js';
+
+describe(`React ${version}, in StrictMode`, () => {
+  const added = [];
+  let createRoot, container, root;
+  before(async () => {
+    const { window } = new JSDOM();
+    const globals = { window, document: window.document, navigator: window.navigator, IS_REACT_ACT_ENVIRONMENT: true };
+    for (const name of Object.keys(globals))
+      if (!(name in globalThis)) globalThis[added[added.push(name) - 1]] = globals[name];
+    ({ createRoot } = await import('react-dom/client'));
+  });
+  after(() => added.forEach(name => delete globalThis[name]));
+  beforeEach(() => {
+    root = createRoot((container = globalThis.document.createElement('div')));
+    sinon.stub(console, 'error').callsFake(message => errors.push(message));
+  });
+  afterEach(async () => {
+    await render(null);
+    console.error.restore();
+  });
+  useFakeClock();
+
+  const render = element => act(async () => root.render(h(StrictMode, null, element)));
+  const within = (ms, action) =>
+    act(async () => {
+      action?.();
+      await tick(ms);
+    });
+  function* noteCancel(name) {
+    try {
+      yield CPromise.delay(LONG);
+    } catch (error) {
+      log.push(`${name} ${error.code}`);
+    }
+  }
+
+  describe('useTask', () => {
+    let hook;
+    function Probe({ fn, options }) {
+      hook = useTask(fn, options);
+      return `${hook.status} ${hook.value ?? hook.error?.message ?? ''}`.trim();
+    }
+    function* search(text, ms) {
+      this.progress(0.5);
+      return yield CPromise.delay(ms, text);
+    }
+
+    it('goes from idle through pending to a value, with progress', async () => {
+      await render(h(Probe, { fn: search }));
+      const { run } = hook;
+      expect([container.textContent, hook.cancel()]).to.eql(['idle', false]);
+      await within(0, () => run('a', 10));
+      expect([container.textContent, hook.progress]).to.eql(['pending', 0.5]);
+      await within(10);
+      expect([container.textContent, hook.progress, hook.run]).to.eql(['fulfilled a', 1, run]);
+    });
+
+    it('never shows a stale result, even one that could no longer be canceled', async () => {
+      await render(
+        h(Probe, {
+          fn(text, ms) {
+            this.defer(() => CPromise.delay(ms));
+            return text;
+          },
+        }),
+      );
+      await within(1, () => hook.run('first', 0));
+      await within(0, () => hook.run('stale', 5));
+      await within(10, () => hook.run('latest', 20));
+      expect(container.textContent).to.equal('pending');
+      await within(10);
+      expect(container.textContent).to.equal('fulfilled latest');
+    });
+
+    it('shows a cancel as no error, and a timeout or a failure as one', async () => {
+      await render(h(Probe, { fn: search, options: { timeout: 20 } }));
+      await within(0, () => (hook.run('a', 10), hook.cancel()));
+      expect(container.textContent).to.equal('canceled');
+      await within(20, () => hook.run('a', LONG));
+      expect(container.textContent).to.equal('rejected timeout');
+      await render(h(Probe, { fn: failing(1) }));
+      await within(1, hook.run);
+      expect(container.textContent).to.equal('rejected boom');
+    });
+
+    it('cancels the previous run, on unmount, and after it', async () => {
+      await render(h(Probe, { fn: noteCancel }));
+      await within(0, () => (hook.run('first'), hook.run('second')));
+      await render(null);
+      await within(0, () => hook.run('late'));
+      expect(log).to.eql(['first E_REASON_CANCELED', 'second E_REASON_UNMOUNTED', 'late E_REASON_UNMOUNTED']);
+    });
+
+    it('reports the cleanup errors that it cannot show', async () => {
+      await render(h(Probe, { fn: leaky() }));
+      await within(0, () => (hook.run(), hook.run()));
+      await render(null);
+      await within(0);
+      expect(take(errors)).to.eql([dirty, dirty]);
+    });
+
+    it("survives the double mount when a child's effect starts it", async () => {
+      const Child = ({ run }) => useEffect(() => void run('a', 5), [run]);
+      function Parent() {
+        hook = useTask(search);
+        return h(Child, hook);
+      }
+      await render(h(Parent));
+      await within(5);
+      expect(hook).to.include({ status: 'fulfilled', value: 'a' });
+    });
+  });
+
+  describe('useTaskEffect', () => {
+    const Effect = ({ work, id }) => useTaskEffect(work, [id]);
+
+    it('is canceled on a change of deps and on unmount, with what it left running', async () => {
+      const show = id => render(h(Effect, { id, work: () => void CPromise.from(noteCancel(id)) }));
+      await show('a');
+      expect(take(log)).to.eql(['a E_REASON_UNMOUNTED']);
+      await show('a');
+      expect(log).to.eql([]);
+      await show('b');
+      await render(null);
+      expect(log).to.eql(['a E_REASON_UNMOUNTED', 'b E_REASON_UNMOUNTED']);
+    });
+
+    it('reports a failure or a timeout', async () => {
+      await render([
+        h(Effect, { key: 1, work: failing(1) }),
+        h(Effect, { key: 2, work: () => CPromise.timeout(never, 2) }),
+      ]);
+      await within(2);
+      expect(take(errors).map(error => error.message)).to.eql(['boom', 'timeout']);
+    });
+  });
+
+  describe('cancelable', () => {
+    class Profile extends Component {
+      state = {};
+      componentDidMount() {
+        this.props.load('!').then(name => this.setState({ name }));
+      }
+      render() {
+        return this.state.name ?? 'loading';
+      }
+    }
+    const Wrapped = cancelable(({ id }) => ({ load: suffix => sleep(5, id + suffix), wait: noteCancel, ignored: 1 }))(
+      Profile,
+    );
+
+    it('passes functions that give CPromises, and survives the double mount', async () => {
+      const ref = createRef();
+      await render(h(Wrapped, { id: 'a', ref }));
+      await within(5);
+      const { props } = ref.current;
+      expect(container.textContent).to.equal('a!');
+      expect(props).to.have.keys('id', 'load', 'wait');
+      await render(h(Wrapped, { id: 'b', ref }));
+      expect([ref.current.props.load, await finish(props.load('?'))]).to.eql([props.load, 'b?']);
+      props.wait('job');
+      await render(null);
+      expect([log, Wrapped.displayName]).to.eql([['job E_REASON_UNMOUNTED'], 'cancelable(Profile)']);
+    });
+  });
+
+  it('renders on a server, and starts nothing there', () => {
+    const work = () => log.push('started');
+    const Page = cancelable(() => ({ work }))(() => (useTaskEffect(work, []), useTask(work).status));
+    expect([renderToString(h(Page)), log]).to.eql(['idle', []]);
+  });
+
+  it('refuses bad input by name', () => {
+    expect(() => useTask()).to.throw(TypeError, 'fn must be');
+    expect(() => useTask(never, { timeout: '1' })).to.throw(TypeError, 'timeout must be');
+    expect(() => useTaskEffect(Promise.resolve())).to.throw(TypeError, 'work must be');
+    expect(() => useTaskEffect(never, 1)).to.throw(TypeError, 'deps must be');
+    expect(() => cancelable()).to.throw(TypeError, 'propsMapper must be');
+    expect(() => cancelable(never)()).to.throw(TypeError, 'component must be');
+  });
+});

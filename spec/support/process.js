@@ -1,0 +1,18 @@
+import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Starts Node in the project's root, where `cpromise` is the built package. */
+export function startNode(args, options) {
+  const child = spawn(process.execPath, args, { cwd: ROOT, timeout: 50_000, killSignal: 'SIGKILL', ...options });
+  const output = { stdout: '', stderr: '' };
+  for (const name of Object.keys(output)) child[name].on('data', chunk => (output[name] += chunk));
+  const result = new Promise(resolve =>
+    child.on('close', (code, signal) => resolve({ ...output, code: code ?? signal })),
+  );
+  return { child, output, result };
+}
+
+/** Starts an ES module that is given as text. */
+export const startScript = source => startNode(['--input-type=module', '--eval', source]);
