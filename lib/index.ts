@@ -17,7 +17,6 @@ export type {
   Returned,
   Scope,
   Settings,
-  SignalLike,
   SpawnOptions,
   Steps,
   TaskFunction,

@@ -38,6 +38,12 @@ export class CanceledError extends Error {
     this.code = options?.code ?? E_REASON_CANCELED;
   }
 
+  /** Makes `instanceof` hold for the errors of other copies of the package too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this === TimeoutError) return this.isCanceledError(value, E_REASON_TIMEOUT);
+    return this === CanceledError ? this.isCanceledError(value) : super[Symbol.hasInstance](value);
+  }
+
   /** Gives the error that `cancel(reason)` would use. */
   static from(reason?: unknown): CanceledError {
     if (reason == null) return new CanceledError();

@@ -9,9 +9,7 @@ import { Flag, Node, type Resume } from './node.js';
 import { withOwner } from './owner.js';
 import { settle } from './settle.js';
 import { waitFor } from './waiters.js';
-
-/** The key under which a wrapper, such as those in `cpromise/compat`, keeps the CPromise to wait for. */
-const WRAPPED = Symbol.for('cpromise.wrapped');
+import { WRAPPED } from './wrapped.js';
 
 /** Resumes a node whose outcome is that of its source, or a cancel. */
 export function endWithInput(node: Node): void {

@@ -6,10 +6,9 @@ import { extrasOf, Flag, type Node } from './node.js';
 
 const audiences = new WeakMap<AbortSignal, { nodes: Set<Node>; onAbort: () => void }>();
 
-/** Gives the `AbortSignal` for a `signal` argument, which may also be a cancel token. */
+/** Refuses anything but an `AbortSignal`. It goes by shape, so that those of other realms pass. */
 export function toSignal(value: unknown): AbortSignal {
-  const token = value as { toAbortSignal?(): unknown } | undefined;
-  const signal = (token?.toAbortSignal?.() ?? value) as AbortSignal | undefined;
+  const signal = value as AbortSignal | undefined;
   check(typeof signal?.aborted === 'boolean' && signal.addEventListener, 'signal', 'an AbortSignal', value);
   return signal;
 }

@@ -37,15 +37,12 @@ type Handled<R> = R extends Generator<any, infer T, any> ? Awaited<T> : R;
 /** The state of a promise. A canceled one is pending until its cleanup has run. */
 export type State = 'pending' | 'fulfilled' | 'rejected';
 
-/** An `AbortSignal`, or something that converts to one, as a `CancelToken` does. */
-export type SignalLike = AbortSignal | { toAbortSignal(): AbortSignal };
-
 /** Options for new work. One that is `undefined` is absent. */
 export interface Options {
   /** Cancels the work with a `TimeoutError` after this many milliseconds. */
   timeout?: number | undefined;
   /** Cancels the work when it aborts. If it has already, the work never starts. */
-  signal?: SignalLike | undefined;
+  signal?: AbortSignal | undefined;
   /** A name for logs, warnings and `formatTree`. */
   label?: string | undefined;
 }
@@ -178,7 +175,7 @@ export interface CPromise<T> extends Promise<T> {
   /** Cancels it with a `TimeoutError` after `ms` milliseconds. A second call replaces the first. */
   timeout(ms: number): this;
   /** Cancels it when `signal` aborts. */
-  listen(signal: SignalLike): this;
+  listen(signal: AbortSignal): this;
   /**
    * Holds off cancels from waiters and parents. They wait for it to end, or with `'detached'`
    * they do not. `false` takes the protection away.
