@@ -20,6 +20,8 @@ interface Sweep {
   inDoubt: Node[] | null;
   /** Foreign thenables that have lost their last waiter. */
   abandoned: Node[] | null;
+  /** Nodes with a signal, handlers or a pause to see to. */
+  toTell: Node[];
 }
 
 const IMMUNE = Flag.Uncancelable | Flag.Shielded | Flag.Detached | Flag.Foreign;
@@ -38,13 +40,22 @@ function reach(sweep: Sweep, node: Node): void {
   sweep.reached.push(node);
 }
 
+/** Takes a node that goes on out of the stopping tree, and so out of its pause. */
+function setFree(sweep: Sweep, node: Node): void {
+  leaveParent(node);
+  sweep.toTell.push(node);
+}
+
 /** Rule: work stops when its last waiter has left. */
 function releaseSource(sweep: Sweep, waiter: Waiter): void {
   if (waiter.flags & Flag.Left) return;
-  waiter.flags |= Flag.Left | Flag.Leaving;
   const { source } = waiter;
+  const flags = source ? source.flags : 0;
+  waiter.flags |= Flag.Leaving;
+  // A generator gets the outcome of a shield even after its cancel, so it remains a holder.
+  if (flags & Flag.Shielded && waiter.flags & Flag.Task && (waiter as Node).work) return;
+  waiter.flags |= Flag.Left;
   if (!source) return;
-  const { flags } = source;
   const isLast = --source.holders === 0;
   if (isLast && flags & Flag.Foreign) (sweep.abandoned ??= []).push(source);
   else if (flags & IMMUNE) return;
@@ -57,7 +68,7 @@ function releaseChildren(sweep: Sweep, parent: Node): void {
   for (let child = parent.firstChild, next; child; child = next) {
     next = child.nextSibling;
     const { flags } = child;
-    if (flags & Flag.Detached) leaveParent(child);
+    if (flags & Flag.Detached) setFree(sweep, child);
     else if (flags & (Flag.Stopping | Flag.Settled | Flag.Shielded)) continue;
     // It is too late for this child, but not for what it would leave running.
     else if (flags & Flag.Decided) releaseChildren(sweep, child);
@@ -86,7 +97,7 @@ function mark(sweep: Sweep): void {
       spared.add(node);
     } else reach(sweep, node);
   }
-  if (spared) for (const node of spared) if (!(node.flags & Flag.Canceled)) leaveParent(node);
+  if (spared) for (const node of spared) if (!(node.flags & Flag.Canceled)) setFree(sweep, node);
 }
 
 /** Whether `node`, which has let go of `source`, still waits for it to end. */
@@ -105,6 +116,7 @@ function arrangeWakeUp(node: Node, waiter: Waiter): void {
   if (source) {
     // A settled source has woken the waiter already.
     if (source.flags & Flag.Settled || outwaits(node, source)) return;
+    if (!(waiter.flags & Flag.Left)) source.holders--;
     stopWaiting(waiter);
   } else if (waiter.flags & (Flag.Edge | Flag.Running | Flag.Ended)) return;
   else if (node.bridge) leaveNative(node);
@@ -116,15 +128,14 @@ function arrangeWakeUp(node: Node, waiter: Waiter): void {
  * children. It may be called again for work that `root` has started since.
  */
 export function stopBelow(root: Node, reason: CanceledError): void {
-  const sweep: Sweep = { reason, reached: [root], inDoubt: null, abandoned: null };
+  const sweep: Sweep = { reason, reached: [root], inDoubt: null, abandoned: null, toTell: [] };
   mark(sweep);
-  const toTell: Node[] = [];
   for (const node of sweep.reached) {
-    if (node.extras || node.flags & Flag.Paused) toTell.push(node);
+    if (node.extras || node.flags & Flag.Paused) sweep.toTell.push(node);
     arrangeWakeUp(node, node);
     if (node.flags & Flag.Group && node.work) for (const edge of (node.work as Group).edges) arrangeWakeUp(node, edge);
   }
-  for (const node of toTell) {
+  for (const node of sweep.toTell) {
     if (node.flags & Flag.Paused) refreshPause(node);
     if (node.extras && node.flags & Flag.Stopping) announceStop(node, reason);
   }

@@ -28,7 +28,7 @@ export function wouldDeadlock(node: Node, source: Node): boolean {
     if (held === source) return true;
     if (held.parent) seen.add(held.parent);
     for (let waiter = held.firstWaiter; waiter; waiter = waiter.nextWaiter) {
-      if (waiter.flags & Flag.Left) seen.add(nodeOf(waiter));
+      if (waiter.flags & (Flag.Left | Flag.Canceled)) seen.add(nodeOf(waiter));
     }
   }
   return false;

@@ -7,6 +7,7 @@ import { checkWork } from './kinds.js';
 import { addThen } from './link.js';
 import { extrasOf, Flag, type Node } from './node.js';
 import { withOwner } from './owner.js';
+import { refreshPause } from './pause.js';
 import { isCanceledError } from './reasons.js';
 import { announceStop, onCancel } from './signal.js';
 import { leaveParent } from './tree.js';
@@ -34,6 +35,7 @@ export function use(task: Node, acquire: unknown, release?: AnyFunction): Node {
   onCancel(promise, reason => {
     if (acquiring.flags & Flag.Settled) return;
     leaveParent(acquiring);
+    refreshPause(acquiring);
     announceStop(acquiring, (acquiring.reason ??= reason));
   });
 

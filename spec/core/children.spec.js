@@ -38,6 +38,11 @@ describe('spawn', () => {
     expect(log).to.eql(['first', 'second', 'daemon', 'defer']);
   });
 
+  it('stops a daemon that is the only child', async () => {
+    await CPromise.from(({ spawn }) => void spawn(sleeper('daemon'), { daemon: true }));
+    expect(log).to.eql(['daemon']);
+  });
+
   for (const daemon of [false, true]) {
     it(`cancels the task with a failure that nobody waits for (daemon: ${daemon})`, async () => {
       const task = CPromise.from(function* () {

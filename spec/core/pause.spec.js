@@ -145,6 +145,19 @@ describe('pause', () => {
     expect([log, task.isPaused]).to.eql([['cleaned', 'defer', 'shield'], false]);
   });
 
+  it('ends for an acquire when its task is canceled', async () => {
+    const task = CPromise.from(({ use }) =>
+      use(
+        () => CPromise.delay(5, 'resource'),
+        resource => log.push(resource),
+      ),
+    );
+    task.pause();
+    await task.cancelAndWait();
+    await tick(5);
+    expect(log).to.eql(['resource']);
+  });
+
   it('ends for the children that a paused task leaves running', async () => {
     const task = CPromise.from(function* () {
       yield;

@@ -134,6 +134,20 @@ describe('a cancel cannot be swallowed', () => {
     expect(log).to.eql(['rolled back', 'started early', 'atomic', boom]);
   });
 
+  it('hands the failure of a shield to the task alone, even if it came before the cancel', async () => {
+    const task = CPromise.from(function* () {
+      try {
+        yield CPromise.shield(() => {
+          throw boom;
+        });
+      } catch (error) {
+        log.push(error);
+      }
+    });
+    await task.cancelAndWait();
+    expect(log).to.eql([boom]);
+  });
+
   it('takes a shield as no checkpoint', async () => {
     const task = CPromise.from(function* () {
       log.push(yield CPromise.shield(CPromise.delay(5, 'committed')));

@@ -10,6 +10,7 @@ import {
   never,
   rejection,
   sleeper,
+  tick,
   TimeoutError,
   useFakeClock,
 } from '../support/index.js';

@@ -1,0 +1,67 @@
+// Random programs over the whole surface, as plain data. interpreter.js runs them.
+import fc from 'fast-check';
+
+const node = (type, fields = {}) => fc.record({ type: fc.constant(type), ...fields }, { noNullPrototype: true });
+const ms = fc.integer({ min: 0, max: 6 });
+const value = fc.integer({ min: 0, max: 9 });
+const oneOf = (...names) => fc.constantFrom(...names);
+
+const leaves = [
+  node('leaf', {
+    value,
+    ms,
+    kind: oneOf('value', 'bare', 'native', 'sleep', 'delay', 'settled', 'foreign', 'sleeper'),
+  }),
+  node('leaf', { value, ms, kind: oneOf('delay', 'never', 'rejected') }),
+  node('shared', { index: fc.integer({ min: 0, max: 1 }) }),
+];
+const simpleStatements = [
+  node('use', { ms, kind: oneOf('now', 'native', 'generator') }),
+  node('hook', { kind: oneOf('onCancel', 'abort', 'progress') }),
+  node('pause', { ms }),
+];
+
+function level(depth) {
+  if (!depth)
+    return {
+      work: fc.oneof(...leaves),
+      body: fc.array(node('yield', { work: fc.oneof(...leaves) }), { maxLength: 2 }),
+    };
+  const { work, body } = level(depth - 1);
+  const works = fc.array(work, { minLength: 1, maxLength: 3 });
+  const anyWork = fc.oneof(
+    { weight: 3, arbitrary: fc.oneof(...leaves) },
+    {
+      weight: 3,
+      arbitrary: node('task', { body, how: oneOf('from', 'generator', 'function', 'promisify', 'listening', 'lazy') }),
+    },
+    {
+      weight: 3,
+      arbitrary: node('group', { works, how: oneOf('all', 'allSettled', 'race', 'any', 'array', 'pool', 'someFirst') }),
+    },
+    node('timeout', { work, ms: fc.oneof(ms, fc.constant(1e6)), isOwn: fc.boolean() }),
+    node('chain', { work, next: work, how: oneOf('then', 'catch', 'finally', 'await') }),
+    node('wrapped', { body, how: oneOf('shield', 'detach', 'limit', 'retry') }),
+  );
+  const statement = fc.oneof(
+    { weight: 6, arbitrary: node('yield', { work: anyWork }) },
+    { weight: 2, arbitrary: fc.oneof(...simpleStatements) },
+    {
+      weight: 2,
+      arbitrary: node('try', {
+        body,
+        cleanup: body,
+        onError: oneOf('pass', 'swallow'),
+        isShielded: fc.boolean(),
+      }),
+    },
+    { weight: 3, arbitrary: node('child', { body, how: oneOf('delegate', 'spawn', 'daemon', 'start', 'defer') }) },
+    fc.oneof(node('throw'), node('child', { body, how: fc.constant('defer') })),
+  );
+  return { work: anyWork, body: fc.array(statement, { minLength: 1, maxLength: 3 }) };
+}
+
+export const programs = fc.record({
+  body: level(3).body,
+  shared: fc.array(level(1).body, { minLength: 2, maxLength: 2 }),
+});

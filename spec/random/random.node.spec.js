@@ -1,0 +1,9 @@
+import { expect } from '../support/index.js';
+import { checkPrograms } from './check.js';
+
+describe('random programs', () => {
+  it('keep the guarantees, wherever a cancel or a failure is injected', async () => {
+    const { programs, runs, compared } = await checkPrograms({ count: 300, seed: 1 });
+    expect([programs, runs > 10 * programs, compared > 30]).to.eql([300, true, true]);
+  });
+});
