@@ -16,7 +16,7 @@ function* waitFor(makeWork) {
   }
 }
 
-const forever = () => CPromise.delay(Infinity);
+const forever = () => new CPromise(() => {});
 const down = depth => waitFor(() => (depth > 1 ? down(depth - 1) : forever()));
 const shapes = {
   wide: () => times(count, () => waitFor(forever)),

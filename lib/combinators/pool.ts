@@ -7,7 +7,7 @@ import { failureCount } from '../core/failure.js';
 import { follow } from '../core/follow.js';
 import { noop } from '../core/host.js';
 import { checkWork, isThenable, tagOf } from '../core/kinds.js';
-import { type Edge, Flag, Node } from '../core/node.js';
+import { type Edge, extrasOf, Flag, Node } from '../core/node.js';
 import { withOwner } from '../core/owner.js';
 import { shield } from '../core/protect.js';
 import type { Steps } from '../core/types.js';
@@ -109,6 +109,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   }
 
   const feeder = withOwner(node, createTask);
+  extrasOf(feeder).label = 'source';
   add(HELPER, feeder);
   callAsTask(feeder, pull, undefined, []);
   return node;

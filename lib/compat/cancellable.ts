@@ -48,4 +48,4 @@ export function cancellable<T>(
 }
 
 /** The error class of a cancel. */
-cancellable.CancellationError = CancellationError;
+cancellable.CancellationError = CancellationError as new (message?: string) => CancellationError;

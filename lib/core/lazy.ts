@@ -14,12 +14,15 @@ export function lazy<W extends Work>(work: W): CPromise<NoInfer<Result<W>>>;
 export function lazy(work: unknown): CPromise<unknown> {
   checkWork(work);
   let start!: () => void;
-  const task = from(function* lazy() {
-    const { promise, resolve } = withResolvers();
-    start = resolve;
-    yield promise;
-    return from(work);
-  });
+  const task = from(
+    function* () {
+      const { promise, resolve } = withResolvers();
+      start = resolve;
+      yield promise;
+      return from(work);
+    },
+    { label: 'lazy' },
+  );
   extrasOf(task).onWait = start;
   return task as unknown as CPromise<unknown>;
 }

@@ -8,7 +8,7 @@ import { captureContext, nextMicrotask } from './host.js';
 import { isGeneratorFunction } from './kinds.js';
 import { type Failure, Flag, type Handlers, type Node, type Resume } from './node.js';
 import { withOwner } from './owner.js';
-import { weightOf } from './progress.js';
+import { chainWeightOf } from './progress.js';
 import { createNode } from './tree.js';
 import { waitFor } from './waiters.js';
 import { callAsTask, createTask } from './work.js';
@@ -101,9 +101,7 @@ function runFinally(link: Node): void {
 
 function addLink(source: Node, resume: Resume, onFulfilled: unknown, onRejected: unknown): Node {
   const link = createNode(Flag.Link, resume);
-  const above = source.flags & Flag.Link ? (source.work as Handlers | null) : null;
-  const weightBefore = (above?.weightBefore ?? 0) + weightOf(source);
-  link.work = { onFulfilled, onRejected, weightBefore, hasRun: false } satisfies Handlers;
+  link.work = { onFulfilled, onRejected, weightBefore: chainWeightOf(source), hasRun: false } satisfies Handlers;
   link.context = captureContext();
   waitFor(link, source);
   return link;

@@ -1,5 +1,6 @@
 // Warnings about canceled tasks that keep yielding.
 import { warn } from './callbacks.js';
+import { isGeneratorFunction } from './kinds.js';
 import { extrasOf, type Node } from './node.js';
 
 const SUSPECT_SHIELD_COUNT = 100;
@@ -10,12 +11,13 @@ const warnedTexts = new Set<string>();
 const warnedPrototypes = new WeakSet<object>();
 
 function isFirstWarning({ origin, work }: Node): boolean {
-  const key = origin ? origin.name + String(origin) : (Object.getPrototypeOf(work) ?? work);
-  const warned = (origin ? warnedTexts : warnedPrototypes) as Set<unknown>;
+  const text = isGeneratorFunction(origin) && origin.name + String(origin);
+  const key = text || (Object.getPrototypeOf(work) ?? work);
+  const warned = (text ? warnedTexts : warnedPrototypes) as Set<unknown>;
   return !warned.has(key) && !!warned.add(key);
 }
 
-/** Notes a yield of a task that has had its cancel thrown at it, and warns if it looks like a mistake. */
+/** Notes a yield of a canceled task, and warns if it looks like a mistake. */
 export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
   const extras = extrasOf(task);
   if (isShielded && (extras.shields = (extras.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;

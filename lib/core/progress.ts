@@ -15,10 +15,15 @@ import {
 // Listeners are called only once the tree is in order again, since they may change it.
 const dueCalls: Callback[] = [];
 
-/** A node's share in what waits for it. A link that only catches adds no work to its chain. */
+/** A node's share in what waits for it. */
 export function weightOf(node: Node | null): number {
-  const addsNoWork = node && node.flags & Flag.Link && node.work && !(node.work as Handlers).onFulfilled;
-  return node?.extras?.weight ?? (addsNoWork ? 0 : 1);
+  return node?.extras?.weight ?? 1;
+}
+
+/** The weight of a chain up to and including `node`. A link that only catches adds no work to it. */
+export function chainWeightOf(node: Node): number {
+  const handlers = node.flags & Flag.Link ? (node.work as Handlers | null) : null;
+  return handlers ? handlers.weightBefore + (node.extras?.weight ?? (handlers.onFulfilled ? 1 : 0)) : weightOf(node);
 }
 
 /** How far a node has come, as far as is known. */
@@ -34,8 +39,8 @@ function measure(waiter: Waiter): number {
   if (flags & Flag.Group) return (work as Group).measure(waiter as Edge, progress);
   if (flags & Flag.Link) {
     const { weightBefore, hasRun } = work as Handlers;
-    const weight = weightOf(waiter as Node);
-    return (hasRun ? weightBefore + weight * progress : weightBefore * progress) / (weightBefore + weight);
+    const total = chainWeightOf(waiter as Node);
+    return (hasRun ? weightBefore + (total - weightBefore) * progress : weightBefore * progress) / total;
   }
   if (flags & Flag.Weighted) return (extras!.doneWeight! + weightOf(waiter.source) * progress) / extras!.innerWeight!;
   // A running generator may yield any number of times; a node that follows its source is as far as that.

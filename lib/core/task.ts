@@ -70,7 +70,7 @@ function sourceOfYield(task: Node, yielded: object): Node | undefined {
 /** Suspends a task at a checkpoint that it reaches when it is already canceled. */
 function suspendCanceled(task: Node, source: Node | undefined): void {
   const isShielded = !!source && !!(source.flags & Flag.Shielded);
-  if (task.flags & Flag.CancelThrown) noteYieldAfterCancel(task, isShielded);
+  if (isShielded || task.flags & Flag.CancelThrown) noteYieldAfterCancel(task, isShielded);
   if (source && !isShielded) return suspend(task, source);
   task.flags &= ~Flag.Running;
   // A shield is no checkpoint, so work that the cleanup has started goes on.

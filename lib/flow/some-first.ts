@@ -52,13 +52,16 @@ export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<
       return value;
     };
 
-  return Core.from(function* someFirst() {
-    this.innerWeight(1);
-    try {
-      return yield combinators.any(list.map(inOrder));
-    } catch (error) {
-      if (fallback === undefined || this.isCanceled) throw error;
-      return fallback;
-    }
-  });
+  return Core.from(
+    function* () {
+      this.innerWeight(1);
+      try {
+        return yield combinators.any(list.map(inOrder));
+      } catch (error) {
+        if (fallback === undefined || this.isCanceled) throw error;
+        return fallback;
+      }
+    },
+    { label: 'someFirst' },
+  );
 }

@@ -28,17 +28,20 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit): C
   checkFunction(send, 'fetch');
   check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
 
-  return CPromise.from(function* fetch({ cancel, throwIfCanceled }) {
-    const exchange = openExchange(timeout, [signal, (input as Partial<Request>).signal]);
-    const onAbort = (): unknown => cancel(exchange.signal.reason);
-    if (exchange.signal.aborted) onAbort();
-    throwIfCanceled();
-    exchange.signal.addEventListener('abort', onAbort);
-    const response: Response = yield send(input, { ...init, signal: exchange.signal });
-    exchange.signal.removeEventListener('abort', onAbort);
-    exchange.holdFor(response.body);
-    return makeReadersCancelable(response, exchange);
-  });
+  return CPromise.from(
+    function* ({ cancel, throwIfCanceled }) {
+      const exchange = openExchange(timeout, [signal, (input as Partial<Request>).signal]);
+      const onAbort = (): unknown => cancel(exchange.signal.reason);
+      if (exchange.signal.aborted) onAbort();
+      throwIfCanceled();
+      exchange.signal.addEventListener('abort', onAbort);
+      const response: Response = yield send(input, { ...init, signal: exchange.signal });
+      exchange.signal.removeEventListener('abort', onAbort);
+      exchange.holdFor(response.body);
+      return makeReadersCancelable(response, exchange);
+    },
+    { label: 'fetch' },
+  );
 }
 
 export default cpFetch;

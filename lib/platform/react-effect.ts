@@ -21,11 +21,14 @@ export function useTaskEffect(work: unknown, deps?: DependencyList): void {
   check(deps === undefined || Array.isArray(deps), 'deps', 'an array', deps);
 
   useEffect(() => {
-    const effect = CPromise.from(function* effect() {
-      yield CPromise.from(work);
-      // What the work has left running lasts as long as the effect.
-      yield CPromise.delay(Infinity);
-    });
+    const effect = CPromise.from(
+      function* () {
+        yield CPromise.from(work);
+        // What the work has left running lasts as long as the effect.
+        yield CPromise.delay(Infinity);
+      },
+      { label: 'effect' },
+    );
     effect.catch(reportFailure);
     return () => void effect.cancel(E_REASON_UNMOUNTED);
   }, deps);

@@ -115,23 +115,23 @@ describe('seeing the tree', () => {
   });
 
   it('taskTrace starts a timeout at the task that had it, and leaves out siblings', async () => {
-    const slow = CPromise.from(function* slow() {
+    const limited = CPromise.from(function* slow() {
       yield function* below() {
         yield never();
       };
     }).timeout(1);
     const error = await rejection(
-      CPromise.from(function* first() {
-        yield slow;
+      CPromise.from(function* firstWaiter() {
+        yield limited;
       }),
     );
-    expect(taskTrace(error)).to.eql(['slow', 'first']);
+    expect(taskTrace(error)).to.eql(['slow', 'firstWaiter']);
     await failure(
-      CPromise.from(function* second() {
-        yield slow;
+      CPromise.from(function* secondWaiter() {
+        yield limited;
       }),
     );
-    expect(taskTrace(error)).to.eql(['slow', 'second']);
+    expect(taskTrace(error)).to.eql(['slow', 'secondWaiter']);
   });
 
   it('taskTrace keeps the innermost hundred names', async () => {

@@ -93,6 +93,11 @@ describe('progress', () => {
     expect(log).to.eql([0.25, 0.625, 1]);
   });
 
+  it('gives a chain that ends in a catch its full share', async () => {
+    await finish(record(CPromise.all([reporting(0.5).catch(() => {}), CPromise.delay(15).finally(() => {})])));
+    expect(log).to.eql([0.25, 0.75, 1]);
+  });
+
   it('counts a failure in allSettled as done', async () => {
     await finish(record(CPromise.allSettled([failing(1), CPromise.delay(5)])));
     expect(log).to.eql([0.5, 1]);

@@ -200,6 +200,13 @@ describe('a cancel cannot be swallowed', () => {
     expect(take(warnings)[0]).to.include('yielded 100 shields');
   });
 
+  it('warns of a loop of shields that never meets its cancel', async () => {
+    await CPromise.from(function* () {
+      for (let count = 0; count < 200; count++) yield CPromise.shield(count);
+    }).cancelAndWait();
+    expect(take(warnings)).to.have.length(1);
+  });
+
   it('shields all that a shield waits for', async () => {
     const task = CPromise.from(function* () {
       yield [

@@ -1,0 +1,13 @@
+// Prepares `npm run test:mutation`. Each mutant gets a process of its own, since one can leave the
+// scheduler broken for the next; a bundle makes that process start quickly.
+import { writeFileSync } from 'node:fs';
+import { bundleSpecs, specFiles } from './support/bundle.js';
+
+const isSlow = file => Number(/scheduler|inspect|\.node\./.test(file));
+const files = specFiles.filter(file => /^(core|combinators|flow)/.test(file)).sort((a, b) => isSlow(a) - isSlow(b));
+await bundleSpecs(['support/unhandled.js', ...files], 'reports/specs.cjs', { platform: 'node' });
+writeFileSync(
+  'reports/run.cjs',
+  `const { Mocha } = require('mocha');
+  new Mocha({ bail: true, timeout: 3000, reporter: 'min' }).addFile('reports/specs.cjs').run(failures => process.exit(failures || process.exitCode));`,
+);

@@ -1,0 +1,48 @@
+import { readdirSync } from 'node:fs';
+import { expect } from '../support/index.js';
+import { startNode } from '../support/process.js';
+import { serveRoutes } from '../support/server.js';
+
+describe('the examples', () => {
+  const cleaned = '  cleaned up:      downloads ended, file closed, folder removed\n';
+  const stopped = '  server finished: /mirror/near /part/1 /part/2\n  server aborted:  /mirror/far /part/3\n';
+  const outputs = {
+    'start.js':
+      '1. To success\n  result:          wrote 3000 bytes\n' +
+      `  server finished: /mirror/near /part/1 /part/2 /part/3\n  server aborted:  /mirror/far\n${cleaned}` +
+      `2. Into a timeout\n  result:          TimeoutError: timeout\n${stopped}${cleaned}` +
+      `3. Canceled midway\n  result:          CanceledError: the user left\n${stopped}${cleaned}`,
+    'rate-limit.js': /^Unlimited: .* refused [1-9]\d*\nLimited: the server answered 15 requests and refused 0\n$/,
+    'search-box.js': 'server: dropped the search for "ca"\nresults for "can": cancel, candle\n',
+    'poll-report.js': /^200 .*\n503 .*\n200 .*\n200 .*\nThe report has 42 rows\n$/,
+    'download-many.js': /█░+ \d\d%\n[^]*█{30} 100%\n20 files, 200000 bytes\n$/,
+  };
+
+  it('are all covered here', () => {
+    expect(readdirSync('examples')).to.have.members([...Object.keys(outputs), 'job.js', 'serve.js', 'demo']);
+  });
+
+  for (const [file, output] of Object.entries(outputs)) {
+    it(`${file} runs, and exits by itself`, async () => {
+      const { code, stdout, stderr } = await startNode([`examples/${file}`]).result;
+      expect([code, stderr]).to.eql([0, '']);
+      expect(stdout).to[typeof output === 'string' ? 'equal' : 'match'](output);
+    });
+  }
+
+  it("start.js runs on the user's URLs, and Ctrl-C cancels it", async () => {
+    const server = await serveRoutes();
+    const start = (...paths) => startNode(['examples/start.js', ...paths.map(path => server.url + path)]);
+    expect((await start('/ok', '/gzip').result).stdout).to.match(/folder removed\nwrote 2000 bytes\n$/);
+    const { child, result } = start('/partial');
+    await server.saw('/partial', 'open');
+    child.kill('SIGINT');
+    const { code, stdout } = await result.finally(server.close);
+    expect([code, stdout.endsWith('folder removed\n')]).to.eql([130, true]);
+    expect(await startNode(['examples/start.js', 'nonsense']).result).to.eql({
+      code: 2,
+      stdout: '',
+      stderr: 'Each argument must be an http or https URL; got "nonsense"\n',
+    });
+  });
+});

@@ -1,0 +1,82 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { runInNewContext } from 'node:vm';
+import { build } from 'esbuild';
+import { expect, failure, never } from '../support/index.js';
+import { ROOT, startNode } from '../support/process.js';
+
+const require = createRequire(import.meta.url);
+
+describe('the built package', () => {
+  it('passes Promises/A+', async () => {
+    const { code, stdout } = await startNode(['spec/package/aplus.cjs']).result;
+    expect(stdout).to.include('872 passing');
+    expect(code).to.equal(0);
+  });
+
+  for (const project of ['tsconfig.json', 'tsconfig.dom.json']) {
+    it(`passes the type tests of ${project}`, async () => {
+      expect(await startNode([require.resolve('typescript/bin/tsc'), '-p', `spec/types/${project}`]).result).to.include(
+        { stdout: '', code: 0 },
+      );
+    });
+  }
+
+  it('has the surface on record', async () => {
+    const { stdout } = await startNode(['spec/package/surface.js']).result;
+    expect(stdout).to.equal(readFileSync('spec/package/surface.txt', 'utf8'));
+  });
+
+  for (const entry of [
+    'cpromise',
+    'cpromise/fetch',
+    'cpromise/node',
+    'cpromise/react',
+    'cpromise/compat',
+    'cpromise/token',
+  ]) {
+    it(`gives import and require the same ${entry}`, async () => {
+      const exported = { ...(await import(entry)) };
+      expect(exported).to.have.keys(Object.keys(require(entry)));
+      for (const [name, value] of Object.entries(exported)) expect(value, name).to.equal(require(entry)[name]);
+    });
+  }
+
+  it('has one core for all entries', async () => {
+    const request = require('cpromise/fetch').cpFetch('/', { fetch: never });
+    expect(request).to.be.instanceOf((await import('cpromise')).CPromise);
+    await request.cancelAndWait();
+  });
+
+  it('runs from a script tag, on a host with only timers', async () => {
+    const host = { setTimeout, clearTimeout, performance };
+    runInNewContext(readFileSync('dist/cpromise.min.js', 'utf8'), host);
+    const loop = host.cpromise.CPromise.from(function* () {
+      for (;;) yield;
+    });
+    expect((await failure(loop.timeout(10))).name).to.equal('TimeoutError');
+  });
+
+  it('lets a bundler drop the helpers that are not used, and needs nothing of Node', async () => {
+    const bundle = async names => {
+      const stdin = { contents: `export { ${names} } from 'cpromise'`, resolveDir: ROOT };
+      return (await build({ stdin, bundle: true, format: 'esm', write: false })).outputFiles[0].text;
+    };
+    const helpers = [
+      'exclusive',
+      'forEach',
+      'formatTree',
+      'inspectTree',
+      'lazy',
+      'limiter',
+      'once',
+      'poll',
+      'shared',
+      'someFirst',
+      'QueueFullError',
+    ];
+    const present = code => helpers.filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));
+    expect(present(await bundle('CPromise'))).to.eql([]);
+    expect(present(await bundle(helpers))).to.eql(helpers);
+  });
+});

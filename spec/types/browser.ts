@@ -1,0 +1,46 @@
+// The entries that a browser can use. They compile with the DOM's types alone, and with Node's alone.
+import { CPromise, forEach } from 'cpromise';
+import { cancelable, CancelablePromise, cancellable, makeCancellable, PCancelable, pSomeFirst } from 'cpromise/compat';
+import cpFetch from 'cpromise/fetch';
+import { cancelable as withTasks, useTask, useTaskEffect } from 'cpromise/react';
+import { CancelToken } from 'cpromise/token';
+import { Component, createElement } from 'react';
+import { exact } from './exact.js';
+
+declare const text: Promise<string>;
+
+const texts = {
+  fetch: cpFetch('/', { timeout: 1, signal: CancelToken.none }).then(response => response.text()),
+  json: cpFetch('/').then(response => response.json<string>()),
+  pSomeFirst: pSomeFirst([text]),
+};
+exact<{ [K in keyof typeof texts]: CPromise<string> }>()(texts);
+const native: Promise<Response> = cpFetch('/');
+void native.then(response => forEach(response.body!, chunk => chunk.length));
+
+const link = new PCancelable<number>(resolve => resolve(1)).then(String);
+exact<PCancelable<string>>()(link);
+const wrapped = PCancelable.fn(
+  async (n: number, onCancel: { shouldReject: boolean }) => String(n) + onCancel.shouldReject,
+)(1);
+exact<PCancelable<string>>()(wrapped);
+const pair = CancelablePromise.all([cancelable(text), 1 as number]);
+exact<CancelablePromise<[string, number]>>()(pair);
+cancellable(() => text).cancel('why');
+exact<boolean>()(makeCancellable(() => text).isCancelled());
+
+export function Search() {
+  const task = useTask(function* (query: string) {
+    const untyped = yield this.spawn(query);
+    return String(untyped);
+  });
+  if (task.status === 'fulfilled') exact<string>()(task.value);
+  exact<(query: string) => CPromise<string>>()(task.run);
+  useTaskEffect(({ signal }) => fetch('/', { signal }), []);
+}
+
+class Profile extends Component<{ title: string; load: () => CPromise<string> }> {}
+const Wrapped = withTasks((props: { id: number }) => ({ load: async () => String(props.id), ignored: 1 }))(Profile);
+createElement(Wrapped, { id: 1, title: 'a' });
+// @ts-expect-error -- `id` is missing
+createElement(Wrapped, { title: 'a' });
