@@ -47,5 +47,5 @@ async function measure() {
 }
 
 if (variant === 'storage') new AsyncLocalStorage().enterWith('request');
-await repeat(measure, 400, 2);
-console.log(median(await repeat(measure, 800, 5)));
+await repeat(measure, 400, 1);
+console.log(median(await repeat(measure, 800, 3)));

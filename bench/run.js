@@ -99,7 +99,7 @@ if (jobs.includes('catch') && peers.includes('cpromise')) {
 if (jobs.includes('scale') && peers.includes('cpromise')) {
   const counts = ['10000', '100000', '1000000'];
   const rows = [];
-  for (const shape of ['wide', 'deep', 'waiters']) {
+  for (const shape of ['wide', 'deep', 'waiters', 'native']) {
     console.error(`scale, ${shape}`);
     rows.push([shape]);
     for (const count of counts) rows.at(-1).push(format(await inOwnProcess('scale.js', shape, count)));

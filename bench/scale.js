@@ -27,10 +27,26 @@ const shapes = {
   },
 };
 
+/** The yardstick: as many async functions, suspended and then rejected, with no tree at all. */
+function startNative() {
+  const rejects = [];
+  const all = Promise.allSettled(
+    times(count, async () => {
+      started++;
+      try {
+        await new Promise((_, reject) => rejects.push(reject));
+      } finally {
+        cleanups++;
+      }
+    }),
+  );
+  return { cancelAndWait: () => (rejects.forEach(reject => reject()), all) };
+}
+
 async function measure() {
   started = cleanups = 0;
   const start = performance.now();
-  const root = CPromise.from(shapes[shape]());
+  const root = shape === 'native' ? startNative() : CPromise.from(shapes[shape]());
   while (started < count) await immediate();
   await root.cancelAndWait();
   assert.equal(cleanups, count);

@@ -169,6 +169,7 @@ export function interpret(program, injection) {
       });
       if (!sharedRuns[work.index]?.isPending)
         sharedRuns[work.index] = inContext(program.shared[work.index], sharedPlace, CPromise.from);
+      ledger.isDisturbed ||= sharedRuns[work.index].isCanceled;
       return sharedRuns[work.index].then(() => 'shared');
     }
     switch (how) {
