@@ -42,6 +42,25 @@ describe('the built package', () => {
     });
   }
 
+  it('has no import cycles in its source', async () => {
+    const entryPoints = ['lib/**/*.ts'];
+    const { metafile } = await build({
+      entryPoints,
+      bundle: true,
+      packages: 'external',
+      platform: 'node',
+      outdir: '.',
+      write: false,
+      metafile: true,
+    });
+    const importsOf = file => metafile.inputs[file].imports.filter(each => !each.external).map(each => each.path);
+    const unsorted = new Set(Object.keys(metafile.inputs));
+    const nextLeaf = () => [...unsorted].find(file => !importsOf(file).some(each => unsorted.has(each)));
+    expect(unsorted).to.include('lib/core/cancel.ts');
+    while (unsorted.delete(nextLeaf()));
+    expect([...unsorted]).to.eql([]);
+  });
+
   it('has one core for all entries', async () => {
     const request = require('cpromise/fetch').cpFetch('/', { fetch: never });
     expect(request).to.be.instanceOf((await import('cpromise')).CPromise);

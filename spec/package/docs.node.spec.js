@@ -1,0 +1,59 @@
+// Runs each snippet of the README and the docs, and compares its output with its `// prints:` lines.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { transformSync } from 'esbuild';
+import { expect } from '../support/index.js';
+import { startScript } from '../support/process.js';
+import { serve, until } from '../support/server.js';
+
+const pages = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter(file => file.endsWith('.md'))
+    .map(file => `docs/${file}`),
+];
+const XHR = `const { XMLHttpRequest } = new (await import('jsdom')).JSDOM('', { url: api }).window;`;
+
+/** A component is rendered on a server, which shows that its hooks are called rightly. */
+function renderable(source) {
+  const { code } = transformSync(source.replace('export default', 'const Page ='), { loader: 'jsx', jsx: 'automatic' });
+  return `${code}
+    const html = (await import('react-dom/server')).renderToString((await import('react')).createElement(Page));
+    if (!html) throw new Error('nothing was rendered');`;
+}
+
+describe('the docs', () => {
+  let server, slow;
+  beforeEach(async () => {
+    slow = 'not asked';
+    server = await serve(async (request, response) => {
+      if (request.url === '/slow') {
+        slow = 'open';
+        response.on('close', () => (slow = 'aborted'));
+      } else {
+        await until(() => slow !== 'not asked');
+        response.end('{"rows":42}');
+      }
+    });
+  });
+  afterEach(() => server.close());
+
+  for (const page of pages) {
+    const text = readFileSync(page, 'utf8');
+
+    it(`${page} links only to files that exist`, () => {
+      const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
+      expect(targets.filter(target => !existsSync(target))).to.eql([]);
+    });
+
+    [...text.matchAll(/^```(jsx?)\n([^]*?)^```/gm)].forEach(([, language, source], index) => {
+      it(`${page}, snippet ${index + 1}, runs`, async () => {
+        const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
+        const stdout = [...source.matchAll(/\/\/ prints: (.*\n)/g)].map(([, line]) => line).join('');
+        const { result } = startScript(prelude + (language === 'jsx' ? renderable(source) : source));
+        expect(await result).to.eql({ code: 0, stdout, stderr: '' });
+        if (source.includes('/slow')) await until(() => slow === 'aborted');
+      });
+    });
+  }
+});
