@@ -10,7 +10,6 @@ import {
   never,
   rejection,
   sleeper,
-  tick,
   TimeoutError,
   useFakeClock,
 } from '../support/index.js';
