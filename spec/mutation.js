@@ -3,11 +3,14 @@
 import { writeFileSync } from 'node:fs';
 import { bundleSpecs, specFiles } from './support/bundle.js';
 
+// Specs of sheer size are left out: instrumented, they can time out, which would pass for a kill.
+const BULK = /depth costs no stack|keeps memory flat|takes a deep tree/;
+
 const isSlow = file => Number(/scheduler|inspect|\.node\./.test(file));
 const files = specFiles.filter(file => /^(core|combinators|flow)/.test(file)).sort((a, b) => isSlow(a) - isSlow(b));
 await bundleSpecs(['support/unhandled.js', ...files], 'reports/specs.cjs', { platform: 'node' });
 writeFileSync(
   'reports/run.cjs',
   `const { Mocha } = require('mocha');
-  new Mocha({ bail: true, timeout: 3000, reporter: 'min' }).addFile('reports/specs.cjs').run(failures => process.exit(failures || process.exitCode));`,
+  new Mocha({ bail: true, timeout: 5000, reporter: 'min', grep: ${BULK}, invert: true }).addFile('reports/specs.cjs').run(failures => process.exit(failures || process.exitCode));`,
 );
