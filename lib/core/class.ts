@@ -135,6 +135,8 @@ const members = {
   *[Symbol.iterator](): Generator<unknown, unknown, unknown> {
     return yield this;
   },
+  // The same as a native promise gives; the fields of a node would lead a logger round in circles.
+  toJSON: () => ({}),
   [Symbol.for('nodejs.util.inspect.custom')]() {
     const name = nameOf(this);
     return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${stateOf(this)}${this.flags & Flag.Canceled ? ', canceled' : ''}> }`;

@@ -251,6 +251,15 @@ describe('in Node', () => {
     expect(types.isPromise(task)).to.equal(false);
   });
 
+  it('JSON.stringify shows nothing of a task or its scope', async () => {
+    const task = CPromise.from(function* () {
+      const child = CPromise.resolve();
+      yield child;
+      return JSON.stringify({ task, child, scope: this });
+    });
+    expect(await task).to.equal('{"task":{},"child":{},"scope":{"node":{}}}');
+  });
+
   it('a recursion that overflows the stack while starting is a failure, not a hang', async () => {
     const down = () =>
       CPromise.from(function* () {
