@@ -5,6 +5,8 @@ import { CPromise, TimeoutError } from '../index.js';
 export interface Exchange {
   signal: AbortSignal;
   abort(reason: unknown): void;
+  /** Aborts it, unless it has been closed. */
+  cancel(): void;
   /** Notes that the headers have come, and that only `body` is left. */
   holdFor(body: object | null): void;
   /** Notes that there is nothing left to abort. */
@@ -64,6 +66,7 @@ export function openExchange(timeout: number, signals: (AbortSignal | null | und
   return {
     signal: controller.signal,
     abort,
+    cancel: () => lifetime.cancel(),
     close,
     holdFor(body) {
       hasHeaders = true;

@@ -2,7 +2,8 @@
 import { check, checkDuration, checkFunction, optionsOf } from '../core/check.js';
 import { CPromise } from '../index.js';
 import { type CpResponse, makeReadersCancelable } from './fetch-body.js';
-import { openExchange } from './fetch-exchange.js';
+import { abortWithLink } from './fetch-chain.js';
+import { type Exchange, openExchange } from './fetch-exchange.js';
 
 export type { CpResponse };
 
@@ -28,9 +29,10 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit): C
   checkFunction(send, 'fetch');
   check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
 
-  return CPromise.from(
+  let exchange: Exchange;
+  const request = CPromise.from(
     function* ({ cancel, throwIfCanceled }) {
-      const exchange = openExchange(timeout, [signal, (input as Partial<Request>).signal]);
+      exchange = openExchange(timeout, [signal, (input as Partial<Request>).signal]);
       const onAbort = (): unknown => cancel(exchange.signal.reason);
       if (exchange.signal.aborted) onAbort();
       throwIfCanceled();
@@ -42,6 +44,8 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit): C
     },
     { label: 'fetch' },
   );
+  abortWithLink(request, () => exchange.cancel());
+  return request;
 }
 
 export default cpFetch;

@@ -7,6 +7,7 @@ import {
   failure,
   finish,
   forEach,
+  idle,
   inspectTree,
   log,
   LONG,
@@ -55,6 +56,14 @@ describe('cpFetch', () => {
 
   const stages = {
     'in a chain': () => get('/partial').then(response => (log.push('reading'), response.json())),
+    'by native code in a chain': () =>
+      get('/partial').then(response => (log.push('reading'), response.body.pipeTo(new WritableStream()))),
+    'later in a chain': () =>
+      get('/partial').then(function* (response) {
+        log.push('reading');
+        yield CPromise.delay(LONG);
+        return yield response.json();
+      }),
     'in a task': () =>
       CPromise.from(function* () {
         const response = yield get('/partial');
@@ -81,6 +90,39 @@ describe('cpFetch', () => {
       expect(job.isRejected).to.equal(true);
     });
   }
+
+  it('aborts when the cancel comes between the headers and the handler', async () => {
+    const request = get('/partial');
+    request.finally(() => chain.cancel());
+    const chain = request.then(
+      () => log.push('handler'),
+      error => error.message,
+    );
+    expect([await chain, log]).to.eql(['canceled', []]);
+    await server.saw('/partial', 'aborted');
+  });
+
+  const stillWanted = {
+    'another link': (request, keep) => (request.then(response => keep(response.text())), request.then(never)),
+    'detached work': (request, keep) => request.then(response => keep(CPromise.detach(() => response.text()))),
+    'a shield': (request, keep) => request.then(response => keep(CPromise.shield(() => response.text()))),
+  };
+  for (const [name, start] of Object.entries(stillWanted)) {
+    it(`leaves the body to ${name} when a link is canceled`, async () => {
+      const chain = start(get('/partial'), text => (log.push(text), text));
+      await until(() => log.length);
+      chain.cancel();
+      await idle();
+      server.finish('/partial');
+      expect(await log[0]).to.equal(server.body);
+    });
+  }
+
+  it('keeps the body readable for the error that a handler throws', async () => {
+    const { response } = await failure(get('/partial').then(response => Promise.reject({ response })));
+    server.finish('/partial');
+    expect(await response.text()).to.equal(server.body);
+  });
 
   it('keeps the response of a finished task readable', async () => {
     const response = await CPromise.race([
