@@ -61,7 +61,6 @@ export function end(node: Node, value?: unknown): void {
 /** Ends the node's own work with an error. For a canceled node, another cancel is no error. */
 export function fail(node: Node, error: unknown): void {
   const isCanceled = !!(node.flags & Flag.Canceled);
-  if (!isCanceled) node.flags |= Flag.Decided;
   if (!isCanceled || (error !== node.reason && !isQuiet(error))) recordFailure(node, createFailure(error, isCanceled));
   end(node);
 }

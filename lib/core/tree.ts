@@ -31,7 +31,6 @@ export function createNode(flags: number, resume: Resume): Node {
 
 /** Makes `parent` wait for `child` on every exit. */
 export function join(parent: Node, child: Node): void {
-  if (child.flags & Flag.Joined) return;
   child.flags |= Flag.Joined;
   const extras = extrasOf(parent);
   extras.joining = (extras.joining ?? 0) + 1;

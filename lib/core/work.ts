@@ -1,6 +1,6 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from './check.js';
-import { end, fail } from './finish.js';
+import { fail } from './finish.js';
 import { endWithInput, follow } from './follow.js';
 import { checkWork, isGenerator } from './kinds.js';
 import { Flag, type Node } from './node.js';
@@ -42,11 +42,12 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
 
 /** Starts `work` as `task`. */
 export function startWork(task: Node, work: unknown): Node {
-  if (task.flags & Flag.Canceled) {
-    const running = withOwner(task, () => runningPartOf(work));
-    if (running) follow(task, running);
-    else end(task);
-  } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
+  if (task.flags & Flag.Canceled)
+    follow(
+      task,
+      withOwner(task, () => runningPartOf(work)),
+    );
+  else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
   else if (isGenerator(work)) runGenerator(task, work);
   else follow(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
   return task;

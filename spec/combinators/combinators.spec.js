@@ -131,4 +131,19 @@ describe('combinators', () => {
     );
     expect([log, running.isCanceled]).to.eql([[], true]);
   });
+
+  it('a race does not stop what its winner has left running', async () => {
+    let leftover;
+    await CPromise.race([() => void (leftover = CPromise.delay(5, 'done')), never]);
+    expect(await finish(leftover)).to.equal('done');
+  });
+
+  it('let go of the later inputs when an input cancels their task as it starts', async () => {
+    const running = CPromise.delay(LONG);
+    const task = CPromise.from(function* ({ cancel }) {
+      yield CPromise.all([() => cancel(), running, () => log.push('started')]);
+    });
+    await rejection(task);
+    expect([running.isCanceled, log]).to.eql([true, []]);
+  });
 });

@@ -205,4 +205,28 @@ describe('all and allSettled with options', () => {
       expect(() => CPromise.all(source, {})).to.throw('source must be an iterable');
     expect(log).to.eql([]);
   });
+
+  it('give an array with nothing but the results', async () => {
+    expect(Object.keys(await CPromise.all([1, 2], {}))).to.eql(['0', '1']);
+  });
+
+  it('allSettled goes on starting items while a failed one cleans up', async () => {
+    function* slowFailure() {
+      this.defer(() => CPromise.delay(10));
+      throw boom;
+    }
+    const job = CPromise.allSettled([slowFailure, () => log.push('started')], { concurrency: 2 });
+    await tick(5);
+    expect(log).to.eql(['started']);
+    await finish(job);
+  });
+
+  it('let go of running work that the source gives as it cancels them', async () => {
+    const running = CPromise.delay(LONG);
+    const task = CPromise.from(function* ({ cancel }) {
+      yield CPromise.all([1], { mapper: () => (cancel(), running) });
+    });
+    await rejection(task);
+    expect(running.isCanceled).to.equal(true);
+  });
 });

@@ -4,6 +4,7 @@ import {
   clock,
   CPromise,
   E_REASON_DISPOSED,
+  E_REASON_TIMEOUT,
   expect,
   failure,
   finish,
@@ -12,6 +13,7 @@ import {
   LONG,
   never,
   rejection,
+  sleep,
   sleeper,
   tick,
   useFakeClock,
@@ -216,5 +218,56 @@ describe('cancel', () => {
     await finish(task[Symbol.asyncDispose]());
     expect(log).to.eql(['cleaned']);
     expect(await failure(task)).to.include({ code: E_REASON_DISPOSED, message: 'disposed' });
+  });
+
+  it('is not disturbed in its cleanup by the native promise that it has left', async () => {
+    const task = CPromise.from(function* () {
+      try {
+        yield sleep(5, 'stale');
+      } finally {
+        log.push(yield CPromise.shield(CPromise.delay(10, 'cleaned')));
+      }
+    });
+    await finish(task.cancelAndWait());
+    expect(log).to.eql(['cleaned']);
+  });
+
+  it('puts no further callbacks on a native promise for each waiter that leaves it', async () => {
+    let subscriptions = 0;
+    // The native `then` reads this once for each call.
+    const longLived = Object.defineProperty(never(), 'constructor', { get: () => (subscriptions++, Promise) });
+    for (let round = 0; round < 10; round++) {
+      await CPromise.from(function* () {
+        yield longLived;
+      }).cancelAndWait();
+    }
+    expect(subscriptions).to.equal(2);
+  });
+
+  it('is thrown into a generator that a plain function got from elsewhere', async () => {
+    function* guarded() {
+      try {
+        yield never();
+      } catch (error) {
+        log.push(error.message);
+      }
+    }
+    await CPromise.from(() => guarded('this text says yield and no more')).cancelAndWait('stop');
+    expect(log).to.eql(['stop']);
+  });
+
+  it('cancelAndWait fulfills for work that has ended, and for a task that rethrows its timeout', async () => {
+    expect(await CPromise.resolve(1).cancelAndWait()).to.equal(undefined);
+    const task = CPromise.from(function* () {
+      try {
+        yield never();
+      } catch (error) {
+        log.push(error.name);
+        throw error;
+      }
+    });
+    task.catch(() => {});
+    await task.cancelAndWait(E_REASON_TIMEOUT);
+    expect(log).to.eql(['TimeoutError']);
   });
 });

@@ -73,4 +73,16 @@ describe('cancel errors', () => {
       .and.not.have.property('cause');
     expect((await failure(losers[1])).cause).to.equal(boom);
   });
+
+  it('are recognized by the keys that every copy of the package uses', () => {
+    const foreign = code => ({ [Symbol.for('cpromise.CanceledError')]: true, code });
+    expect(foreign(E_REASON_TIMEOUT)).to.be.instanceOf(TimeoutError).and.instanceOf(CanceledError);
+    expect(foreign('E_REASON_CANCELED')).to.be.instanceOf(CanceledError).and.not.instanceOf(TimeoutError);
+    expect(CPromise.isCPromise({ [Symbol.for('cpromise.CPromise')]: true })).to.equal(true);
+  });
+
+  it('are not all instances of a subclass', () => {
+    class Stopped extends CanceledError {}
+    expect([new Stopped() instanceof Stopped, new CanceledError() instanceof Stopped]).to.eql([true, false]);
+  });
 });

@@ -2,6 +2,7 @@ import {
   boom,
   CanceledError,
   CPromise,
+  defaults,
   dirty,
   errors,
   expect,
@@ -14,6 +15,7 @@ import {
   LONG,
   never,
   rejection,
+  sinon,
   sleeper,
   take,
   tick,
@@ -138,6 +140,40 @@ describe('an error in cleanup', () => {
     expect(await failure(early.cancelAndWait())).to.equal(dirty);
     await early.cancelAndWait();
     await seen.cancelAndWait();
+  });
+
+  it("does not replace the task's own failure, even if it was thrown first", async () => {
+    const task = CPromise.from(function* () {
+      const child = CPromise.from(function* () {
+        this.defer(() => CPromise.delay(10));
+        yield* leaky()();
+      });
+      child.cancel();
+      yield CPromise.delay(5);
+      throw boom;
+    });
+    expect([await rejection(task), take(errors)]).to.eql([boom, [dirty]]);
+  });
+
+  it('is not what the failure of a spawned child is, shielded or not', async () => {
+    for (const isShielded of [false, true]) {
+      const task = CPromise.from(function* () {
+        this.defer(() => CPromise.delay(10));
+        this.spawn(failing(1)).atomic(isShielded);
+        yield never();
+      });
+      const outcome = failure(task);
+      await tick(5);
+      expect([await finish(task.cancelAndWait()), await outcome]).to.eql([undefined, boom]);
+    }
+  });
+
+  it('goes to console.error by default, and a warning to console.warn', () => {
+    const stubs = [sinon.stub(console, 'error'), sinon.stub(console, 'warn')];
+    defaults.onError(dirty);
+    defaults.onWarning('careful');
+    sinon.restore();
+    expect(stubs.map(stub => stub.args)).to.eql([[[dirty]], [['careful']]]);
   });
 });
 

@@ -6,6 +6,7 @@ import {
   finish,
   formatTree,
   inspectTree,
+  lazy,
   LONG,
   never,
   rejection,
@@ -141,5 +142,40 @@ describe('seeing the tree', () => {
         throw new Error('deep');
       };
     expect(taskTrace(await failure(CPromise.from(down(150))))).to.have.length(100);
+  });
+
+  it('names each kind of work, and what it waits for', async () => {
+    const root = CPromise.from(function* () {
+      for (const name of ['race', 'any', 'allSettled']) CPromise[name]([never()]);
+      lazy(never);
+      this.use(never);
+      yield CPromise.withResolvers().promise.then();
+    });
+    const describeNode = ({ name, waitingFor }) => `${name}: ${waitingFor}`;
+    const { children } = inspectTree(root);
+    expect(children.map(describeNode)).to.include.members([
+      'link: promise',
+      'race: a foreign promise',
+      'any: a foreign promise',
+      'allSettled: a foreign promise',
+      'lazy: promise',
+      'use: a call of resolve or reject',
+    ]);
+    expect(children[0].children.map(describeNode)).to.eql(['promise: a call of resolve or reject']);
+    await root.cancelAndWait();
+  });
+
+  it('starts a new trace for an error that replaces another', async () => {
+    const replacement = new Error('replacement');
+    const task = CPromise.from(function* outer() {
+      try {
+        yield function* inner() {
+          throw new Error('first');
+        };
+      } catch {
+        throw replacement;
+      }
+    });
+    expect(taskTrace(await rejection(task))).to.eql(['outer']);
   });
 });

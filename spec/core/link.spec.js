@@ -170,4 +170,14 @@ describe('a chain', () => {
         .with.property('message')
         .match(/itself/);
   });
+
+  it('a link that has recovered is still canceled, and its generator handler got the error', async () => {
+    const link = CPromise.delay(LONG).catch(() => 'recovered');
+    link.cancel();
+    expect([await link, link.isCanceled]).to.eql(['recovered', true]);
+    const timedOut = CPromise.timeout(never, 1).canceled(function* (error) {
+      return yield error.message;
+    });
+    expect(await finish(timedOut)).to.equal('timeout');
+  });
 });

@@ -167,4 +167,46 @@ describe('pause', () => {
     });
     expect(await finish((await task)[0])).to.equal('ran');
   });
+
+  it('keeps the time that a delay has left, whatever the date', async () => {
+    await tick(1000);
+    const delay = CPromise.delay(10);
+    await tick(4);
+    delay.pause();
+    delay.resume();
+    await finish(delay);
+    expect(clock.now).to.equal(1010);
+  });
+
+  it('ends when the task that paused itself returns, so that its defers run', async () => {
+    const task = CPromise.from(function* () {
+      this.defer(() => CPromise.delay(5).then(() => log.push('deferred')));
+      yield;
+      task.pause();
+    });
+    await finish(task);
+    expect(log).to.eql(['deferred']);
+  });
+
+  it('lets go of the children of a task that succeeds while it is paused', async () => {
+    let leftover;
+    const link = CPromise.from(function* () {
+      yield;
+      leftover = CPromise.delay(5);
+      link.pause();
+    }).then();
+    await tick(5);
+    expect([leftover.state, link.isPaused]).to.eql(['fulfilled', true]);
+    await link.cancelAndWait();
+  });
+
+  it('does not call an onResume handler that is added while paused until the resume', async () => {
+    let scope;
+    const promise = new CPromise((resolve, reject, given) => (scope = given));
+    promise.pause();
+    scope.onResume(() => log.push('resumed'));
+    expect(log).to.eql([]);
+    promise.resume();
+    expect(log).to.eql(['resumed']);
+  });
 });

@@ -8,6 +8,7 @@ import {
   failure,
   finish,
   log,
+  LONG,
   never,
   rejection,
   sleep,
@@ -189,5 +190,41 @@ describe('progress', () => {
       }),
     );
     expect([log, take(errors)]).to.eql([[], [boom]]);
+  });
+
+  it('follows work that a watched task yields later', async () => {
+    const task = CPromise.from(function* () {
+      this.innerWeight(2);
+      yield CPromise.delay(1);
+      yield CPromise.from(({ progress }) => (progress(0.5), CPromise.delay(1)));
+    });
+    await finish(task.progress(value => log.push(value)));
+    expect(log).to.eql([0.5, 0.75, 1]);
+  });
+
+  it('counts a failed input of allSettled as done, and one of weight 0 not at all', async () => {
+    const inputs = [failing(1), CPromise.delay(2).weight(0), CPromise.delay(3)];
+    await finish(CPromise.allSettled(inputs).progress(value => log.push(value)));
+    expect(log).to.eql([0.5, 1]);
+  });
+
+  it('does not hold a report of 1 back for the throttle', async () => {
+    const task = CPromise.from(function* () {
+      yield;
+      this.progress(0.5);
+      this.progress(1);
+      yield never();
+    }).progress(value => log.push(value), { throttle: LONG });
+    await tick();
+    expect(log).to.eql([0.5, 1]);
+    await task.cancelAndWait();
+  });
+
+  it('of a pool counts the items that ended before it was watched', async () => {
+    const job = CPromise.all([1, 2, 3, 4], { mapper: ms => CPromise.delay(ms) });
+    await tick(1);
+    job.progress(value => log.push(value));
+    await finish(job);
+    expect(log).to.eql([0.25, 0.5, 0.75, 1]);
   });
 });

@@ -248,4 +248,17 @@ describe('a cancel cannot be swallowed', () => {
       expect(source.isCanceled).to.equal(true);
     }
   });
+
+  it('a shield that a canceled task has yielded keeps its own outcome', async () => {
+    let cleanup;
+    const task = CPromise.from(function* () {
+      try {
+        yield never();
+      } finally {
+        yield (cleanup = CPromise.shield(CPromise.delay(5, 'cleaned')));
+      }
+    });
+    await finish(task.cancelAndWait());
+    expect([cleanup.state, await cleanup]).to.eql(['fulfilled', 'cleaned']);
+  });
 });

@@ -1,3 +1,4 @@
+import { markAsWrapper } from '../../lib/core/wrapped.ts';
 import {
   boom,
   CanceledError,
@@ -166,5 +167,32 @@ describe('the outside', () => {
     await tick(5);
     await idle();
     expect(errors).to.eql([]);
+  });
+
+  it('a handler that rethrows a plain cancel is not reported', async () => {
+    await new CPromise((resolve, reject, { onCancel }) => onCancel(CanceledError.rethrow)).cancelAndWait();
+    expect(errors).to.eql([]);
+  });
+
+  it('a handler does not become a waiter of the CPromise that it returns', async () => {
+    const work = CPromise.delay(LONG);
+    await new CPromise((resolve, reject, { onCancel }) => onCancel(() => work)).cancelAndWait();
+    await work.then().cancelAndWait();
+    expect(work.isCanceled).to.equal(true);
+  });
+
+  it('the listener that was added to a signal is the one that is removed', async () => {
+    const signal = { aborted: false, addEventListener: sinon.spy(), removeEventListener: sinon.spy() };
+    await finish(CPromise.delay(1).listen(signal));
+    expect(signal.removeEventListener.args).to.have.lengthOf(1).and.eql(signal.addEventListener.args);
+  });
+
+  it("a wrapper's CPromise is waited for in its place, by the key that every copy uses", async () => {
+    const inner = CPromise.delay(LONG);
+    const wrapper = { then: never };
+    markAsWrapper(wrapper, never());
+    markAsWrapper(wrapper, inner);
+    await CPromise.from(wrapper).cancelAndWait();
+    expect([inner.isCanceled, wrapper[Symbol.for('cpromise.wrapped')]]).to.eql([true, inner]);
   });
 });

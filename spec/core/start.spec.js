@@ -261,4 +261,17 @@ describe('starting work', () => {
       expect(log).to.eql(['stop']);
     });
   });
+
+  it('only the first of reject and resolve counts', async () => {
+    const promise = new CPromise((resolve, reject) => {
+      reject('first');
+      reject('second');
+      resolve('third');
+    });
+    expect(await failure(promise)).to.equal('first');
+  });
+
+  it('the methods are not enumerable, as with a class', () => {
+    expect(Object.keys(CPromise.prototype)).to.eql([]);
+  });
 });

@@ -177,6 +177,33 @@ describe('a task owns what it starts', () => {
     }).cancelAndWait();
     expect(await finish(CPromise.all(started))).to.have.length(3);
   });
+
+  it('a cancel reaches what a child has left running, while that child runs its defers', async () => {
+    let leftover;
+    const root = CPromise.from(function* () {
+      yield function* () {
+        this.defer(() => CPromise.delay(10));
+        leftover = CPromise.delay(LONG);
+      };
+    });
+    await tick(5);
+    root.cancel();
+    expect(leftover.isCanceled).to.equal(true);
+    await rejection(root);
+  });
+
+  it('a child that waits for its own parent does not hold up the cancel', async () => {
+    const root = CPromise.from(function* () {
+      yield;
+      this.spawn(function* () {
+        yield root;
+      });
+      yield never();
+    });
+    await tick();
+    await finish(root.cancelAndWait());
+    expect(root.isRejected).to.equal(true);
+  });
 });
 
 describe('waiting is not owning', () => {
@@ -304,5 +331,51 @@ describe('waiting is not owning', () => {
     await waiter.cancelAndWait();
     expect(log).to.eql([]);
     await rejection(detached);
+  });
+
+  it('a child is not spared for a sibling that only an await waits for', async () => {
+    for (const isSourceFirst of [true, false]) {
+      let source, sibling;
+      const root = CPromise.from(function* () {
+        const startSource = () => (source ??= CPromise.delay(LONG));
+        if (isSourceFirst) startSource();
+        sibling = CPromise.from(function* () {
+          yield;
+          yield source;
+        });
+        startSource();
+        yield never();
+      });
+      const awaited = [failure(source), failure(sibling)];
+      await tick();
+      root.cancel();
+      expect([source.isCanceled, sibling.isCanceled]).to.eql([true, true]);
+      await Promise.all(awaited);
+    }
+  });
+
+  for (const [name, detach] of Object.entries({ detach: CPromise.detach, atomic: work => work.atomic('detached') })) {
+    it(`${name} takes a chain and its source out of the tree, and out of its pause`, async () => {
+      let chain, detached;
+      const root = CPromise.from(function* () {
+        chain = CPromise.delay(10, 'done').then(value => value);
+        this.spawn(never).label('spawned');
+        yield never();
+      });
+      root.pause();
+      detached = detach(chain);
+      expect(inspectTree(root).children.map(child => child.name)).to.eql(['spawned']);
+      expect(await finish(detached)).to.equal('done');
+      await root.cancelAndWait();
+    });
+  }
+
+  it('a spawned child stays with its task when detached work waits for it', async () => {
+    const root = CPromise.from(function* () {
+      CPromise.detach(this.spawn(CPromise.delay(10)).then());
+    });
+    await tick(5);
+    expect(root.isPending).to.equal(true);
+    await finish(root);
   });
 });

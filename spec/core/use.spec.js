@@ -159,4 +159,31 @@ describe('use', () => {
     await tick(5);
     expect(take(errors)).to.eql([dirty, boom]);
   });
+
+  it('does not hold up a cancel when another task waits for the resource', async () => {
+    let resource;
+    const task = CPromise.from(function* () {
+      yield (resource = this.use(
+        () => sleep(10, 'db'),
+        name => log.push(`${name} released`),
+      ));
+    });
+    const other = CPromise.from(function* () {
+      yield resource;
+    });
+    const outcome = other.canceled();
+    task.cancel();
+    await tick();
+    expect(task.isRejected).to.equal(true);
+    await finish(outcome);
+    await tick();
+    expect(log).to.eql(['db released']);
+  });
+
+  it('passes on an acquire that rejects with nothing', async () => {
+    const task = CPromise.from(function* () {
+      yield this.use(() => Promise.reject());
+    });
+    expect(await rejection(task)).to.equal(undefined);
+  });
 });

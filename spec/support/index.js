@@ -6,6 +6,9 @@ import { CPromise } from '../../lib/index.ts';
 export * from '../../lib/index.ts';
 export { expect, sinon };
 
+/** The settings before any spec has changed them. */
+export const defaults = CPromise.configure({});
+
 export const LONG = 3_600_000;
 export const boom = new Error('boom');
 export const dirty = new Error('cleanup failed');
