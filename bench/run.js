@@ -9,7 +9,7 @@ import { inOwnProcess, median } from './sample.js';
 const EXTRAS = ['scale', 'lateness', 'storage', 'catch'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({
-  options: { job: list, peer: list, rounds: { type: 'string', default: '3' }, chart: { type: 'string' } },
+  options: { job: list, peer: list, rounds: { type: 'string', default: '7' }, chart: { type: 'string' } },
 });
 
 function choose(option, known) {
@@ -40,7 +40,7 @@ async function compare(names, job, ...flags) {
   for (let round = 1; round <= rounds; round++) {
     for (const name of names) {
       // More rounds cannot change the place of a peer that is this far behind.
-      if (round > 1 && name !== 'native' && samples[name][0] > 10 * samples.cpromise?.[0]) continue;
+      if (round > 1 && name !== 'native' && samples[name][0] > 8 * samples.cpromise?.[0]) continue;
       samples[name].push(await inOwnProcess('measure.js', name, job, ...flags));
       console.error(
         `${[job, ...flags].join(' with ')}, round ${round}, ${name}: ${format(samples[name].at(-1))} ${JOBS[job].unit}`,

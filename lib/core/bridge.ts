@@ -14,7 +14,7 @@ let spare: Bridge | null = null;
 
 function arrive(bridge: Bridge, hasFailed: boolean, value: unknown): void {
   const { task } = bridge;
-  bridge.task = bridge.promise = null;
+  bridge.task = null;
   spare = bridge;
   if (!task) return;
   task.bridge = null;
@@ -25,7 +25,6 @@ function arrive(bridge: Bridge, hasFailed: boolean, value: unknown): void {
 function createBridge(): Bridge {
   const bridge: Bridge = {
     task: null,
-    promise: null,
     onValue: value => arrive(bridge, false, value),
     onError: error => arrive(bridge, true, error),
   };
@@ -38,13 +37,13 @@ export function waitForNative(task: Node, promise: Promise<unknown>): void {
   spare = null;
   promise.then(bridge.onValue, bridge.onError);
   bridge.task = task;
-  bridge.promise = promise;
+  task.value = promise;
   task.bridge = bridge;
 }
 
 /** Leaves the native promise that `task` waits for. It then holds nothing of the task. */
 export function leaveNative(task: Node): void {
-  const bridge = task.bridge!;
-  if (!standIns.has(bridge.promise!)) standIns.set(bridge.promise!, null);
-  task.bridge = bridge.task = bridge.promise = null;
+  const promise = task.value as object;
+  if (!standIns.has(promise)) standIns.set(promise, null);
+  task.value = task.bridge = task.bridge!.task = null;
 }

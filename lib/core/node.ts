@@ -104,7 +104,6 @@ export interface Handlers {
 /** A task's wait for a native promise. */
 export interface Bridge {
   task: Node | null;
-  promise: object | null;
   onValue: Callback<unknown>;
   onError: Callback<unknown>;
 }
@@ -178,7 +177,7 @@ export class Node {
   source: Node | null;
   prevWaiter: Waiter | null;
   nextWaiter: Waiter | null;
-  /** Set in place of `source` while a task waits for a native promise. */
+  /** Set in place of `source` while a task waits for a native promise, which is then in `value`. */
   bridge: Bridge | null;
 
   /** A task's generator, a link's `Handlers`, a combinator's `Group` or a foreign thenable. */
