@@ -1,8 +1,8 @@
-// Measures one job on one peer: node --expose-gc bench/measure.js PEER JOB [storage|catch]
+// Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage|catch]
 import assert from 'node:assert/strict';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { immediate, JOBS, LEAVES } from './jobs.js';
-import { heapUsed, median, repeat } from './sample.js';
+import { heapUsed, repeat } from './sample.js';
 
 const [peerName, jobName, variant] = process.argv.slice(2);
 const peer = await import(`./peers/${peerName}.js`);
@@ -46,6 +46,7 @@ async function measure() {
   return figure;
 }
 
-if (variant === 'storage') new AsyncLocalStorage().enterWith('request');
-await repeat(measure, 400, 1);
-console.log(median(await repeat(measure, 800, 3)));
+const storage = new AsyncLocalStorage();
+const sample = variant === 'storage' ? () => storage.run('request', measure) : measure;
+process.on('message', async () => process.send(await sample()));
+process.send((await repeat(sample, 400, 1)).at(-1));

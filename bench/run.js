@@ -5,11 +5,13 @@ import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
 import { JOBS, PEERS } from './jobs.js';
 import { inOwnProcess, median } from './sample.js';
+import { ratioOf, takeTurns } from './turns.js';
 
+const LIBRARIES = PEERS.filter(name => name !== 'cpromise' && name !== 'native');
 const EXTRAS = ['scale', 'lateness', 'storage', 'catch'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({
-  options: { job: list, peer: list, rounds: { type: 'string', default: '7' }, chart: { type: 'string' } },
+  options: { job: list, peer: list, rounds: { type: 'string', default: '3' }, chart: { type: 'string' } },
 });
 
 function choose(option, known) {
@@ -34,25 +36,19 @@ function printTable(head, rows) {
   );
 }
 
-/** The peers take turns, so that a slow spell of the machine falls on all of them. */
+const medians = samples => Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, median(all)]));
+
 async function compare(names, job, ...flags) {
-  const samples = Object.fromEntries(names.map(name => [name, []]));
-  for (let round = 1; round <= rounds; round++) {
-    for (const name of names) {
-      // More rounds cannot change the place of a peer that is this far behind.
-      if (round > 1 && name !== 'native' && samples[name][0] > 8 * samples.cpromise?.[0]) continue;
-      samples[name].push(await inOwnProcess('measure.js', name, job, ...flags));
-      console.error(
-        `${[job, ...flags].join(' with ')}, round ${round}, ${name}: ${format(samples[name].at(-1))} ${JOBS[job].unit}`,
-      );
-    }
-  }
-  return Object.fromEntries(names.map(name => [name, median(samples[name])]));
+  console.error([job, ...flags].join(' with '));
+  return takeTurns(names, [job, ...flags], rounds);
 }
 
-function ratio(ours, theirs, aim) {
-  if (!ours || !Number.isFinite(theirs)) return '';
-  return `${(ours / theirs).toFixed(2)} (aim ${aim}${ours / theirs > aim ? ', missed' : ''})`;
+/** The ratio to whichever of `others` cpromise does worst against. */
+function describeRatio(samples, others, aim) {
+  const present = others.filter(name => samples[name]);
+  if (!samples.cpromise || !present.length) return '';
+  const ratio = Math.max(...present.map(name => ratioOf(samples.cpromise, samples[name])));
+  return ratio.toFixed(2) + (aim ? ` (aim ${aim}${ratio > aim ? ', missed' : ''})` : '');
 }
 
 const title = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model.trim()}`;
@@ -63,37 +59,40 @@ console.log(title);
 if (Object.keys(results).length) {
   printTable(
     ['Job', ...peers, '× best library', '× native'],
-    Object.entries(results).map(([job, figures]) => {
-      const { cpromise, native, ...libraries } = figures;
+    Object.entries(results).map(([job, samples]) => {
       const { unit, ofBest, ofNative } = JOBS[job];
       return [
         `${job} (${unit})`,
-        ...Object.values(figures).map(format),
-        ratio(cpromise, Math.min(...Object.values(libraries)), ofBest),
-        ratio(cpromise, native, ofNative),
+        ...Object.values(medians(samples)).map(format),
+        describeRatio(samples, LIBRARIES, ofBest),
+        describeRatio(samples, ['native'], ofNative),
       ];
     }),
   );
   const isFullRun = !values.job && !values.peer;
   const chart = values.chart ?? (isFullRun && new URL('../docs/benchmark.svg', import.meta.url));
   const units = Object.fromEntries(Object.entries(JOBS).map(([job, { unit }]) => [job, unit]));
-  if (chart) await writeFile(chart, drawChart(results, units, `Less is better. ${title}`));
+  const figures = Object.fromEntries(Object.entries(results).map(([job, samples]) => [job, medians(samples)]));
+  if (chart) await writeFile(chart, drawChart(figures, units, `Less is better. ${title}`));
 }
 
 if (jobs.includes('storage') && peers.includes('cpromise')) {
   const rows = [];
   for (const job of ['steps', 'calls', 'jobs']) {
-    const { cpromise, native } = await compare(['cpromise', 'native'], job, 'storage');
-    rows.push([`${job} (ms)`, format(cpromise), format(native), (cpromise / native).toFixed(2)]);
+    const samples = await compare(['cpromise', 'native'], job, 'storage');
+    rows.push([`${job} (ms)`, ...Object.values(medians(samples)).map(format), describeRatio(samples, ['native'])]);
   }
   printTable(['With AsyncLocalStorage', 'cpromise', 'native', '× native'], rows);
 }
 
 if (jobs.includes('catch') && peers.includes('cpromise')) {
   const rows = [];
-  for (const job of ['race', 'tree'])
-    rows.push([`${job} (ms)`, format((await compare(['cpromise'], job, 'catch')).cpromise)]);
-  printTable(['With catch in place of finally', 'cpromise'], rows);
+  for (const job of ['race', 'tree']) {
+    const samples = await compare(['cpromise', 'native', 'bluebird', 'effect'], job, 'catch');
+    const ratios = [LIBRARIES, ['native']].map(others => describeRatio(samples, others));
+    rows.push([`${job} (ms)`, format(median(samples.cpromise)), ...ratios]);
+  }
+  printTable(['With catch in cpromise', 'cpromise', '× best library', '× native'], rows);
 }
 
 if (jobs.includes('scale') && peers.includes('cpromise')) {

@@ -18,13 +18,11 @@ export async function repeat(measure, ms, least) {
   return results;
 }
 
+export const NODE_FLAGS = ['--expose-gc', '--max-old-space-size=4000'];
+
 /** Runs a script of this folder in a process of its own, and gives the number that it prints. */
 export async function inOwnProcess(script, ...args) {
   const file = fileURLToPath(new URL(script, import.meta.url));
-  const { stdout } = await promisify(execFile)(
-    process.execPath,
-    ['--expose-gc', '--max-old-space-size=4000', file, ...args],
-    { timeout: 120_000 },
-  );
+  const { stdout } = await promisify(execFile)(process.execPath, [...NODE_FLAGS, file, ...args], { timeout: 120_000 });
   return Number(stdout);
 }
