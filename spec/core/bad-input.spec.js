@@ -15,7 +15,8 @@ describe('bad input', () => {
         thrown = error;
       }
     });
-    throw thrown;
+    // Chai takes a thrown `undefined` for any error.
+    if (thrown) throw thrown;
   };
   const settled = () => CPromise.resolve();
   const notAsync = /must be a function\* with yield in place of await, not an async function\*/;
@@ -45,6 +46,7 @@ describe('bad input', () => {
     [inTask(({ progress }) => progress(NaN)), 'value must be a number from 0 to 1; got NaN'],
     [inTask(({ innerWeight }) => innerWeight(-1)), 'total must be a number, 0 or more; got -1'],
     [inTask(({ innerWeight }) => innerWeight(Infinity)), 'total must be'],
+    [() => CPromise.all(async () => [], {}), 'source must be an iterable'],
     [() => CPromise.all(work, {}), 'source must be an iterable'],
     [() => CPromise.run(1), 'generatorFn must be a function'],
     [() => CPromise.run(work, { args: 1 }), 'args must be an array'],

@@ -178,4 +178,15 @@ describe('seeing the tree', () => {
     });
     expect(taskTrace(await rejection(task))).to.eql(['outer']);
   });
+
+  it('lists a child that an outsider waits for, and says what a bare promise waits for', async () => {
+    let child;
+    const root = CPromise.from(function* () {
+      child = CPromise.withResolvers().promise;
+      yield never();
+    });
+    const outsider = child.then();
+    expect(inspectTree(root).children.map(({ waitingFor }) => waitingFor)).to.eql(['a call of resolve or reject']);
+    await Promise.all([root.cancelAndWait(), outsider.cancelAndWait()]);
+  });
 });

@@ -179,16 +179,16 @@ describe('a task owns what it starts', () => {
   });
 
   it('a cancel reaches what a child has left running, while that child runs its defers', async () => {
-    let leftover;
+    let child, leftover;
     const root = CPromise.from(function* () {
-      yield function* () {
+      yield (child = CPromise.from(function* () {
         this.defer(() => CPromise.delay(10));
         leftover = CPromise.delay(LONG);
-      };
+      }));
     });
     await tick(5);
     root.cancel();
-    expect(leftover.isCanceled).to.equal(true);
+    expect([child.isCanceled, leftover.isCanceled]).to.eql([false, true]);
     await rejection(root);
   });
 
@@ -377,5 +377,25 @@ describe('waiting is not owning', () => {
     await tick(5);
     expect(root.isPending).to.equal(true);
     await finish(root);
+  });
+
+  it('work that was spared stops when only an await is left waiting for it', async () => {
+    let source, middle;
+    const owner = CPromise.from(function* () {
+      source = CPromise.delay(LONG);
+      middle = CPromise.from(function* () {
+        yield source;
+      });
+      yield never();
+    });
+    const outsider = CPromise.from(function* () {
+      yield middle;
+    });
+    const awaited = [failure(source), failure(middle)];
+    await owner.cancelAndWait();
+    expect([source.isCanceled, middle.isCanceled]).to.eql([false, false]);
+    await outsider.cancelAndWait();
+    expect([source.isCanceled, middle.isCanceled]).to.eql([true, true]);
+    await Promise.all(awaited);
   });
 });
