@@ -10,7 +10,9 @@ interface Host {
   setImmediate?: (callback: () => void) => unknown;
   MessageChannel?: typeof MessageChannel;
   process?: {
-    getBuiltinModule?(name: string): { AsyncResource: new (type: string, triggerAsyncId: number) => Context } | undefined;
+    getBuiltinModule?(
+      name: string,
+    ): { AsyncResource: new (type: string, triggerAsyncId: number) => Context } | undefined;
   };
 }
 
