@@ -1,10 +1,11 @@
-import { cancel } from './cancel.js';
+import { cancel, stopBelow } from './cancel.js';
 import { claimFailure, createFailure, recordFailure } from './failure.js';
 import { extrasOf, Flag, type Node } from './node.js';
 import { refreshPause } from './pause.js';
 import { callProgressListeners, raiseProgress } from './progress.js';
 import { isQuiet, unneeded } from './reasons.js';
 import { enqueue } from './scheduler.js';
+import { reasonOf } from './signal.js';
 import { clearTimer } from './timer.js';
 import { extendTrace, inheritTrace } from './trace.js';
 import { adopt, leaveParent } from './tree.js';
@@ -25,8 +26,8 @@ function routeFailure(node: Node): void {
     const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);
     node.flags |= Flag.Claimed;
     recordFailure(parent, { ...failure, inCleanup });
-    cancel(parent, unneeded(error));
-    // A parent for which it is too late to be canceled has yet to stop its other children.
+    // A parent for which it is too late to be canceled must still stop its other children at once.
+    if (!cancel(parent, unneeded(error)) && !(parent.flags & Flag.Canceled)) stopBelow(parent, reasonOf(parent));
     if (parent.flags & Flag.Ended) enqueue(parent);
     return;
   }

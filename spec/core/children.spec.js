@@ -8,6 +8,7 @@ import {
   failing,
   failure,
   finish,
+  inspectTree,
   leaky,
   log,
   LONG,
@@ -199,5 +200,24 @@ describe('defer', () => {
     }).timeout(5);
     await rejection(task);
     await task.cancelAndWait();
+  });
+
+  it('that fails stops the children of its task at once, before any takes another step', async () => {
+    for (let turns = 0; turns < 6; turns++) {
+      let hasFailed = false;
+      const task = CPromise.from(function* () {
+        this.defer(function* () {
+          for (let turn = 0; turn < turns; turn++) yield;
+          throw boom;
+        });
+        CPromise.from(function* () {
+          for (;;) {
+            yield;
+            hasFailed ||= inspectTree(task).state === 'failing';
+          }
+        });
+      });
+      expect([await failure(task), hasFailed]).to.eql([boom, false]);
+    }
   });
 });
