@@ -25,7 +25,8 @@ export const JOBS = {
   bytes: { expected: LEAVES, unit: 'B', ofBest: 0.75, ofNative: 0.6 },
 };
 
-export const PEERS = ['cpromise', 'native', 'bluebird', 'effect', 'effection', 'c-promise2'];
+export const LIBRARIES = ['bluebird', 'effect', 'effection', 'c-promise2'];
+export const PEERS = ['cpromise', 'native', ...LIBRARIES];
 
 /** A native promise that fulfills in the next turn of the event loop. */
 export const immediate = value => new Promise(resolve => setImmediate(resolve, value));

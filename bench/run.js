@@ -3,11 +3,10 @@ import { writeFile } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
-import { JOBS, PEERS } from './jobs.js';
+import { JOBS, LIBRARIES, PEERS } from './jobs.js';
 import { inOwnProcess, median } from './sample.js';
 import { ratioOf, takeTurns } from './turns.js';
 
-const LIBRARIES = PEERS.filter(name => name !== 'cpromise' && name !== 'native');
 const EXTRAS = ['scale', 'lateness', 'storage', 'catch'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({

@@ -1,6 +1,7 @@
 // Each peer has its own process, and they take turns sample by sample. A shared machine changes speed
 // from one second to the next, and this way each change falls on all of them.
 import { fork } from 'node:child_process';
+import { LIBRARIES } from './jobs.js';
 import { median, NODE_FLAGS } from './sample.js';
 
 const TURNS = 15;
@@ -18,7 +19,7 @@ function nextFigure(child) {
 /** Gives the samples of each peer, in the order of the turns. Each round has fresh processes. */
 export async function takeTurns(names, args, rounds) {
   const samples = Object.fromEntries(names.map(name => [name, []]));
-  const libraries = names.filter(name => name !== 'cpromise' && name !== 'native');
+  const libraries = names.filter(name => LIBRARIES.includes(name));
   const done = new Set();
   const isFarBehind = name =>
     libraries.includes(name) &&

@@ -42,12 +42,10 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
 
 /** Starts `work` as `task`. */
 export function startWork(task: Node, work: unknown): Node {
-  if (task.flags & Flag.Canceled)
-    follow(
-      task,
-      withOwner(task, () => runningPartOf(work)),
-    );
-  else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
+  if (task.flags & Flag.Canceled) {
+    const running = withOwner(task, () => runningPartOf(work));
+    follow(task, running);
+  } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
   else if (isGenerator(work)) runGenerator(task, work);
   else follow(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
   return task;

@@ -73,14 +73,15 @@ describe('cancel', () => {
     });
   }
 
-  it('reaches a catch wherever that stands', async () => {
-    function* inner() {
-      try {
-        yield never();
-      } catch (error) {
-        log.push(error.message);
-      }
+  function* inner() {
+    try {
+      yield never();
+    } catch (error) {
+      log.push(error.message);
     }
+  }
+
+  it('reaches a catch wherever that stands', async () => {
     const delegating = new Function('inner', 'return function* () { yield 0; yield /* to */ * inner(); }')(inner);
     for (const work of [
       inner.bind(null),
@@ -245,14 +246,7 @@ describe('cancel', () => {
   });
 
   it('is thrown into a generator that a plain function got from elsewhere', async () => {
-    function* guarded() {
-      try {
-        yield never();
-      } catch (error) {
-        log.push(error.message);
-      }
-    }
-    await CPromise.from(() => guarded('this text says yield and no more')).cancelAndWait('stop');
+    await CPromise.from(() => inner('this text says yield and no more')).cancelAndWait('stop');
     expect(log).to.eql(['stop']);
   });
 
