@@ -1,4 +1,4 @@
-// Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage|catch]
+// Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage]
 import assert from 'node:assert/strict';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { immediate, JOBS, LEAVES } from './jobs.js';

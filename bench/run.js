@@ -7,7 +7,7 @@ import { JOBS, LIBRARIES, PEERS } from './jobs.js';
 import { inOwnProcess, median } from './sample.js';
 import { ratioOf, takeTurns } from './turns.js';
 
-const EXTRAS = ['scale', 'lateness', 'storage', 'catch'];
+const EXTRAS = ['scale', 'lateness', 'storage'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({
   options: { job: list, peer: list, rounds: { type: 'string', default: '3' }, chart: { type: 'string' } },
@@ -82,16 +82,6 @@ if (jobs.includes('storage') && peers.includes('cpromise')) {
     rows.push([`${job} (ms)`, ...Object.values(medians(samples)).map(format), describeRatio(samples, ['native'])]);
   }
   printTable(['With AsyncLocalStorage', 'cpromise', 'native', '× native'], rows);
-}
-
-if (jobs.includes('catch') && peers.includes('cpromise')) {
-  const rows = [];
-  for (const job of ['race', 'tree']) {
-    const samples = await compare(['cpromise', 'native', 'bluebird', 'effect'], job, 'catch');
-    const ratios = [LIBRARIES, ['native']].map(others => describeRatio(samples, others));
-    rows.push([`${job} (ms)`, format(median(samples.cpromise)), ...ratios]);
-  }
-  printTable(['With catch in cpromise', 'cpromise', '× best library', '× native'], rows);
 }
 
 if (jobs.includes('scale') && peers.includes('cpromise')) {

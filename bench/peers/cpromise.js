@@ -5,27 +5,14 @@ const child = CPromise.promisify(function* (n) {
   return yield Promise.resolve(n);
 });
 
-function* withFinally(counter) {
+const suspended = CPromise.promisify(function* (counter) {
   counter.started++;
   try {
     yield new CPromise(() => {});
   } finally {
     counter.cleanups++;
   }
-}
-
-function* withCatch(counter) {
-  counter.started++;
-  try {
-    yield new CPromise(() => {});
-  } catch (error) {
-    counter.cleanups++;
-    throw error;
-  }
-}
-
-// A generator with a `catch` costs more to cancel, so that case is reported too.
-const suspended = CPromise.promisify(process.argv.includes('catch') ? withCatch : withFinally);
+});
 
 const job = CPromise.promisify(function* () {
   let sum = 0;

@@ -1,7 +1,6 @@
 // Drives generators.
 import { standIns, waitForNative } from './bridge.js';
 import { stopBelow } from './cancel.js';
-import { mayCatch } from './catches.js';
 import type { AnyFunction } from './check.js';
 import { answerFor } from './failure.js';
 import { end, fail } from './finish.js';
@@ -155,8 +154,7 @@ function resumeCanceled(task: Node, source: Node | null): void {
     return step(task, Entry.Return, undefined);
   }
   task.flags |= Flag.CancelThrown;
-  if (mayCatch(task.origin)) step(task, Entry.Throw, task.reason);
-  else step(task, Entry.Return, undefined);
+  step(task, Entry.Throw, task.reason);
 }
 
 function resumeTask(task: Node): void {

@@ -264,4 +264,21 @@ describe('cancel', () => {
     await task.cancelAndWait(E_REASON_TIMEOUT);
     expect(log).to.eql(['TimeoutError']);
   });
+
+  it('is thrown into every generator, whatever its text', async () => {
+    // An iterator's failure to close shows only if the loop is left by a return, and not by a throw.
+    const rows = { [Symbol.iterator]: () => ({ next: () => ({}), return: () => expect.fail('close failed') }) };
+    const bodies = [
+      function* () {
+        for (const row of rows) yield [row, never()];
+      },
+      function* () {
+        for (const row of rows) yield [row, never(), 'catch'];
+      },
+    ];
+    for (const task of bodies.map(body => CPromise.from(body))) {
+      task.cancel('stop');
+      expect((await failure(task)).message).to.equal('stop');
+    }
+  });
 });
