@@ -19,7 +19,7 @@ export function startInput(group: Node, work: unknown): Node | undefined {
   const previous = swapOwner(group);
   try {
     checkWork(work);
-    if (group.flags & Flag.Canceled) return runningPartOf(work);
+    if (group.flags & Flag.Canceled) return runningPartOf(work, group.reason!);
     if (Array.isArray(work)) return runArray(work);
     return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(work);
   } catch (error) {

@@ -2,12 +2,16 @@
 import { standIns } from './bridge.js';
 import { stopBelow } from './cancel.js';
 import type { AnyFunction } from './check.js';
+import type { CanceledError } from './errors.js';
 import { answerFor } from './failure.js';
 import { end, fail } from './finish.js';
-import { isObject } from './kinds.js';
+import { nativeThen, noop } from './host.js';
+import { isEager, isObject, isThenable } from './kinds.js';
 import { Flag, Node, type Resume } from './node.js';
 import { withOwner } from './owner.js';
 import { settle } from './settle.js';
+import { cancelForeign } from './signal.js';
+import { checkHeadroom, countStart } from './stack.js';
 import { waitFor } from './waiters.js';
 import { WRAPPED } from './wrapped.js';
 
@@ -45,18 +49,25 @@ export function resolversOf(node: Node): [resolve: (value?: unknown) => void, re
   ];
 }
 
-function standInFor(thenable: object, then: AnyFunction): Node {
+function pendingStandInOf(thenable: object): Node | undefined {
   const known = standIns.get(thenable);
-  if (known && !(known.flags & Flag.Settled)) return known;
+  return known && !(known.flags & Flag.Settled) ? known : undefined;
+}
+
+function createStandIn(thenable: object, then: AnyFunction): Node {
+  // A thenable may answer at once with another, or with itself.
+  checkHeadroom();
   const standIn = new Node(Flag.Foreign, endWithInput);
   standIn.work = thenable;
-  if (known !== undefined || 'cancel' in thenable) standIns.set(thenable, standIn);
+  if (standIns.has(thenable) || 'cancel' in thenable) standIns.set(thenable, standIn);
   const [onValue, onError] = resolversOf(standIn);
+  countStart(1);
   try {
     withOwner(null, () => then.call(thenable, onValue, onError));
   } catch (error) {
     onError(error);
   }
+  countStart(-1);
   return standIn;
 }
 
@@ -66,7 +77,19 @@ export function sourceOf(value: unknown): Node | undefined {
   if (value instanceof Node) return value;
   const { then, [WRAPPED]: wrapped } = value as { then?: unknown; [WRAPPED]?: unknown };
   if (typeof then !== 'function') return;
-  return wrapped ? sourceOf(wrapped) : standInFor(value, then as AnyFunction);
+  return wrapped ? sourceOf(wrapped) : (pendingStandInOf(value) ?? createStandIn(value, then as AnyFunction));
+}
+
+/** `sourceOf` for canceled work, which must not start a thenable that waits to be asked. */
+export function runningSourceOf(value: unknown, reason: CanceledError): Node | undefined {
+  if (!isThenable(value)) return;
+  if (WRAPPED in value || isEager(value) || pendingStandInOf(value)) return sourceOf(value);
+  try {
+    nativeThen.call(value, undefined, noop);
+  } catch {
+    // It is no native promise inside, so the host will not report its rejection.
+  }
+  cancelForeign(value as object, reason);
 }
 
 /** Makes `node` wait for `source`. A node that has been canceled meanwhile lets go of it at once. */
@@ -81,7 +104,7 @@ export function follow(node: Node, value: unknown, resume: Resume = endWithInput
   let source: Node | undefined;
   node.flags |= Flag.Running;
   try {
-    source = sourceOf(value);
+    source = node.flags & Flag.Canceled ? runningSourceOf(value, node.reason!) : sourceOf(value);
     if (source === node) throw new TypeError('A promise cannot be resolved with itself');
   } catch (error) {
     return reject(node, error);

@@ -25,6 +25,9 @@ const resolved = (async () => {})();
 /** The engine's own `Promise`, whatever the global of that name is. */
 export const NativePromise = resolved.constructor as PromiseConstructor;
 
+/** The engine's own `then`. */
+export const nativeThen = NativePromise.prototype.then;
+
 /** The real clock, in milliseconds. */
 export const now = performance.now.bind(performance);
 

@@ -1,5 +1,6 @@
 // Tells the kinds of work apart.
 import { type AnyFunction, check } from './check.js';
+import { NativePromise, nativeThen } from './host.js';
 import type { Steps } from './types.js';
 
 type Tagged = { [Symbol.toStringTag]?: string } | undefined;
@@ -11,7 +12,18 @@ export function isObject(value: unknown): value is object {
 
 /** Whether `value` has a `then` method. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+  return isObject(value) && typeof (value as PromiseLike<unknown>).then === 'function';
+}
+
+/**
+ * Whether the work behind a thenable runs even if nobody calls its `then`. That of a promise does, whatever
+ * its library. A query builder waits for the call, and so may a subclass of `Promise` with a `then` of its own.
+ */
+export function isEager(thenable: PromiseLike<unknown>): boolean {
+  const Class = thenable.constructor as Partial<PromiseConstructor> | undefined;
+  return Class === NativePromise || Object.prototype.isPrototypeOf.call(NativePromise, Class!)
+    ? thenable.then === nativeThen
+    : thenable instanceof NativePromise || !!Class?.resolve;
 }
 
 /** The built-in tag of a value, which `bind` and transpilers keep. */

@@ -3,9 +3,9 @@ import { stopBelow } from './cancel.js';
 import type { AnyFunction } from './check.js';
 import { answerFor, claimFailure, recordFailure } from './failure.js';
 import { end, fail } from './finish.js';
-import { follow, sourceOf } from './follow.js';
+import { follow, runningSourceOf } from './follow.js';
 import { captureContext, nextMicrotask } from './host.js';
-import { isGeneratorFunction } from './kinds.js';
+import { isGeneratorFunction, isThenable } from './kinds.js';
 import { type Failure, Flag, type Handlers, type Node, type Resume } from './node.js';
 import { withOwner } from './owner.js';
 import { chainWeightOf } from './progress.js';
@@ -57,8 +57,8 @@ function endRecovery(link: Node): void {
 
 /** Settles a canceled link with what its rejection handler returned. Pending work is canceled. */
 function startRecovery(link: Node, result: unknown): void {
-  const source = sourceOf(result);
-  if (!source) return recover(link, result);
+  const source = runningSourceOf(result, link.reason!);
+  if (!source) return isThenable(result) ? end(link) : recover(link, result);
   link.onTurn = endRecovery;
   link.flags &= ~Flag.Running;
   waitFor(link, source);

@@ -40,14 +40,19 @@ export function announceStop(node: Node, reason: CanceledError): void {
   if (handlers && (node.flags & Flag.Stopping) !== Flag.Failed) for (const handler of handlers) handler(reason);
 }
 
-/** Tells a foreign thenable, once, that its last waiter has left. */
-export function abandonForeign(standIn: Node, reason: CanceledError): void {
-  const thenable = standIn.work as { cancel?: unknown } | null;
-  if (!thenable || standIn.reason) return;
-  standIn.reason = reason;
-  standIns.set(thenable, standIn);
+/** Calls a foreign thenable's `cancel`, if it has one. */
+export function cancelForeign(thenable: { cancel?: unknown }, reason: CanceledError): void {
   callHandler(() => {
     // Some libraries return the canceled promise, whose rejection is no news.
     if (typeof thenable.cancel === 'function') thenable.cancel(reason);
   });
+}
+
+/** Tells a foreign thenable, once, that its last waiter has left. */
+export function abandonForeign(standIn: Node, reason: CanceledError): void {
+  const thenable = standIn.work as object | null;
+  if (!thenable || standIn.reason) return;
+  standIn.reason = reason;
+  standIns.set(thenable, standIn);
+  cancelForeign(thenable, reason);
 }

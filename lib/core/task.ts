@@ -2,11 +2,12 @@
 import { standIns, waitForNative } from './bridge.js';
 import { stopBelow } from './cancel.js';
 import type { AnyFunction } from './check.js';
+import type { CanceledError } from './errors.js';
 import { answerFor } from './failure.js';
 import { end, fail } from './finish.js';
-import { endWithInput, follow, sourceOf, suspend } from './follow.js';
-import { captureContext, NativePromise } from './host.js';
-import { checkWork, isGenerator, isGeneratorFunction, isObject, isThenable } from './kinds.js';
+import { endWithInput, follow, runningSourceOf, sourceOf, suspend } from './follow.js';
+import { captureContext, nativeThen } from './host.js';
+import { checkWork, isGenerator, isGeneratorFunction, isObject } from './kinds.js';
 import { extrasOf, Flag, Node } from './node.js';
 import { noteYieldAfterCancel } from './overrun.js';
 import { swapOwner, withOwner } from './owner.js';
@@ -24,8 +25,6 @@ const enum Entry {
   Return,
 }
 
-const nativeThen = NativePromise.prototype.then;
-
 /** Runs an array as `all` of it. The combinators are built on the core, and hand it in. */
 export let runArray: (inputs: unknown[]) => Node;
 
@@ -35,8 +34,16 @@ export function setArrayRunner(runner: typeof runArray): void {
 }
 
 /** The part of `work` that is already running. A canceled task lets go of that, and starts none of the rest. */
-export function runningPartOf(work: unknown): Node | undefined {
-  return Array.isArray(work) ? runArray(work.flat(Infinity).filter(isThenable)) : sourceOf(work);
+export function runningPartOf(work: unknown, reason: CanceledError): Node | undefined {
+  if (!Array.isArray(work)) return runningSourceOf(work, reason);
+  const found = new Set(work);
+  const running: Node[] = [];
+  for (const each of found) {
+    if (Array.isArray(each)) for (const inner of each) found.add(inner);
+    const source = runningSourceOf(each, reason);
+    if (source) running.push(source);
+  }
+  return runArray(running);
 }
 
 /** Makes the child for a yielded generator, without taking its first step. */
@@ -59,7 +66,7 @@ function createChild(task: Node, work: Steps | AnyFunction): Node {
 
 /** The node to wait for in place of a yielded object, unless that is only a value. */
 function sourceOfYield(task: Node, yielded: object): Node | undefined {
-  if (task.flags & Flag.Canceled) return runningPartOf(yielded);
+  if (task.flags & Flag.Canceled) return runningPartOf(yielded, task.reason!);
   if (Array.isArray(yielded)) return runArray(yielded);
   if (isGenerator(yielded) || isGeneratorFunction(yielded)) return createChild(task, yielded);
   checkWork(yielded, 'a yielded value');

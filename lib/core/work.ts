@@ -43,7 +43,7 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
 /** Starts `work` as `task`. */
 export function startWork(task: Node, work: unknown): Node {
   if (task.flags & Flag.Canceled) {
-    const running = withOwner(task, () => runningPartOf(work));
+    const running = withOwner(task, () => runningPartOf(work, task.reason!));
     follow(task, running);
   } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
   else if (isGenerator(work)) runGenerator(task, work);

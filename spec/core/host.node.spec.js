@@ -272,4 +272,9 @@ describe('in Node', () => {
     for (const start of [down, viaFunction, () => CPromise.from(viaArray)])
       expect(await failure(start())).to.be.instanceOf(RangeError);
   });
+
+  it('a thenable that answers with itself is a failure, not a hang', async () => {
+    const mirror = { then: resolve => resolve(mirror) };
+    expect(await failure(CPromise.from(mirror))).to.be.instanceOf(RangeError);
+  });
 });
