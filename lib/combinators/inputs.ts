@@ -7,6 +7,8 @@ import { nextMicrotask } from '../core/host.js';
 import { checkWork, isGenerator, isObject } from '../core/kinds.js';
 import { type Edge, Flag, Node } from '../core/node.js';
 import { swapOwner } from '../core/owner.js';
+import { unneeded } from '../core/reasons.js';
+import { checkHeadroom, countStart } from '../core/stack.js';
 import { runArray, runningPartOf } from '../core/task.js';
 import { hold, waitFor, wake } from '../core/waiters.js';
 import { createTask, startWork } from '../core/work.js';
@@ -17,14 +19,19 @@ export function startInput(group: Node, work: unknown): Node | undefined {
   if (work instanceof Node) return work;
   if (!isObject(work)) return;
   const previous = swapOwner(group);
+  countStart(1);
   try {
     checkWork(work);
     if (group.flags & Flag.Canceled) return runningPartOf(work, group.reason!);
-    if (Array.isArray(work)) return runArray(work);
+    if (Array.isArray(work)) {
+      checkHeadroom();
+      return runArray(work);
+    }
     return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(work);
   } catch (error) {
     return reject(error);
   } finally {
+    countStart(-1);
     swapOwner(previous);
   }
 }
@@ -58,21 +65,34 @@ function connectAfterNatives(edge: Edge, settled: Node | undefined, value: unkno
   nextMicrotask(() => wake(edge, (settled?.flags ?? 0) & Flag.Rejected, settled ? settled.value : value));
 }
 
-function listOf(inputs: unknown): unknown[] {
+/** Refuses an array that holds itself, however deep down. */
+function checkNesting(array: unknown[], above: Set<unknown>): void {
+  check(!above.has(array), 'inputs', 'an array that does not hold itself', array);
+  above.add(array);
+  for (const each of array) if (Array.isArray(each)) checkNesting(each, above);
+  above.delete(array);
+}
+
+/** Reads all of `inputs` into `list`, and checks them. It starts none. */
+function readInputs(inputs: unknown, list: unknown[]): void {
   const isIterable = !(inputs instanceof Node) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
   check(isIterable, 'inputs', 'an iterable, such as an array', inputs);
-  const list = [...(inputs as Iterable<unknown>)];
-  for (const work of list) if (isObject(work) && !(work instanceof Node)) checkWork(work, 'each input');
-  return list;
+  for (const work of inputs as Iterable<unknown>) list.push(work);
+  for (const work of list) {
+    if (work instanceof Node) continue;
+    if (Array.isArray(work)) checkNesting(work, new Set());
+    else checkWork(work, 'each input');
+  }
 }
 
 /** Runs a combinator over all of `inputs` at once. As with the native ones, bad input is a rejection. */
 export function gather(policy: Policy, inputs: unknown): Node {
-  let list: unknown[];
+  const list: unknown[] = [];
   try {
-    list = listOf(inputs);
+    readInputs(inputs, list);
   } catch (error) {
-    return reject(error);
+    // The inputs that are running already are stopped, as after a failure among them.
+    return runArray([reject(error), runningPartOf(list, unneeded(error))]);
   }
   const edges: Edge[] = [];
   // Each result takes the place of its input.

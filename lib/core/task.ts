@@ -39,9 +39,13 @@ export function runningPartOf(work: unknown, reason: CanceledError): Node | unde
   const found = new Set(work);
   const running: Node[] = [];
   for (const each of found) {
-    if (Array.isArray(each)) for (const inner of each) found.add(inner);
-    const source = runningSourceOf(each, reason);
-    if (source) running.push(source);
+    try {
+      if (Array.isArray(each)) for (const inner of each) found.add(inner);
+      const source = runningSourceOf(each, reason);
+      if (source) running.push(source);
+    } catch {
+      // What cannot be read is not running.
+    }
   }
   return runArray(running);
 }

@@ -10,6 +10,19 @@ export interface SomeFirstOptions<F> {
   fallback?: F;
 }
 
+function listOf(inputs: Iterable<unknown>): unknown[] {
+  const list: unknown[] = [];
+  try {
+    for (const work of inputs) list.push(work);
+    for (const work of list) checkWork(work, 'each input');
+    return list;
+  } catch (error) {
+    // With an aborted signal this starts nothing, and lets go of the inputs that are running already.
+    Core.from(list, { signal: AbortSignal.abort(error) });
+    throw error;
+  }
+}
+
 /**
  * Runs all inputs at once, gives the first success in input order, and cancels the rest. If all
  * fail, it gives the fallback or rejects with an `AggregateError`.
@@ -28,8 +41,7 @@ export function someFirst<W extends Work, F = never>(
 export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<unknown>): CPromise<unknown> {
   const { fallback } = optionsOf(options);
   check(inputs?.[Symbol.iterator] && !Core.isCPromise(inputs), 'inputs', 'an iterable, such as an array', inputs);
-  const list = [...inputs];
-  for (const work of list) checkWork(work, 'each input');
+  const list = listOf(inputs);
 
   const hasFailed: boolean[] = [];
   const giveTurn: (() => void)[] = [];

@@ -277,4 +277,12 @@ describe('in Node', () => {
     const mirror = { then: resolve => resolve(mirror) };
     expect(await failure(CPromise.from(mirror))).to.be.instanceOf(RangeError);
   });
+
+  it('arrays that are nested too deeply for the stack are a failure, not a hang', async () => {
+    for (const depth of [4000, 100_000]) {
+      let nested = [];
+      for (let level = 0; level < depth; level++) nested = [nested];
+      expect(await failure(CPromise.from(nested))).to.be.instanceOf(RangeError);
+    }
+  });
 });
