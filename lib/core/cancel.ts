@@ -8,7 +8,7 @@ import { refreshPause } from './pause.js';
 import { enqueue } from './scheduler.js';
 import { abandonForeign, announceStop } from './signal.js';
 import { clearTimer } from './timer.js';
-import { leaveParent } from './tree.js';
+import { leaveParent, noteCanceledChild, parentOf } from './tree.js';
 import { stopWaiting } from './waiters.js';
 
 /** One cancel in progress. */
@@ -29,6 +29,7 @@ const IMMUNE = Flag.Uncancelable | Flag.Shielded | Flag.Detached | Flag.Foreign;
 function markCanceled(node: Node, reason: CanceledError): void {
   node.flags |= Flag.Canceled;
   node.reason = reason;
+  if (node.parent && node.parent.flags & Flag.Decided) noteCanceledChild(node);
   if (node.extras) {
     clearTimer(node.extras.timeout);
     clearTimer(node.extras.delay);
@@ -86,7 +87,7 @@ function mark(sweep: Sweep): void {
       if (node.flags & Flag.Group && node.work)
         for (const edge of (node.work as Group).edges) releaseSource(sweep, edge);
       if (node.flags & Flag.Canceled) releaseSource(sweep, node);
-      if (node.flags & Flag.Stopping) releaseChildren(sweep, node);
+      if (node.flags & (Flag.Stopping | Flag.Bundle)) releaseChildren(sweep, node);
     }
     // Doubts are settled last, when the waiters that are sure to leave have left.
     const node = sweep.inDoubt?.pop();
@@ -102,10 +103,11 @@ function mark(sweep: Sweep): void {
 
 /** Whether `node`, which has let go of `source`, still waits for it to end. */
 function outwaits(node: Node, source: Node): boolean {
-  const { flags, parent } = source;
+  const { flags } = source;
+  const parent = parentOf(source);
   const isEnding = flags & Flag.Decided && !source.holders && !(flags & Flag.Spawned);
   if (flags & Flag.Detached || !(flags & (Flag.Canceled | Flag.Shielded) || isEnding)) return false;
-  const isBelow = parent === node || (parent === node.parent && flags & Flag.Leaving);
+  const isBelow = parent === node || (parent === parentOf(node) && flags & Flag.Leaving);
   return !!isBelow || !wouldDeadlock(node, source);
 }
 

@@ -21,14 +21,26 @@ export function decide(node: Node): void {
   }
 }
 
-/** After a success: cancels daemons, and waits for canceled children if there are defers to follow them. */
-function joinStoppingChildren(node: Node): void {
+/** Once a task's body and spawned children have succeeded: stops the daemons, and notes who else is stopping. */
+function succeed(task: Node): void {
+  decide(task);
+  if (!task.firstChild && !task.extras!.defers) return;
   const daemons: Node[] = [];
-  for (let child = node.firstChild; child; child = child.nextSibling) {
+  const canceled: Node[] = (task.extras!.canceledChildren = []);
+  for (let child = task.firstChild; child; child = child.nextSibling) {
     if (child.flags & Flag.Spawned) daemons.push(child);
-    if (child.flags & Flag.Spawned || (child.flags & Flag.Canceled && node.extras!.defers?.length)) join(node, child);
+    else if (child.flags & Flag.Canceled) canceled.push(child);
   }
+  for (const daemon of daemons) join(task, daemon);
   for (const daemon of daemons) cancel(daemon, unneeded());
+}
+
+/** Makes the next defer wait for the children that have been canceled. */
+function joinCanceledChildren(task: Node): void {
+  const { defers, canceledChildren } = task.extras!;
+  for (let child; defers?.length && (child = canceledChildren?.pop());) {
+    if (child.parent === task && !(child.flags & Flag.Joined)) join(task, child);
+  }
 }
 
 /** Takes the next step towards settling. It is resumed whenever the children that it waits for are gone. */
@@ -38,8 +50,8 @@ function finish(node: Node): void {
       decide(node);
       if (node.firstChild || node.extras?.abort) stopBelow(node, reasonOf(node));
     } else if (node.extras && !node.extras.joining) {
-      decide(node);
-      joinStoppingChildren(node);
+      if (!(node.flags & Flag.Decided)) succeed(node);
+      joinCanceledChildren(node);
     }
     if (node.flags & Flag.Queued || isJoining(node)) return;
     const startDeferred = node.extras?.defers?.pop();

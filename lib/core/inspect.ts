@@ -2,6 +2,7 @@ import { check } from './check.js';
 import { Flag, type Group, nameOf, Node, waitsOf } from './node.js';
 import { readProgress } from './progress.js';
 import { traces } from './trace.js';
+import { childrenOf } from './tree.js';
 import type { CPromise } from './types.js';
 
 /** A snapshot of one node of a task tree. */
@@ -47,7 +48,7 @@ function describeWait(node: Node): string | null {
   if (node.bridge) return 'a foreign promise';
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
-  if (flags & (Flag.Queued | Flag.Parked | Flag.Task)) return 'its turn';
+  if (flags & (Flag.Queued | Flag.Task) || node.extras?.isParked) return 'its turn';
   return node.extras?.delay ? 'a timer' : 'a call of resolve or reject';
 }
 
@@ -93,7 +94,7 @@ export function inspectTree(task: CPromise<unknown>): TreeNode {
   followWaits(root);
   for (const node of owners) {
     for (const isWaitedFor of [false, true]) {
-      for (let child = node.firstChild; child; child = child.nextSibling) {
+      for (const child of childrenOf(node)) {
         if (!!child.firstWaiter === isWaitedFor && addBelow(node, child)) followWaits(child);
       }
     }

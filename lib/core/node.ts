@@ -12,6 +12,8 @@ export const enum Flag {
   /** It stands in for a thenable that is not ours. */
   Foreign = 1 << 3,
   Edge = 1 << 4,
+  /** It is no promise, but holds children that were handed up, so that they can move on together. */
+  Bundle = 1 << 27,
 
   // How far it has come. These are never cleared.
   Canceled = 1 << 5,
@@ -55,8 +57,6 @@ export const enum Flag {
   Combined = 1 << 25,
 
   Paused = 1 << 26,
-  /** Its turn came while it was paused. */
-  Parked = 1 << 27,
   /** Somebody wants to know its progress. */
   Watched = 1 << 28,
   /** It is a task that measures progress by its yields. */
@@ -126,6 +126,10 @@ export interface Extras {
   defers?: Callback[];
   /** How many children are `Joined`. */
   joining?: number;
+  /** Once it has succeeded, the children that were canceled since its last defer began. */
+  canceledChildren?: Node[];
+  /** How many children have been put into a bundle. */
+  bundled?: number;
   failure?: Failure;
   /** The error that last came up to it, and the tasks that it came through. */
   trace?: { error: unknown; names: string[] };
@@ -133,6 +137,8 @@ export interface Extras {
   closings?: number;
   shields?: number;
   pauseRequested?: boolean;
+  /** Its turn came while it was paused. */
+  isParked?: boolean;
   onPause?: Callback[];
   onResume?: Callback[];
   progress?: number;

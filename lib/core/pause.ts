@@ -1,10 +1,11 @@
 import { type Callback, extrasOf, Flag, type Node, nodeOf, waitsOf } from './node.js';
 import { enqueue } from './scheduler.js';
 import { holdTimer, runTimer } from './timer.js';
+import { parentOf } from './tree.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
 function shouldPause(node: Node): boolean {
-  const parentFlags = node.parent?.flags ?? 0;
+  const parentFlags = parentOf(node)?.flags ?? 0;
   if ((node.flags | parentFlags) & Flag.Stopping || node.flags & Flag.Settled) return false;
   if (node.extras?.pauseRequested) return true;
   const isInherited = !!(parentFlags & Flag.Paused);
@@ -25,13 +26,15 @@ export function refreshPause(start: Node): void {
     const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
     if (hasChanged) {
       node.flags ^= Flag.Paused;
-      const { timeout, delay, onPause, onResume } = node.extras ?? {};
+      const { timeout, delay, onPause, onResume, isParked } = node.extras ?? {};
       for (const timer of [timeout, delay]) {
         if (isPaused) holdTimer(timer);
         else runTimer(node, timer);
       }
-      if (node.flags & Flag.Parked) enqueue(node);
-      node.flags &= ~Flag.Parked;
+      if (isParked) {
+        node.extras!.isParked = false;
+        enqueue(node);
+      }
       if (!(node.flags & (Flag.Stopping | Flag.Settled))) handlers.push(...((isPaused ? onPause : onResume) ?? []));
       for (let child = node.firstChild; child; child = child.nextSibling) due.add(child);
       for (const { source } of waitsOf(node)) if (source) due.add(source);

@@ -4,7 +4,7 @@ import { checkWork } from './kinds.js';
 import { Flag, type Node, waitsOf } from './node.js';
 import { withOwner } from './owner.js';
 import { refreshPause } from './pause.js';
-import { leaveParent } from './tree.js';
+import { leaveParent, parentOf } from './tree.js';
 import { createTask, startWork } from './work.js';
 
 /** Takes a node, and all that it waits for, out of the tree. */
@@ -12,7 +12,7 @@ function disown(start: Node): Node {
   const found = new Set([start]);
   for (const node of found) {
     if (node.flags & (Flag.Settled | Flag.Stopping) || (node !== start && node.flags & Flag.Spawned)) continue;
-    if (!found.has(node.parent!)) leaveParent(node);
+    if (!found.has(parentOf(node)!)) leaveParent(node);
     if (node.flags & Flag.Paused) refreshPause(node);
     for (const { source } of waitsOf(node)) if (source) found.add(source);
   }

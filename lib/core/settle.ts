@@ -1,20 +1,21 @@
 import { cancel, stopBelow } from './cancel.js';
 import { claimFailure, createFailure, recordFailure } from './failure.js';
+import { handOverChildren } from './hand-over.js';
 import { extrasOf, Flag, type Node } from './node.js';
-import { refreshPause } from './pause.js';
 import { callProgressListeners, raiseProgress } from './progress.js';
 import { isQuiet, unneeded } from './reasons.js';
 import { enqueue } from './scheduler.js';
 import { reasonOf } from './signal.js';
 import { clearTimer } from './timer.js';
 import { extendTrace, inheritTrace } from './trace.js';
-import { adopt, leaveParent } from './tree.js';
+import { leaveParent, parentOf } from './tree.js';
 import { reportIfUnhandled } from './unhandled.js';
 import { wakeWaiters } from './waiters.js';
 
 /** Finds a keeper for a failure, once the node's waiters have had their turn. */
 function routeFailure(node: Node): void {
-  const { flags, parent, holders } = node;
+  const { flags, holders } = node;
+  const parent = parentOf(node);
   const failure = node.extras!.failure!;
   const { error } = failure;
   leaveParent(node);
@@ -25,9 +26,11 @@ function routeFailure(node: Node): void {
     inheritTrace(parent, error, node);
     const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);
     node.flags |= Flag.Claimed;
+    const wasStopping = parent.flags & Flag.Stopping;
     recordFailure(parent, { ...failure, inCleanup });
+    if (wasStopping) return;
     // A parent for which it is too late to be canceled must still stop its other children at once.
-    if (!cancel(parent, unneeded(error)) && !(parent.flags & Flag.Canceled)) stopBelow(parent, reasonOf(parent));
+    if (!cancel(parent, unneeded(error))) stopBelow(parent, reasonOf(parent));
     if (parent.flags & Flag.Ended) enqueue(parent);
     return;
   }
@@ -39,17 +42,6 @@ function routeFailure(node: Node): void {
     if (claimed) recordFailure(keeper, claimed);
   }
   reportIfUnhandled(node);
-}
-
-/** Children that outlive a success move up, so that they stay in the tree. */
-function handOverChildren(node: Node): void {
-  const { parent } = node;
-  for (let child; (child = node.firstChild);) {
-    leaveParent(child);
-    if (parent) adopt(parent, child);
-    if (child.flags & Flag.Paused) refreshPause(child);
-  }
-  if (parent && parent.flags & Flag.Ended) enqueue(parent);
 }
 
 function fixOutcome(node: Node): void {
@@ -76,7 +68,7 @@ export function settle(node: Node): void {
   node.work = node.context = null;
   if (flags & Flag.Watched && flags & Flag.Fulfilled) raiseProgress(node, 1);
   wakeWaiters(node);
-  if (node.firstChild) handOverChildren(node);
+  if (node.firstChild) handOverChildren(node, flags & Flag.Paused);
 
   const { extras } = node;
   if (extras?.failure) {
@@ -88,6 +80,7 @@ export function settle(node: Node): void {
   if (!extras) return;
   const { onSettled } = extras;
   clearTimer(extras.timeout);
-  extras.onSettled = extras.onCancel = extras.abort = extras.onProgress = extras.onPause = extras.onResume = undefined;
+  extras.onSettled = extras.onCancel = extras.abort = extras.canceledChildren = undefined;
+  extras.onProgress = extras.onPause = extras.onResume = undefined;
   if (onSettled) for (const callback of onSettled) callback();
 }

@@ -3,6 +3,29 @@ import { extrasOf, Flag, Node, type Resume } from './node.js';
 import { owner } from './owner.js';
 import { enqueue } from './scheduler.js';
 
+/** The owner of a node. */
+export function parentOf({ parent }: Node): Node | null {
+  return parent && parent.flags & Flag.Bundle ? parent.parent : parent;
+}
+
+/** A list of what a node owns. */
+export function childrenOf(node: Node, children: Node[] = []): Node[] {
+  for (let child = node.firstChild; child; child = child.nextSibling) {
+    if (child.flags & Flag.Bundle) childrenOf(child, children);
+    else children.push(child);
+  }
+  return children;
+}
+
+/** Makes `child`, which has no parent, the first child of `parent`, which has others. */
+export function adoptAsFirst(parent: Node, child: Node): void {
+  const first = parent.firstChild!;
+  child.parent = parent;
+  child.prevSibling = first.prevSibling;
+  child.nextSibling = first;
+  parent.firstChild = first.prevSibling = child;
+}
+
 /** Makes `child`, which has no parent, the last child of `parent`. */
 export function adopt(parent: Node, child: Node): void {
   const first = parent.firstChild;
@@ -52,5 +75,20 @@ export function leaveParent(child: Node): void {
   child.parent = child.prevSibling = child.nextSibling = null;
   if (child.flags & Flag.Joined) parent.extras!.joining!--;
   child.flags &= ~(Flag.Joined | Flag.Spawned);
+  if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
   if ((parent.flags & (Flag.Ended | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
+}
+
+/** Gives `child` to another parent, or to none. */
+export function move(child: Node, parent: Node | null): void {
+  leaveParent(child);
+  if (parent) adopt(parent, child);
+}
+
+/** Puts a canceled child where its parent's defers, which must wait for it, find it without a search. */
+export function noteCanceledChild(child: Node): void {
+  const parent = parentOf(child)!;
+  if (parent.flags & Flag.Stopping) return;
+  if (parent !== child.parent) move(child, parent);
+  parent.extras?.canceledChildren?.push(child);
 }
