@@ -27,6 +27,7 @@ export class Gathering implements Group {
   policy: Policy;
   edges: Edge[] | Set<Edge>;
   results: unknown[] | undefined;
+  hasFailingInput = false;
   /** How many edges have yet to come back. */
   open = 0;
   /** The result, once one input has decided it. */

@@ -3,7 +3,6 @@
 import { stopBelow } from '../core/cancel.js';
 import { type AnyFunction, check, checkCount, checkOptional, checkOptionalFunction, optionsOf } from '../core/check.js';
 import { createPending } from '../core/create.js';
-import { failureCount } from '../core/failure.js';
 import { follow } from '../core/follow.js';
 import { noop } from '../core/host.js';
 import { checkWork, isThenable, tagOf } from '../core/kinds.js';
@@ -53,7 +52,6 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   const gathering = new Gathering(policy, edges, ignoreResults ? undefined : []);
   const node = createGroup(gathering);
   let place: Node | undefined;
-  let failuresSeen = failureCount;
   gathering.totalWeight = (!isFunction && (items.length ?? items.size)) || Infinity;
   gathering.onInputDone = edge => {
     edges.delete(edge);
@@ -68,13 +66,8 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
   }
 
-  /** An input may have failed and not have told the group yet, as while it cleans up. */
   function isDoomed(): boolean {
-    if (node.flags & Flag.Uncancelable) return true;
-    if (!policy.stopsOnError || failuresSeen === failureCount) return false;
-    for (const { source } of edges) if (source && source.flags & (Flag.Failed | Flag.Rejected)) return true;
-    failuresSeen = failureCount;
-    return false;
+    return !!(node.flags & Flag.Uncancelable) || (policy.stopsOnError && gathering.hasFailingInput);
   }
 
   function* pull(this: unknown): Steps {

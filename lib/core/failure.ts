@@ -3,9 +3,9 @@ import { reportError } from './callbacks.js';
 import { extrasOf, type Failure, Flag, type Node } from './node.js';
 import { isCanceledError } from './reasons.js';
 import { inheritTrace } from './trace.js';
+import { foretellFailure } from './waiters.js';
 
-/** How many failures there have been. */
-export let failureCount = 0;
+let failureCount = 0;
 
 /** Wraps an error that was thrown just now. */
 export function createFailure(error: unknown, inCleanup: boolean): Failure {
@@ -18,6 +18,7 @@ export function recordFailure(node: Node, failure: Failure): void {
   const held = extras.failure;
   const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
   node.flags |= Flag.Failed;
+  if (!held) for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) foretellFailure(waiter);
   if (isFirst) extras.failure = failure;
   if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
 }

@@ -87,6 +87,8 @@ export interface Timer {
 export interface Group {
   name: string;
   edges: Iterable<Edge>;
+  /** Whether an input has failed, even if that is still cleaning up or its edge has yet to be resumed. */
+  hasFailingInput: boolean;
   /** The group's progress, given that the input at `edge` has come this far. */
   measure(edge: Edge, progress: number): number;
 }

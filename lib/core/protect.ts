@@ -11,7 +11,8 @@ import { createTask, startWork } from './work.js';
 function disown(start: Node): Node {
   const found = new Set([start]);
   for (const node of found) {
-    if (node.flags & (Flag.Settled | Flag.Stopping) || (node !== start && node.flags & Flag.Spawned)) continue;
+    if (node.flags & (Flag.Settled | Flag.Stopping) || (node !== start && node.flags & (Flag.Spawned | Flag.Detached)))
+      continue;
     if (!found.has(parentOf(node)!)) leaveParent(node);
     if (node.flags & Flag.Paused) refreshPause(node);
     for (const { source } of waitsOf(node)) if (source) found.add(source);

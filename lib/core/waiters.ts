@@ -1,15 +1,21 @@
 // Who waits for whom.
-import { Flag, type Node, nodeOf, type Waiter } from './node.js';
+import { Flag, type Group, type Node, nodeOf, type Waiter } from './node.js';
 import { refreshPause } from './pause.js';
 import { watch } from './progress.js';
 import { enqueue } from './scheduler.js';
 import { inheritTrace } from './trace.js';
+
+/** Lets a combinator know at once that the source of `waiter` will reject, so that it starts no more work. */
+export function foretellFailure(waiter: Waiter): void {
+  if (waiter.flags & Flag.Edge) (nodeOf(waiter).work as Group).hasFailingInput = true;
+}
 
 /** Stores what a waiter will find when it is resumed. */
 export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown): void {
   waiter.value = value;
   if (hasFailed) {
     waiter.flags |= Flag.InputFailed;
+    foretellFailure(waiter);
     inheritTrace(nodeOf(waiter), value, waiter.source);
   } else waiter.flags &= ~Flag.InputFailed;
 }
@@ -56,6 +62,7 @@ export function waitFor(waiter: Waiter, source: Node): void {
     first.prevWaiter = waiter;
   } else source.firstWaiter = waiter.prevWaiter = waiter;
 
+  if (source.flags & Flag.Failed) foretellFailure(waiter);
   const { flags } = nodeOf(waiter);
   if ((flags ^ source.flags) & Flag.Paused) refreshPause(source);
   if (flags & Flag.Watched) watch([waiter]);
