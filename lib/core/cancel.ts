@@ -5,6 +5,7 @@ import { CanceledError } from './errors.js';
 import { isNeeded, wouldDeadlock } from './keepers.js';
 import { Flag, type Group, type Node, type Waiter } from './node.js';
 import { refreshPause } from './pause.js';
+import { catchUp } from './progress.js';
 import { enqueue } from './scheduler.js';
 import { abandonForeign, announceStop } from './signal.js';
 import { clearTimer } from './timer.js';
@@ -27,6 +28,8 @@ interface Sweep {
 const IMMUNE = Flag.Uncancelable | Flag.Shielded | Flag.Detached | Flag.Foreign;
 
 function markCanceled(node: Node, reason: CanceledError): void {
+  // Reports must not pass over a link that is about to leave its chain.
+  if (node.flags & Flag.Watched) [node, node.source].forEach(catchUp);
   node.flags |= Flag.Canceled;
   node.reason = reason;
   if (node.parent && node.parent.flags & Flag.Decided) noteCanceledChild(node);

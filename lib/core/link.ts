@@ -8,7 +8,7 @@ import { captureContext, nextMicrotask } from './host.js';
 import { isGeneratorFunction, isThenable } from './kinds.js';
 import { type Failure, Flag, type Handlers, type Node, type Resume } from './node.js';
 import { withOwner } from './owner.js';
-import { chainWeightOf } from './progress.js';
+import { catchUp, chainWeightOf } from './progress.js';
 import { createNode } from './tree.js';
 import { waitFor } from './waiters.js';
 import { callAsTask, createTask } from './work.js';
@@ -22,6 +22,7 @@ interface Input {
 
 function takeInput(link: Node): Input {
   const { flags, source, value } = link;
+  if (flags & Flag.Watched) catchUp(link);
   (link.work as Handlers).hasRun = true;
   link.source = null;
   link.flags |= Flag.Running;

@@ -144,6 +144,8 @@ export interface Extras {
   onPause?: Callback[];
   onResume?: Callback[];
   progress?: number;
+  /** For a link that progress reports pass over, the link further down that they go to. */
+  skipTo?: Node;
   onProgress?: ((progress: number, data: unknown) => void)[];
   weight?: number;
   innerWeight?: number;

@@ -1,4 +1,5 @@
-// Progress flows from a source to its waiters, but only along nodes that are `Watched`.
+// Progress flows from a source to its waiters, but only along nodes that are `Watched`. In a chain it passes
+// over the waiting links that nobody listens to. They catch up when they are asked, or when their turn comes.
 import {
   type Callback,
   type Edge,
@@ -14,6 +15,7 @@ import {
 
 // Listeners are called only once the tree is in order again, since they may change it.
 const dueCalls: Callback[] = [];
+let nextCall = 0;
 
 /** A node's share in what waits for it. */
 export function weightOf(node: Node | null): number {
@@ -26,8 +28,38 @@ export function chainWeightOf(node: Node): number {
   return handlers ? handlers.weightBefore + (node.extras?.weight ?? (handlers.onFulfilled ? 1 : 0)) : weightOf(node);
 }
 
+/** The handlers of a watched link that still waits for the chain above. */
+function waitingHandlers({ flags, work }: Waiter & { work?: unknown }): Handlers | undefined {
+  const isWaiting = (flags & (Flag.Link | Flag.Watched | Flag.Canceled)) === (Flag.Link | Flag.Watched);
+  return isWaiting && work && !(work as Handlers).hasRun ? (work as Handlers) : undefined;
+}
+
+/** The first link, from `start` on, whose progress matters to more than the next link. */
+function skipFrom(start: Node): Node {
+  const passed: Node[] = [];
+  let link = start;
+  for (let next; !link.extras?.onProgress && link.holders === 1 && (next = link.firstWaiter);) {
+    if (waitingHandlers(next)?.weightBefore !== chainWeightOf(link)) break;
+    passed.push(link);
+    link = link.extras?.skipTo ?? (next as Node);
+  }
+  for (const each of passed) extrasOf(each).skipTo = link;
+  return link;
+}
+
+/** Brings a link that reports have passed over up to date, with those above it, and has them passed over no more. */
+export function catchUp(last: Node | null): void {
+  const passed: Node[] = [];
+  for (let link = last; link?.extras?.skipTo; link = link.source) {
+    link.extras.skipTo = undefined;
+    passed.push(link);
+  }
+  for (const link of passed.reverse()) link.extras!.progress = Math.max(measure(link) || 0, progressOf(link));
+}
+
 /** How far a node has come, as far as is known. */
 export function progressOf(node: Node | null): number {
+  if (node?.extras?.skipTo) catchUp(node);
   return node && node.flags & Flag.Fulfilled ? 1 : (node?.extras?.progress ?? 0);
 }
 
@@ -58,14 +90,19 @@ export function raiseProgress(start: Node, value: number, data?: unknown): void 
     for (const listener of extras.onProgress ?? []) dueCalls.push(() => listener(progress, data));
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       const above = nodeOf(waiter);
-      if (above.flags & Flag.Watched && !(waiter.flags & Flag.Left)) due.push([above, measure(waiter)]);
+      const handlers = waitingHandlers(waiter);
+      if (handlers) {
+        const link = skipFrom(above);
+        due.push([link, (handlers.weightBefore * progress) / chainWeightOf(link)]);
+      } else if (above.flags & Flag.Watched && !(waiter.flags & Flag.Left)) due.push([above, measure(waiter)]);
     }
   }
 }
 
 /** Calls the listeners that are due, in order. */
 export function callProgressListeners(): void {
-  while (dueCalls.length) dueCalls.shift()!();
+  while (nextCall < dueCalls.length) dueCalls[nextCall++]!();
+  dueCalls.length = nextCall = 0;
 }
 
 /** Raises the progress of a node, and tells the listeners. */

@@ -227,4 +227,58 @@ describe('progress', () => {
     await finish(job);
     expect(log).to.eql([0.25, 0.5, 0.75, 1]);
   });
+
+  describe('in the middle of a chain', () => {
+    /** A source that reports on demand, and four links after it. */
+    function chain() {
+      const source = {};
+      const links = [
+        new CPromise((resolve, reject, { progress }) => Object.assign(source, { resolve, reject, progress })),
+      ];
+      while (links.length < 5) links.push(links.at(-1).then(() => CPromise.delay(1)));
+      record(links[4]);
+      source.progress(0.5);
+      return { source, links };
+    }
+
+    it('can be read and listened to at any time', async () => {
+      const { source, links } = chain();
+      expect(links.map(link => link.progress())).to.eql([0.5, 0.25, 0.5 / 3, 0.125, 0.1]);
+      source.progress(0.75);
+      const heard = [];
+      links[3].progress(value => heard.push(value));
+      source.resolve();
+      await finish(links[4]);
+      expect([log, heard]).to.eql([
+        [0.1, 0.15, 0.2, 0.4, 0.6, 0.8, 1],
+        [0.1875, 0.25, 0.5, 0.75, 1],
+      ]);
+    });
+
+    it('reaches a branch that is added later', async () => {
+      const { source, links } = chain();
+      const heard = [];
+      CPromise.all([links[1]]).progress(value => heard.push(value));
+      source.resolve();
+      await finish(links[4]);
+      expect(heard).to.eql([0.25, 0.5, 1]);
+    });
+
+    it('stops at a canceled link, while the links above it go on', async () => {
+      const { source, links } = chain();
+      const other = links[1].then();
+      links[3].cancel();
+      source.progress(1);
+      await failure(links[4]);
+      expect([log, links[3].progress(), links[1].progress()]).to.eql([[0.1], 0.125, 0.5]);
+      await other.cancelAndWait();
+    });
+
+    it('stays where it was after a failure', async () => {
+      const { source, links } = chain();
+      source.reject(boom);
+      await failure(links[4]);
+      expect(links.map(link => link.progress())).to.eql([0.5, 0.25, 0.5 / 3, 0.125, 0.1]);
+    });
+  });
 });
