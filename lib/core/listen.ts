@@ -4,7 +4,22 @@ import { check } from './check.js';
 import { CanceledError } from './errors.js';
 import { extrasOf, Flag, type Node } from './node.js';
 
-const audiences = new WeakMap<AbortSignal, { nodes: Set<Node>; onAbort: () => void }>();
+interface Audience {
+  nodes: Set<Node>;
+  onAbort: () => void;
+}
+
+const audiences = new WeakMap<AbortSignal, Audience>();
+
+// It lives as long as its signal, so it must not share a closure with any one node.
+function createAudience(signal: AbortSignal): Audience {
+  const nodes = new Set<Node>();
+  function onAbort(): void {
+    const error = CanceledError.from(signal.reason);
+    for (const node of nodes) cancel(node, error);
+  }
+  return { nodes, onAbort };
+}
 
 /** Refuses anything but an `AbortSignal`. It goes by shape, so that those of other realms pass. */
 export function toSignal(value: unknown): AbortSignal {
@@ -17,16 +32,8 @@ export function toSignal(value: unknown): AbortSignal {
 export function listen(node: Node, signal: AbortSignal): void {
   if (signal.aborted) cancel(node, signal.reason);
   if (node.flags & Flag.Uncancelable) return;
-  let audience = audiences.get(signal);
-  if (!audience) {
-    const nodes = new Set<Node>();
-    const onAbort = (): void => {
-      const error = CanceledError.from(signal.reason);
-      for (const each of nodes) cancel(each, error);
-    };
-    audiences.set(signal, (audience = { nodes, onAbort }));
-  }
-  const { nodes, onAbort } = audience;
+  if (!audiences.has(signal)) audiences.set(signal, createAudience(signal));
+  const { nodes, onAbort } = audiences.get(signal)!;
   if (!nodes.size) signal.addEventListener('abort', onAbort);
   nodes.add(node);
   (extrasOf(node).onSettled ??= []).push(() => {

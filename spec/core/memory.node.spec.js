@@ -1,0 +1,24 @@
+import { CPromise, never } from '../support/index.js';
+import { expectReleased } from '../support/memory.js';
+
+describe('the core keeps nothing of finished work', () => {
+  it('in signals that outlive it', async () => {
+    const signals = [];
+    await expectReleased(track => {
+      signals.push(new AbortController().signal);
+      return CPromise.from(Promise.resolve(track()), { signal: signals.at(-1) });
+    });
+  });
+
+  it('in the children that it left running', async () => {
+    let scope;
+    const root = CPromise.from(given => ((scope = given), never()));
+    await expectReleased(track =>
+      scope.spawn(function* () {
+        CPromise.delay(Infinity);
+        return yield track();
+      }),
+    );
+    await root.cancelAndWait();
+  });
+});
