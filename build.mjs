@@ -90,7 +90,11 @@ await Promise.all([
     ...common,
     // The script-tag bundle has the two entries that a page can use without a bundler.
     stdin: {
-      contents: "export * from './index.js'; export { cpFetch } from './platform/fetch.js';",
+      contents: `export * from './index.js';
+        export { cpFetch } from './platform/fetch.js';
+        import { keepName } from './core/class-name.js';
+        import { QueueFullError } from './index.js';
+        keepName(QueueFullError, 'QueueFullError');`,
       resolveDir: 'lib',
     },
     format: 'iife',

@@ -1,5 +1,6 @@
 // The interface of cancelable-promise 4. All links of a chain share one cancel, which silences them.
 import { checkFunction } from '../core/check.js';
+import { keepName } from '../core/class-name.js';
 import { markAsWrapper } from '../core/wrapped.js';
 import { CPromise, E_REASON_TIMEOUT } from '../index.js';
 
@@ -178,6 +179,10 @@ export class CancelablePromise<T = unknown> implements Promise<T> {
       return run();
     });
     return this.#link(link);
+  }
+
+  static {
+    keepName(this, 'CancelablePromise');
   }
 }
 

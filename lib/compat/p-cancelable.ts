@@ -1,5 +1,6 @@
 // The interface of p-cancelable 4.
 import { checkFunction } from '../core/check.js';
+import { keepName } from '../core/class-name.js';
 import { markAsWrapper } from '../core/wrapped.js';
 import { CanceledError, CPromise } from '../index.js';
 
@@ -142,6 +143,7 @@ export class PCancelable<T> implements Promise<T> {
   }
 
   static {
+    keepName(this, 'PCancelable');
     Object.setPrototypeOf(this.prototype, Object.getPrototypeOf(CPromise.prototype));
   }
 }

@@ -1,5 +1,6 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
 import { check, checkFunction } from '../core/check.js';
+import { keepName } from '../core/class-name.js';
 import { CanceledError, CPromise, E_REASON_TIMEOUT } from '../index.js';
 
 /** The default reason of a token. */
@@ -197,4 +198,5 @@ export class CancelToken extends AbortSignal {
   }
 }
 
+keepName(CancelToken, 'CancelToken');
 Object.assign(CancelToken, { none: CancelToken.race([]), canceled: CancelToken.canceledWith(undefined) });

@@ -2,6 +2,7 @@
 import { cancel } from './cancel.js';
 import { cancelAndWait } from './cancel-and-wait.js';
 import { check, checkDuration, checkFunction } from './check.js';
+import { keepName } from './class-name.js';
 import { createPending, delay, runExecutor } from './create.js';
 import { E_REASON_DISPOSED } from './errors.js';
 import { NativePromise } from './host.js';
@@ -147,4 +148,5 @@ Object.setPrototypeOf(Node.prototype, NativePromise.prototype);
 for (const key of Reflect.ownKeys(members)) {
   Object.defineProperty(Node.prototype, key, { ...Object.getOwnPropertyDescriptor(members, key), enumerable: false });
 }
-Object.defineProperty(Constructor, 'name', { value: 'CPromise' }).prototype = Node.prototype;
+keepName(Constructor, 'CPromise');
+Constructor.prototype = Node.prototype;

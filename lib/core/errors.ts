@@ -1,3 +1,5 @@
+import { keepName } from './class-name.js';
+
 /** The code of a plain cancel. */
 export const E_REASON_CANCELED = 'E_REASON_CANCELED';
 /** The code of a `TimeoutError`. */
@@ -84,5 +86,7 @@ export class TimeoutError extends CanceledError {
   }
 }
 
+keepName(CanceledError, 'CanceledError');
+keepName(TimeoutError, 'TimeoutError');
 Object.assign(CanceledError.prototype, { name: 'CanceledError', [BRAND]: true });
 TimeoutError.prototype.name = 'TimeoutError';

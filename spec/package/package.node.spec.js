@@ -7,6 +7,9 @@ import { ROOT, startNode } from '../support/process.js';
 
 const require = createRequire(import.meta.url);
 
+const misnamedClasses = exported =>
+  Object.entries(exported).filter(([name, value]) => /^[A-Z][^_]/.test(name) && value.name !== name);
+
 describe('the built package', () => {
   it('passes Promises/A+', async () => {
     const { code, stdout } = await startNode(['spec/package/aplus.cjs']).result;
@@ -39,6 +42,11 @@ describe('the built package', () => {
       const exported = { ...(await import(entry)) };
       expect(exported).to.have.keys(Object.keys(require(entry)));
       for (const [name, value] of Object.entries(exported)) expect(value, name).to.equal(require(entry)[name]);
+    });
+
+    it(`keeps the names of the classes of ${entry}`, async () => {
+      expect(misnamedClasses(await import(entry))).to.eql([]);
+      expect(misnamedClasses(await import(`../../dist/esm/${entry.split('/')[1] ?? 'index'}.mjs`))).to.eql([]);
     });
   }
 
@@ -74,6 +82,7 @@ describe('the built package', () => {
       for (;;) yield;
     });
     expect((await failure(loop.timeout(10))).name).to.equal('TimeoutError');
+    expect(misnamedClasses(host.cpromise)).to.eql([]);
   });
 
   it('lets a bundler drop the helpers that are not used, and needs nothing of Node', async () => {
