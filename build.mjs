@@ -17,6 +17,9 @@ const ENTRIES = {
   token: 'lib/compat/token.ts',
 };
 
+const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
+const CORE_TYPES = './core/types.js';
+
 const common = { bundle: true, target: 'es2022', sourcemap: true, packages: 'external', logLevel: 'warning' };
 
 /** Makes the other entries load the built core, not a copy of it. */
@@ -44,13 +47,29 @@ async function buildEntry(name, source) {
     }),
   ]);
   const { exports } = metafile.outputs[`dist/esm/${name}.mjs`];
-  const defaultName = { index: 'CPromise', fetch: 'cpFetch' }[name];
-  const names = exports.map(each => (each === 'default' ? `${defaultName} as default` : each));
-  const types = `./types/${relative('lib', source).replaceAll('\\', '/').replace(/\.ts$/, '.js')}`;
-  const declarations = `export * from '${types}';\n${defaultName ? `export { ${defaultName} as default } from '${types}';\n` : ''}`;
+  const names = exports.map(each => (each === 'default' ? `${DEFAULT_EXPORTS[name]} as default` : each));
   await writeFile(`dist/${name}.mjs`, `export { ${names.join(', ')} } from './${name}.js';\n`);
-  await writeFile(`dist/${name}.d.ts`, declarations);
-  await writeFile(`dist/${name}.d.mts`, declarations);
+  await writeFile(`dist/${name}.d.ts`, entryDeclarations(name, source, './index.js'));
+  await writeFile(`dist/${name}.d.mts`, entryDeclarations(name, source, './index.mjs'));
+}
+
+/** The declarations of an entry. Each loads the main one, through which a user's own declarations name a `CPromise`. */
+function entryDeclarations(name, source, mainEntry) {
+  const types = `./types/${relative('lib', source).replaceAll('\\', '/').replace(/\.ts$/, '.js')}`;
+  const lines = [`export * from '${types}';`];
+  if (DEFAULT_EXPORTS[name]) lines.push(`export { ${DEFAULT_EXPORTS[name]} as default } from '${types}';`);
+  if (name !== 'index') lines.push(`import '${mainEntry}';`);
+  return `${lines.join('\n')}\n`;
+}
+
+/**
+ * Makes the value `CPromise` and the interface one symbol. The source can put only an alias of the interface beside
+ * the value, and through an alias TypeScript cannot name an inferred `CPromise` in a user's declarations.
+ */
+function mergeClassWithInterface(text) {
+  return text
+    .replace(/^export type CPromise<T> = .*$/m, `import { CPromise } from '${CORE_TYPES}';\nexport { CPromise };`)
+    .replace(/^export declare (const CPromise: .*)$/m, `declare module '${CORE_TYPES}' {\n    $1\n}`);
 }
 
 /** Writes the declarations that the entries lead to, and no others: the rest describe internals. */
@@ -77,7 +96,7 @@ async function buildDeclarations() {
     }
     const target = join('dist/types', relative('lib', file));
     await mkdir(dirname(target), { recursive: true });
-    await writeFile(target, text);
+    await writeFile(target, file === join('lib/cpromise.d.ts') ? mergeClassWithInterface(text) : text);
   }
 }
 

@@ -1,5 +1,5 @@
 export { CPromise, CPromise as default, type CPromiseConstructor } from './cpromise.js';
-export type { PoolOptions, Source } from './combinators/types.js';
+export type { Mapper, PoolOptions, Source } from './combinators/types.js';
 export {
   type CancelCode,
   CanceledError,
@@ -12,9 +12,15 @@ export {
 export { inspectTree, taskTrace, type TreeNode } from './core/inspect.js';
 export { lazy } from './core/lazy.js';
 export type {
+  CallerThis,
+  Executor,
   Options,
+  ProgressListener,
+  ProgressOptions,
+  Resolvers,
   Result,
   Returned,
+  RunOptions,
   Scope,
   Settings,
   SpawnOptions,
@@ -28,7 +34,7 @@ export { forEach, type ForEachOptions } from './flow/for-each.js';
 export { formatTree } from './flow/format-tree.js';
 export type { KeyOptions } from './flow/keyed.js';
 export { type Limiter, limiter, type LimiterOptions, QueueFullError } from './flow/limiter.js';
-export { once } from './flow/once.js';
+export { type EventEmitterLike, type EventTargetLike, once } from './flow/once.js';
 export { poll, type PollOptions } from './flow/poll.js';
 export type { RetryOptions } from './flow/retry.js';
 export { shared } from './flow/shared.js';
