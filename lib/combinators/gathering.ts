@@ -33,6 +33,7 @@ export class Gathering implements Group {
   /** The result, once one input has decided it. */
   hasFailed = false;
   outcome: unknown = undefined;
+  decidedBy: Node | null | undefined = undefined;
   /** Called after an input has ended without deciding the result. */
   onInputDone: ((edge: Edge) => void) | undefined = undefined;
   totalWeight = 0;
@@ -83,6 +84,7 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   if (hasFailed ? policy.stopsOnError || index === HELPER : policy.stopsOnValue) {
     gathering.hasFailed = hasFailed;
     gathering.outcome = value;
+    gathering.decidedBy = edge.source;
     decide(node);
     if (gathering.open) stopBelow(node, unneeded(hasFailed ? value : undefined));
     return;

@@ -122,6 +122,8 @@ function arrangeWakeUp(node: Node, waiter: Waiter): void {
     // A settled source has woken the waiter already.
     if (source.flags & Flag.Settled || outwaits(node, source)) return;
     if (!(waiter.flags & Flag.Left)) source.holders--;
+    // Work that goes on may still be using what the waiter had taken.
+    if (waiter === node && !(source.flags & (Flag.Foreign | Flag.Canceled))) node.extras?.tether?.giveTo(source);
     stopWaiting(waiter);
   } else if (waiter.flags & (Flag.Edge | Flag.Running | Flag.Ended)) return;
   else if (node.bridge) leaveNative(node);

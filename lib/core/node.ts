@@ -89,6 +89,8 @@ export interface Group {
   edges: Iterable<Edge>;
   /** Whether an input has failed, even if that is still cleaning up or its edge has yet to be resumed. */
   hasFailingInput: boolean;
+  /** Once one input has decided the result, its node; `null` if it was a plain value. */
+  decidedBy: Node | null | undefined;
   /** The group's progress, given that the input at `edge` has come this far. */
   measure(edge: Edge, progress: number): number;
 }
@@ -108,6 +110,14 @@ export interface Bridge {
   task: Node | null;
   onValue: Callback<unknown>;
   onError: Callback<unknown>;
+}
+
+/** A node's hold on open things that came with the values that it took. See tether.ts. */
+export interface Tether {
+  /** Called when `taker` gets the outcome of `source`, whose tether this is. */
+  passOn(source: Node, taker: Node): void;
+  /** Makes `node` a holder too. */
+  giveTo(node: Node): void;
 }
 
 /** A function that the runtime calls back. */
@@ -132,6 +142,7 @@ export interface Extras {
   canceledChildren?: Node[];
   /** How many children have been put into a bundle. */
   bundled?: number;
+  tether?: Tether;
   failure?: Failure;
   /** The error that last came up to it, and the tasks that it came through. */
   trace?: { error: unknown; names: string[] };

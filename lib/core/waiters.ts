@@ -33,6 +33,7 @@ export function wakeWaiters(source: Node): void {
   while (waiter) {
     const next: Waiter | null = waiter.nextWaiter;
     waiter.prevWaiter = waiter.nextWaiter = null;
+    source.extras?.tether?.passOn(source, nodeOf(waiter));
     wake(waiter, source.flags & Flag.Rejected, source.value);
     waiter = next;
   }
@@ -43,9 +44,12 @@ export function hold(waiter: Waiter, source: Node): void {
   waiter.source = source;
   waiter.flags &= ~Flag.Left;
   source.holders++;
-  const onWait = source.extras?.onWait;
+  const { extras } = source;
+  if (!extras) return;
+  const { onWait } = extras;
+  if (source.flags & Flag.Settled) extras.tether?.passOn(source, nodeOf(waiter));
   if (onWait) {
-    source.extras!.onWait = undefined;
+    extras.onWait = undefined;
     onWait();
   }
 }

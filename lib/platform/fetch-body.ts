@@ -47,8 +47,8 @@ export function makeReadersCancelable(response: Response, exchange: Exchange): C
   for (const name of READERS) {
     const read = (response as unknown as Readers)[name];
     if (!read) continue;
-    replace(name, () =>
-      CPromise.from(
+    replace(name, () => {
+      const reader = CPromise.from(
         ({ onCancel, defer, progress }) => {
           onCancel(exchange.abort);
           // A second reader fails at once, and must not end the exchange under the first.
@@ -57,8 +57,10 @@ export function makeReadersCancelable(response: Response, exchange: Exchange): C
           return counted ? counted[name]!() : read.call(response);
         },
         { signal: exchange.signal, label: name },
-      ),
-    );
+      );
+      exchange.noteReader(reader);
+      return reader;
+    });
   }
   const { clone } = response;
   replace('clone', () => makeReadersCancelable(clone.call(response), exchange));

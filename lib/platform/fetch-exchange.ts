@@ -1,17 +1,20 @@
 // One request, from its start to the end of its body.
-import { CPromise, TimeoutError } from '../index.js';
+import { tieToResult } from '../core/tether.js';
+import { CPromise, type TaskScope, TimeoutError } from '../index.js';
 
 /** A request in flight. */
 export interface Exchange {
   signal: AbortSignal;
   abort(reason: unknown): void;
-  /** Aborts it, unless it has been closed. */
-  cancel(): void;
+  /** Keeps it open for as long as live work waits for this body reader. */
+  noteReader(reader: CPromise<unknown>): void;
   /** Notes that the headers have come, and that only `body` is left. */
   holdFor(body: object | null): void;
   /** Notes that there is nothing left to abort. */
   close(): void;
 }
+
+type Abortable = { signal?: AbortSignal | null | undefined };
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
@@ -19,10 +22,12 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 const openBodies = new FinalizationRegistry<() => void>(close => close());
 
 /**
- * Makes the exchange a child of the running task. It moves up the tree when the request succeeds,
- * so that a later cancel still closes the socket of a body that is unread.
+ * Makes the exchange a child of the running task, whose scope is `scope`. When the request succeeds it moves up
+ * the tree, and also travels on with the response, so that a later cancel still closes the socket of an unread body.
  */
-export function openExchange(timeout: number, signals: (AbortSignal | null | undefined)[]): Exchange {
+export function openExchange(scope: TaskScope, timeout: number, abortables: Abortable[]): Exchange {
+  const readers = new Set<CPromise<unknown>>();
+  const untie = tieToResult(scope, readers, () => lifetime.cancel());
   const controller = new AbortController();
   const abort = (reason: unknown): void => controller.abort(reason);
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -40,10 +45,18 @@ export function openExchange(timeout: number, signals: (AbortSignal | null | und
     if (hasHeaders) timer.unref?.();
   }
 
+  function release(): void {
+    clearTimeout(timer);
+    untie();
+    readers.clear();
+    // Until now they had to be kept: the signal of a `Request` that has been collected no longer follows its source.
+    abortables.length = 0;
+  }
+
   const lifetime = new CPromise<void>(
     (resolve, _, { onCancel, onPause, onResume }) => {
       close = () => {
-        clearTimeout(timer);
+        release();
         resolve();
       };
       runTimer();
@@ -53,7 +66,7 @@ export function openExchange(timeout: number, signals: (AbortSignal | null | und
       });
       onResume(runTimer);
       onCancel(reason => {
-        clearTimeout(timer);
+        release();
         abort(reason);
       });
     },
@@ -61,12 +74,12 @@ export function openExchange(timeout: number, signals: (AbortSignal | null | und
   );
   // Whoever waits for the request or reads its body hears of a timeout; it is no failure of the connection.
   lifetime.canceled().label('connection');
-  for (const signal of signals) if (signal) lifetime.listen(signal);
+  for (const { signal } of abortables) if (signal) lifetime.listen(signal);
 
   return {
     signal: controller.signal,
     abort,
-    cancel: () => lifetime.cancel(),
+    noteReader: reader => lifetime.isPending && readers.add(reader),
     close,
     holdFor(body) {
       hasHeaders = true;

@@ -2,8 +2,7 @@
 import { check, checkDuration, checkFunction, optionsOf } from '../core/check.js';
 import { CPromise } from '../index.js';
 import { type CpResponse, makeReadersCancelable } from './fetch-body.js';
-import { abortWithLink } from './fetch-chain.js';
-import { type Exchange, openExchange } from './fetch-exchange.js';
+import { openExchange } from './fetch-exchange.js';
 
 export type { CpResponse };
 
@@ -29,10 +28,9 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit): C
   checkFunction(send, 'fetch');
   check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
 
-  let exchange: Exchange;
-  const request = CPromise.from(
+  return CPromise.from(
     function* ({ cancel, throwIfCanceled }) {
-      exchange = openExchange(timeout, [signal, (input as Partial<Request>).signal]);
+      const exchange = openExchange(this, timeout, [{ signal }, input as Partial<Request>]);
       const onAbort = (): unknown => cancel(exchange.signal.reason);
       if (exchange.signal.aborted) onAbort();
       throwIfCanceled();
@@ -44,8 +42,6 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit): C
     },
     { label: 'fetch' },
   );
-  abortWithLink(request, () => exchange.cancel());
-  return request;
 }
 
 export default cpFetch;

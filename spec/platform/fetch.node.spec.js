@@ -118,6 +118,118 @@ describe('cpFetch', () => {
     });
   }
 
+  describe('a response that has been received', () => {
+    /** A request whose headers have come, and that nothing has waited for. */
+    async function received(start = () => get('/partial')) {
+      const request = start();
+      await until(() => !request.isPending);
+      return { request };
+    }
+    async function expectReadable(response) {
+      await idle();
+      server.finish('/partial');
+      expect(await (await response).text()).to.equal(server.body);
+    }
+    const holding = request =>
+      CPromise.from(function* () {
+        log.push(yield request);
+        yield never();
+      });
+
+    const waiters = {
+      'a delay': request => request.delay(LONG),
+      'a later link': request =>
+        request
+          .then(response => response.status)
+          .catch(never)
+          .then(never),
+      'a link with side branches': request => (request.catch(never).finally(() => {}), request.then(never)),
+      'a task that does not own it': holding,
+      'a link after a task': request => CPromise.timeout(request, LONG).then(never),
+      'a link after a combinator': request => CPromise.all([CPromise.race([request])]).then(never),
+      'an all': request => CPromise.all([request, never()]),
+      'a pool': request => CPromise.all([request, never], { concurrency: 1 }),
+    };
+    for (const [name, wait] of Object.entries(waiters)) {
+      it(`is aborted with ${name}`, async () => {
+        const job = wait((await received()).request);
+        await idle();
+        expect(server.seen['/partial']).to.equal('open');
+        await job.cancelAndWait();
+        await server.saw('/partial', 'aborted');
+      });
+    }
+
+    it('is aborted by an all that fails, also in a task that goes on', async () => {
+      const task = CPromise.from(function* () {
+        const request = get('/partial');
+        const failing = until(() => !request.isPending).then(() => Promise.reject(boom));
+        yield CPromise.all([request, failing]).catch(() => {});
+        yield never();
+      });
+      await server.saw('/partial', 'aborted');
+      expect(task.cancel()).to.equal(true);
+    });
+
+    it('is aborted when it loses a race in the same tick, and the winner is not', async () => {
+      const [first, second] = await Promise.all([received(), received(() => get('/partial/loser'))]);
+      await expectReadable(await CPromise.race([first.request, second.request, first.request]));
+      await server.saw('/partial/loser', 'aborted');
+    });
+
+    it('is aborted only with the last of those that took it', async () => {
+      const { request } = await received();
+      const [link, task] = [request.then(never), holding(request)];
+      await link.cancelAndWait();
+      expect((await log[0].clone().body.getReader().read()).value).to.have.length(250);
+      await task.cancelAndWait();
+      await server.saw('/partial', 'aborted');
+    });
+
+    const keepers = {
+      detached: () => CPromise.detach(() => get('/partial')),
+      shielded: () => get('/partial').atomic(),
+      spawned() {
+        let child;
+        CPromise.from(({ spawn }) => void (child = spawn(get('/partial'))));
+        return child;
+      },
+    };
+    for (const [name, start] of Object.entries(keepers)) {
+      it(`stays open for later if it is ${name}`, async () => {
+        const { request } = await received(start);
+        await request.then(never).cancelAndWait();
+        await expectReadable(request);
+      });
+    }
+
+    it('stays open if the task that took it gave a plain value', async () => {
+      const chain = CPromise.from(function* () {
+        return log.push(yield get('/partial'));
+      }).then(() => (log.push('went on'), never()));
+      await until(() => log.length === 2);
+      await chain.cancelAndWait();
+      await expectReadable(log[0]);
+    });
+
+    it('stays open for detached work that has yet to read it', async () => {
+      const chain = get('/partial').then(response => (log.push(CPromise.detach(CPromise.delay(20, response))), log[0]));
+      await until(() => log.length);
+      await chain.cancelAndWait();
+      await expectReadable(log[0]);
+    });
+
+    it('stays open for a detached reader that an earlier link began', async () => {
+      const chain = get('/partial')
+        .then(response => log.push(CPromise.detach(response.text())))
+        .then(never);
+      await until(() => log.length);
+      await chain.cancelAndWait();
+      server.finish('/partial');
+      expect(await log[0]).to.equal(server.body);
+    });
+  });
+
   it('keeps the body readable for the error that a handler throws', async () => {
     const { response } = await failure(get('/partial').then(response => Promise.reject({ response })));
     server.finish('/partial');
