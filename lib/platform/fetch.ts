@@ -3,6 +3,7 @@ import { check, checkDuration, checkFunction, optionsOf } from '../core/check.js
 import { CPromise } from '../index.js';
 import { type CpResponse, makeReadersCancelable } from './fetch-body.js';
 import { openExchange } from './fetch-exchange.js';
+import { copyInit } from './fetch-init.js';
 
 export type { CpResponse };
 
@@ -21,16 +22,18 @@ export interface CpFetchInit extends RequestInit {
  * const response = yield* cpFetch(url, { timeout: 5000 });
  * const report = yield* response.json();
  */
-export function cpFetch(input: string | URL | Request, options?: CpFetchInit): CPromise<CpResponse> {
-  const { timeout = Infinity, fetch: send = globalThis.fetch, signal, ...init } = optionsOf(options);
+export function cpFetch(input: string | URL | Request, options?: CpFetchInit | Request | null): CPromise<CpResponse> {
+  const given = optionsOf((options ?? undefined) as CpFetchInit | undefined);
+  const { timeout = Infinity, fetch: send = globalThis.fetch, signal } = given;
   check(typeof input === 'string' || (input && typeof input === 'object'), 'input', 'a URL or a Request', input);
   checkDuration(timeout, 'timeout');
   checkFunction(send, 'fetch');
   check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
+  const init = copyInit(input, given);
 
   return CPromise.from(
     function* ({ cancel, throwIfCanceled }) {
-      const exchange = openExchange(this, timeout, [{ signal }, input as Partial<Request>]);
+      const exchange = openExchange(this, timeout, [given, input as Partial<Request>]);
       const onAbort = (): unknown => cancel(exchange.signal.reason);
       if (exchange.signal.aborted) onAbort();
       throwIfCanceled();

@@ -20,7 +20,7 @@ import {
   useFakeClock,
 } from '../support/index.js';
 import { startScript } from '../support/process.js';
-import { serveRoutes, until } from '../support/server.js';
+import { serve, serveRoutes, until } from '../support/server.js';
 
 describe('cpFetch', () => {
   let server;
@@ -313,6 +313,53 @@ describe('cpFetch', () => {
     expect(() => cpFetch()).to.throw(TypeError, 'input must be');
     for (const name of ['timeout', 'fetch', 'signal'])
       expect(() => get('/ok', { [name]: 'x' })).to.throw(TypeError, `${name} must be`);
+  });
+});
+
+describe("cpFetch's arguments", () => {
+  let server;
+  before(async () => {
+    server = await serve(async (request, response) => {
+      const body = String(Buffer.concat(await request.toArray()));
+      response.end(JSON.stringify([request.method, request.headers.referer, request.headers['x-note'], body]));
+    });
+  });
+  after(() => server.close());
+
+  const post = { method: 'POST', body: 'hi', headers: { 'x-note': 'a' } };
+  const posted = ['POST', null, 'a', 'hi'];
+  const referred = url => new Request(url, { referrer: 'http://site.test/page', referrerPolicy: 'unsafe-url' });
+  class Init {
+    get method() {
+      return 'PUT';
+    }
+  }
+  const calls = {
+    'a Request as init': [url => [url, new Request(url, post)], posted],
+    'inherited members': [url => [url, Object.create(post)], posted],
+    'the getters of a class': [url => [url, new Init()], ['PUT', null, null, '']],
+    'null as init': [url => [new Request(url, post), null], posted],
+    'the referrer of a Request': [url => [referred(url)], ['GET', 'http://site.test/page', null, '']],
+    'that referrer beside options that fetch does not know': [
+      url => [referred(url), { timeout: LONG, method: undefined }],
+      ['GET', 'http://site.test/page', null, ''],
+    ],
+    'an init that resets the referrer': [url => [referred(url), { method: 'PUT' }], ['PUT', null, null, '']],
+  };
+  for (const [name, [argumentsFor, seen]] of Object.entries(calls)) {
+    it(`mean what they mean to fetch: ${name}`, async () => {
+      for (const send of [fetch, cpFetch]) expect(await (await send(...argumentsFor(server.url))).json()).to.eql(seen);
+    });
+  }
+
+  it('keep a Request alive, so that its signal still aborts the body', async () => {
+    const controller = new AbortController();
+    const send = async () => new Response(new ReadableStream());
+    const response = await cpFetch(new Request(server.url, { signal: controller.signal }), { fetch: send });
+    await idle();
+    gc();
+    controller.abort(boom);
+    expect((await failure(response.text())).cause).to.equal(boom);
   });
 });
 
