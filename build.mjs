@@ -41,16 +41,28 @@ async function buildEntry(name, source) {
     build({
       ...options,
       format: 'cjs',
-      outfile: `dist/${name}.js`,
+      outfile: `dist/cjs/${name}.js`,
       plugins: [shareCore('./index.js')],
       platform: 'node',
     }),
   ]);
   const { exports } = metafile.outputs[`dist/esm/${name}.mjs`];
   const names = exports.map(each => (each === 'default' ? `${DEFAULT_EXPORTS[name]} as default` : each));
-  await writeFile(`dist/${name}.mjs`, `export { ${names.join(', ')} } from './${name}.js';\n`);
+  await writeFile(`dist/${name}.mjs`, `export { ${names.join(', ')} } from './cjs/${name}.js';\n`);
+  await writeFile(`dist/${name}.js`, commonEntry(name, exports));
   await writeFile(`dist/${name}.d.ts`, entryDeclarations(name, source, './index.js'));
   await writeFile(`dist/${name}.d.mts`, entryDeclarations(name, source, './index.mjs'));
+}
+
+/** What `require` loads. An entry with a default export is that value, with the other exports as its members. */
+function commonEntry(name, exports) {
+  const entry = `require('./cjs/${name}.js')`;
+  if (!DEFAULT_EXPORTS[name]) return `module.exports = ${entry};\n`;
+  return `const entry = ${entry};
+module.exports = Object.defineProperty(Object.assign(entry.default, entry), '__esModule', { value: true });
+// Node reads the names from here, when an ES module imports a file that passes this one on.
+0 && (module.exports = { ${exports.filter(each => each !== 'default').join(', ')} });
+`;
 }
 
 /** The declarations of an entry. Each loads the main one, through which a user's own declarations name a `CPromise`. */

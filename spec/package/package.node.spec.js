@@ -40,7 +40,7 @@ describe('the built package', () => {
   ]) {
     it(`gives import and require the same ${entry}`, async () => {
       const exported = { ...(await import(entry)) };
-      expect(exported).to.have.keys(Object.keys(require(entry)));
+      expect(require(entry)).to.include.keys(Object.keys(exported));
       for (const [name, value] of Object.entries(exported)) expect(value, name).to.equal(require(entry)[name]);
     });
 
@@ -49,6 +49,15 @@ describe('the built package', () => {
       expect(misnamedClasses(await import(`../../dist/esm/${entry.split('/')[1] ?? 'index'}.mjs`))).to.eql([]);
     });
   }
+
+  it('gives require the class and the function themselves, and transpiled imports the same', async () => {
+    for (const entry of ['cpromise', 'cpromise/fetch']) {
+      expect(require(entry)).to.equal((await import(entry)).default);
+      expect(require(entry)).to.include({ __esModule: true, default: require(entry) });
+    }
+    const { default: passedOn, limiter } = await import('../fixtures/pass-on.cjs');
+    expect([passedOn, limiter]).to.eql([require('cpromise'), require('cpromise').limiter]);
+  });
 
   it('has no import cycles in its source', async () => {
     const entryPoints = ['lib/**/*.ts'];
