@@ -1,6 +1,7 @@
 // Puts the class's statics together.
 import { combinators } from './combinators/index.js';
 import type { Combinators } from './combinators/types.js';
+import { CanceledError, type CancelCode, CODES, TimeoutError } from './core/errors.js';
 import { Core } from './core/index.js';
 import type {
   CoreConstructor,
@@ -12,8 +13,18 @@ import type {
 } from './core/types.js';
 import { retry, type RetryOptions } from './flow/retry.js';
 
+type Codes = { readonly [Code in CancelCode]: Code };
+
 /** The class `CPromise`: its constructor and its statics. */
-export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combinators {
+export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combinators, Codes {
+  /** The class itself, for code that destructures it. */
+  readonly CPromise: CPromiseConstructor;
+  /** The same as the export `CanceledError`. */
+  readonly CanceledError: typeof CanceledError;
+  /** The same as the export `TimeoutError`. */
+  readonly TimeoutError: typeof TimeoutError;
+  /** The host's own `AbortController`. */
+  readonly AbortController: typeof AbortController;
   /**
    * Runs `work` again after a failure, and rejects with the last error.
    *
@@ -38,4 +49,10 @@ export type CPromise<T> = Instance<T>;
  *
  * job.cancel('client left');
  */
-export const CPromise: CPromiseConstructor = Object.assign(Core, combinators, { retry });
+export const CPromise: CPromiseConstructor = Object.assign(Core, combinators, CODES, {
+  retry,
+  CPromise: Core as CPromiseConstructor,
+  CanceledError,
+  TimeoutError,
+  AbortController: globalThis.AbortController,
+});

@@ -13,6 +13,7 @@ export { inspectTree, taskTrace, type TreeNode } from './core/inspect.js';
 export { lazy } from './core/lazy.js';
 export type {
   CallerThis,
+  ConstructorOptions,
   Executor,
   Options,
   ProgressListener,

@@ -1,8 +1,9 @@
 // Starts the inputs of a combinator, and makes it wait for them.
 import { stopBelow } from '../core/cancel.js';
 import { check } from '../core/check.js';
+import { converted } from '../core/convert.js';
 import { reject } from '../core/create.js';
-import { sourceOf } from '../core/follow.js';
+import { isPlainNode, sourceOf } from '../core/follow.js';
 import { nextMicrotask } from '../core/host.js';
 import { checkWork, isGenerator, isObject } from '../core/kinds.js';
 import { type Edge, Flag, Node } from '../core/node.js';
@@ -16,7 +17,7 @@ import { concludeIfDone, createGroup, Gathering, onEdgeTurn, type Policy } from 
 
 /** Starts one input of `group`, and gives the node to wait for unless it is a plain value. */
 export function startInput(group: Node, work: unknown): Node | undefined {
-  if (work instanceof Node) return work;
+  if (isPlainNode(work)) return work;
   if (!isObject(work)) return;
   const previous = swapOwner(group);
   countStart(1);
@@ -27,7 +28,7 @@ export function startInput(group: Node, work: unknown): Node | undefined {
       checkHeadroom();
       return runArray(work);
     }
-    return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(work);
+    return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(converted(work));
   } catch (error) {
     return reject(error);
   } finally {

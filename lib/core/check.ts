@@ -25,6 +25,11 @@ export function checkDuration(value: unknown, name: string): asserts value is nu
   check(typeof value === 'number' && value === value, name, 'a number of milliseconds', value);
 }
 
+/** Refuses anything but a finite number from 0 up. */
+export function checkWeight(value: number, name: string): void {
+  check(Number.isFinite(value) && value >= 0, name, 'a number, 0 or more', value);
+}
+
 /** Refuses anything but a whole number from `least` up, or `Infinity`. */
 export function checkCount(value: unknown, name: string, least: number): void {
   const isWhole = Number.isInteger(value) || value === Infinity;

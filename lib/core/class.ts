@@ -1,13 +1,13 @@
 // The constructor and the instance members. types.ts documents them.
-import { cancel } from './cancel.js';
+import { cancel, forceCancel } from './cancel.js';
 import { cancelAndWait } from './cancel-and-wait.js';
-import { check, checkDuration, checkFunction } from './check.js';
+import { type AnyFunction, check, checkDuration, checkFunction, checkWeight } from './check.js';
 import { keepName } from './class-name.js';
 import { createPending, delay, runExecutor } from './create.js';
 import { E_REASON_DISPOSED } from './errors.js';
+import { throughThen } from './follow.js';
 import { NativePromise } from './host.js';
-import { isGeneratorFunction } from './kinds.js';
-import { addFinally, addThen } from './link.js';
+import { addCatch, addFinally, addThen } from './link.js';
 import { listen, toSignal } from './listen.js';
 import { extrasOf, Flag, nameOf, Node } from './node.js';
 import { createWithOptions, setTimeLimit } from './options.js';
@@ -16,8 +16,7 @@ import { readProgress, weightOf } from './progress.js';
 import { onProgress } from './progress-listener.js';
 import { setAtomic } from './protect.js';
 import { isCanceledError } from './reasons.js';
-import type { CPromise, Options, ProgressListener, ProgressOptions, State } from './types.js';
-import { callAsTask, createTask } from './work.js';
+import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from './types.js';
 
 // A registered symbol, so that copies of the package recognize each other's promises.
 const BRAND = Symbol.for('cpromise.CPromise');
@@ -33,10 +32,13 @@ export function stateOf({ flags }: Node): State {
 }
 
 /** `new CPromise`. It shares its prototype with `Node`, so every node is an instance. */
-export function Constructor(executor: unknown, options?: Options): Node {
+export function Constructor(executor: unknown, options?: ConstructorOptions): Node {
   check(new.target, 'CPromise', 'called with new', undefined);
   checkFunction(executor, 'executor');
+  const weight = options?.weight;
+  if (weight !== undefined) checkWeight(weight, 'weight');
   const node = createWithOptions(createPending, options);
+  if (weight !== undefined) extrasOf(node).weight = weight;
   if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(node, new.target.prototype);
   runExecutor(node, executor);
   return node;
@@ -66,28 +68,25 @@ const members = {
   then(onFulfilled: unknown, onRejected: unknown) {
     return addThen(this, onFulfilled, onRejected);
   },
-  catch(onRejected: unknown) {
-    return addThen(this, undefined, onRejected);
+  catch(onRejected: unknown, errorClass: unknown) {
+    return typeof errorClass === 'function' && typeof onRejected === 'function'
+      ? addCatch(throughThen(this), onRejected as AnyFunction, error => error instanceof errorClass)
+      : addThen(throughThen(this), undefined, onRejected);
   },
   finally(handler: unknown) {
-    return addFinally(this, handler);
+    return addFinally(throughThen(this), handler);
   },
   canceled(handler: unknown = () => {}) {
     checkFunction(handler, 'handler');
-    return addThen(this, undefined, (error: unknown) => {
-      if (!isCanceledError(error)) throw error;
-      return isGeneratorFunction(handler as unknown)
-        ? callAsTask(createTask(), handler, undefined, [error])
-        : handler(error);
-    });
+    return addCatch(throughThen(this), handler, isCanceledError);
   },
   delay(ms: number) {
     checkDuration(ms, 'ms');
-    return addThen(this, (value: unknown) => delay(ms, value));
+    return addThen(throughThen(this), (value: unknown) => delay(ms, value));
   },
 
-  cancel(reason: unknown) {
-    return cancel(this, reason);
+  cancel(reason: unknown, isForced: unknown) {
+    return isForced === true ? forceCancel(this, reason) : cancel(this, reason);
   },
   cancelAndWait(reason: unknown) {
     return cancelAndWait(this, reason);
@@ -123,7 +122,7 @@ const members = {
   },
   weight(weight: number | undefined) {
     if (weight === undefined) return weightOf(this);
-    check(Number.isFinite(weight) && weight >= 0, 'weight', 'a number, 0 or more', weight);
+    checkWeight(weight, 'weight');
     extrasOf(this).weight = weight;
     return this;
   },

@@ -1,5 +1,6 @@
 // The ways to make a CPromise.
-import { type AnyFunction, check, checkDuration, checkFunction, optionsOf } from './check.js';
+import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from './check.js';
+import { converted } from './convert.js';
 import { fail } from './finish.js';
 import { endWithInput, follow, resolversOf } from './follow.js';
 import { checkWork, isGeneratorFunction } from './kinds.js';
@@ -36,17 +37,20 @@ export function from(work: unknown, options?: Options): Node {
 }
 
 /** `CPromise.run` */
-export function run(fn: unknown, options?: RunOptions<unknown[], unknown>): Node {
-  const { args, context } = optionsOf(options);
+export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { scopeArg?: boolean }): Node {
+  const { args, context, scopeArg } = optionsOf(options);
   checkFunction(fn, 'generatorFn');
   checkWork(fn, 'generatorFn');
   check(args === undefined || Array.isArray(args), 'args', 'an array', args);
+  checkOptional(scopeArg, 'scopeArg', 'boolean');
   const task = createWithOptions(createTask, options);
-  return task.flags & Flag.Canceled ? startWork(task, fn) : callAsTask(task, fn, context, args ?? [scopeOf(task)]);
+  if (task.flags & Flag.Canceled) return startWork(task, fn);
+  return callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]);
 }
 
 /** `CPromise.resolve` */
-export function resolve(value?: unknown): Node {
+export function resolve(given?: unknown): Node {
+  const value = converted(given);
   if (value instanceof Node || isGeneratorFunction(value)) return from(value);
   const node = createPending();
   follow(node, value);

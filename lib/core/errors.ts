@@ -13,6 +13,12 @@ export const E_REASON_UNMOUNTED = 'E_REASON_UNMOUNTED';
 export type CancelCode =
   typeof E_REASON_CANCELED | typeof E_REASON_TIMEOUT | typeof E_REASON_DISPOSED | typeof E_REASON_UNMOUNTED;
 
+/**
+ * The codes, as `CanceledError` and `CPromise` both have them.
+ * @internal
+ */
+export const CODES = { E_REASON_CANCELED, E_REASON_TIMEOUT, E_REASON_DISPOSED, E_REASON_UNMOUNTED } as const;
+
 const CODE = /^E_REASON_(CANCELED|TIMEOUT|DISPOSED|UNMOUNTED)$/;
 
 // A registered symbol, so that copies of the package recognize each other's errors.
@@ -30,14 +36,25 @@ const BRAND = Symbol.for('cpromise.CanceledError');
  * }
  */
 export class CanceledError extends Error {
+  /** The code of a plain cancel. */
+  declare static readonly E_REASON_CANCELED: typeof E_REASON_CANCELED;
+  /** The code of a `TimeoutError`. */
+  declare static readonly E_REASON_TIMEOUT: typeof E_REASON_TIMEOUT;
+  /** The code of a cancel by `await using`. */
+  declare static readonly E_REASON_DISPOSED: typeof E_REASON_DISPOSED;
+  /** The code of a cancel because a component was unmounted. */
+  declare static readonly E_REASON_UNMOUNTED: typeof E_REASON_UNMOUNTED;
+
   /** Why the work was canceled. */
   declare readonly code: CancelCode;
   /** The reason given to `cancel`, if it was not a string. */
   declare cause?: unknown;
 
-  constructor(message = 'canceled', options?: { code?: CancelCode; cause?: unknown }) {
-    super(message, options);
-    this.code = options?.code ?? E_REASON_CANCELED;
+  constructor(message?: string, code?: CancelCode);
+  constructor(message?: string, options?: { code?: CancelCode; cause?: unknown });
+  constructor(message = 'canceled', options?: CancelCode | { code?: CancelCode; cause?: unknown }) {
+    super(message, options as ErrorOptions);
+    this.code = (typeof options === 'string' ? options : options?.code) ?? E_REASON_CANCELED;
   }
 
   /** Makes `instanceof` hold for the errors of other copies of the package too. */
@@ -86,6 +103,7 @@ export class TimeoutError extends CanceledError {
   }
 }
 
+Object.assign(CanceledError, CODES);
 keepName(CanceledError, 'CanceledError');
 keepName(TimeoutError, 'TimeoutError');
 Object.assign(CanceledError.prototype, { name: 'CanceledError', [BRAND]: true });

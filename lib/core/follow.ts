@@ -15,6 +15,15 @@ import { checkHeadroom, countStart } from './stack.js';
 import { waitFor } from './waiters.js';
 import { WRAPPED } from './wrapped.js';
 
+const sharedMembers = Node.prototype as Node & PromiseLike<unknown>;
+let beingAsked: Node | undefined;
+
+const passValue = (value: unknown): unknown => value;
+
+function passError(error: unknown): never {
+  throw error;
+}
+
 /** Resumes a node whose outcome is that of its source, or a cancel. */
 export function endWithInput(node: Node): void {
   if (node.flags & Flag.Canceled) {
@@ -71,10 +80,29 @@ function createStandIn(thenable: object, then: AnyFunction): Node {
   return standIn;
 }
 
+/** Whether `value` is a node that can be waited for as it is, with no `then` but ours. */
+export function isPlainNode(value: unknown): value is Node {
+  return value instanceof Node && (value as Node & PromiseLike<unknown>).then === sharedMembers.then;
+}
+
+/** What to wait for in place of `node`: the node itself, or a link from the `then` that a subclass has given it. */
+export function throughThen(node: Node & Partial<PromiseLike<unknown>>): Node {
+  // That `then` may use the other members, which lead back here.
+  if (node.then === sharedMembers.then || node === beingAsked) return node;
+  const previous = beingAsked;
+  beingAsked = node;
+  try {
+    const link = node.then!(passValue, passError);
+    return link instanceof Node ? link : (sourceOf(link) ?? node);
+  } finally {
+    beingAsked = previous;
+  }
+}
+
 /** The node to wait for in place of `value`, if it is a thenable. Throws what reading `then` throws. */
 export function sourceOf(value: unknown): Node | undefined {
   if (!isObject(value)) return;
-  if (value instanceof Node) return value;
+  if (value instanceof Node) return throughThen(value);
   const { then, [WRAPPED]: wrapped } = value as { then?: unknown; [WRAPPED]?: unknown };
   if (typeof then !== 'function') return;
   return wrapped ? sourceOf(wrapped) : (pendingStandInOf(value) ?? createStandIn(value, then as AnyFunction));
@@ -82,6 +110,7 @@ export function sourceOf(value: unknown): Node | undefined {
 
 /** `sourceOf` for canceled work, which must not start a thenable that waits to be asked. */
 export function runningSourceOf(value: unknown, reason: CanceledError): Node | undefined {
+  if (value instanceof Node) return value;
   if (!isThenable(value)) return;
   if (WRAPPED in value || isEager(value) || pendingStandInOf(value)) return sourceOf(value);
   try {
@@ -105,7 +134,7 @@ export function follow(node: Node, value: unknown, resume: Resume = endWithInput
   node.flags |= Flag.Running;
   try {
     source = node.flags & Flag.Canceled ? runningSourceOf(value, node.reason!) : sourceOf(value);
-    if (source === node) throw new TypeError('A promise cannot be resolved with itself');
+    if (source === node || value === node) throw new TypeError('A promise cannot be resolved with itself');
   } catch (error) {
     return reject(node, error);
   }

@@ -113,6 +113,15 @@ export function addThen(source: Node, onFulfilled: unknown, onRejected?: unknown
   return addLink(source, runThen, onFulfilled, onRejected);
 }
 
+/** Adds a link that handles only the errors that pass `test`. */
+export function addCatch(source: Node, handler: AnyFunction, test: (error: unknown) => boolean): Node {
+  const isTask: boolean = isGeneratorFunction(handler);
+  return addThen(source, undefined, (error: unknown) => {
+    if (!test(error)) throw error;
+    return isTask ? callAsTask(createTask(), handler, undefined, [error]) : handler(error);
+  });
+}
+
 /** Adds a `finally` link to `source`. */
 export function addFinally(source: Node, handler: unknown): Node {
   return addLink(source, typeof handler === 'function' ? runFinally : runThen, undefined, handler);

@@ -1,14 +1,20 @@
-import { type AnyFunction, checkFunction } from './check.js';
+import { type AnyFunction, check, checkFunction, checkOptional } from './check.js';
 import { withResolvers } from './create.js';
 import { checkWork, isGenerator, isGeneratorFunction, isThenable, tagOf } from './kinds.js';
 import type { Node } from './node.js';
+import { scopeOf } from './scope.js';
 import { callAsTask, createTask } from './work.js';
 
+// c-promise2 has these too. To ignore one would give another result than its user expects.
+const REFUSED_OPTIONS = ['decorator', 'finalize', 'fnType', 'types'];
+
 /** Turns a function that takes a Node callback into one that returns work. */
-function withCallback(fn: AnyFunction): AnyFunction {
+function withCallback(fn: AnyFunction, multiArgs: unknown): AnyFunction {
   return function (...args) {
     const { promise, resolve, reject } = withResolvers();
-    const result = fn.call(this, ...args, (error: unknown, value: unknown) => (error ? reject(error) : resolve(value)));
+    const result = fn.call(this, ...args, (error: unknown, ...values: unknown[]) =>
+      error ? reject(error) : resolve(multiArgs ? values : values[0]),
+    );
     // A transpiled generator or async function looks like any other, until it returns.
     if (!isGenerator(result) && !isThenable(result)) return promise;
     resolve();
@@ -17,13 +23,19 @@ function withCallback(fn: AnyFunction): AnyFunction {
 }
 
 /** `CPromise.promisify` */
-export function promisify(fn: unknown): (...args: unknown[]) => Node {
+export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) => Node {
+  // `map` passes an index here, and a decorator's caller its context, so other values are no error.
+  const options: Record<string, unknown> = Object(given);
+  const { multiArgs = given === true, scopeArg } = options;
   checkFunction(fn, 'fn');
   checkWork(fn, 'fn');
-  const body = isGeneratorFunction(fn) || tagOf(fn) === 'AsyncFunction' ? fn : withCallback(fn);
+  checkOptional(multiArgs, 'multiArgs', 'boolean');
+  checkOptional(scopeArg, 'scopeArg', 'boolean');
+  for (const name of REFUSED_OPTIONS) check(options[name] === undefined, name, 'left out', options[name]);
+  const body = isGeneratorFunction(fn) || tagOf(fn) === 'AsyncFunction' ? fn : withCallback(fn, multiArgs);
   return function (this: unknown, ...args) {
     const task = createTask();
     task.origin = fn;
-    return callAsTask(task, body, this === globalThis ? undefined : this, args);
+    return callAsTask(task, body, this === globalThis ? undefined : this, scopeArg ? [scopeOf(task), ...args] : args);
   };
 }

@@ -1,7 +1,7 @@
 // Each method is a getter that binds it to its scope, so that it can be destructured.
 import { bindHandler, callHandler } from './callbacks.js';
 import { cancel } from './cancel.js';
-import { check, checkFunction } from './check.js';
+import { check, checkFunction, checkWeight } from './check.js';
 import { defer, spawn } from './children.js';
 import { extrasOf, Flag, type Node } from './node.js';
 import { owner } from './owner.js';
@@ -45,7 +45,7 @@ const members: Record<keyof TaskScope, (node: Node) => unknown> = {
   }),
 
   innerWeight: method((node, total: number) => {
-    check(Number.isFinite(total) && total >= 0, 'total', 'a number, 0 or more', total);
+    checkWeight(total, 'total');
     node.flags |= Flag.Weighted;
     Object.assign(extrasOf(node), { innerWeight: total || Infinity, doneWeight: 0 });
   }),

@@ -5,8 +5,9 @@ import type { AnyFunction } from './check.js';
 import type { CanceledError } from './errors.js';
 import { answerFor } from './failure.js';
 import { end, fail } from './finish.js';
-import { endWithInput, follow, runningSourceOf, sourceOf, suspend } from './follow.js';
+import { endWithInput, follow, isPlainNode, runningSourceOf, sourceOf, suspend } from './follow.js';
 import { captureContext, nativeThen } from './host.js';
+import { converted } from './convert.js';
 import { checkWork, isGenerator, isGeneratorFunction, isObject } from './kinds.js';
 import { extrasOf, Flag, Node } from './node.js';
 import { noteYieldAfterCancel } from './overrun.js';
@@ -74,7 +75,7 @@ function sourceOfYield(task: Node, yielded: object): Node | undefined {
   if (Array.isArray(yielded)) return runArray(yielded);
   if (isGenerator(yielded) || isGeneratorFunction(yielded)) return createChild(task, yielded);
   checkWork(yielded, 'a yielded value');
-  return sourceOf(yielded);
+  return sourceOf(converted(yielded));
 }
 
 /** Suspends a task at a checkpoint that it reaches when it is already canceled. */
@@ -93,7 +94,8 @@ function suspendCanceled(task: Node, source: Node | undefined): void {
 function suspendOn(task: Node, yielded: unknown): Node | undefined {
   let source: Node | undefined;
   let hasFailed = false;
-  if (yielded instanceof Node) source = yielded;
+  let isNew = false;
+  if (isPlainNode(yielded)) source = yielded;
   else if (isObject(yielded)) {
     try {
       const { then, cancel } = yielded as { then?: unknown; cancel?: unknown };
@@ -103,13 +105,13 @@ function suspendOn(task: Node, yielded: unknown): Node | undefined {
         return;
       }
       source = withOwner(task, () => sourceOfYield(task, yielded as object));
+      isNew = !then && source?.onTurn === resumeTask;
     } catch (error) {
       hasFailed = true;
       yielded = error;
     }
   } else if (yielded === undefined) expireStride();
 
-  const isNew = source !== yielded && source?.onTurn === resumeTask && source.parent === task;
   if (task.flags & Flag.Canceled) suspendCanceled(task, source);
   else if (source) suspend(task, source);
   else {

@@ -47,6 +47,12 @@ export interface Options {
   label?: string | undefined;
 }
 
+/** Options of `new CPromise`. */
+export interface ConstructorOptions extends Options {
+  /** Its share in the progress of what waits for it. By default 1. */
+  weight?: number | undefined;
+}
+
 /** Options of `CPromise.run`. */
 export interface RunOptions<A, C> extends Options {
   /** The arguments; by default the scope alone. */
@@ -156,6 +162,11 @@ export interface CPromise<T> extends Promise<T> {
     onFulfilled?: ((value: T) => A | PromiseLike<A>) | null,
     onRejected?: ((error: any) => B | PromiseLike<B>) | null,
   ): CPromise<A | B>;
+  /** Handles only the errors that are instances of `errorClass`. */
+  catch<E, B>(
+    onRejected: (error: E) => B,
+    errorClass: abstract new (...args: any[]) => E,
+  ): CPromise<T | Awaited<Handled<B>>>;
   /** Handles a rejection, a cancel included. */
   catch<R>(onRejected: (this: TaskScope, error: any) => Steps<R>): CPromise<T | Awaited<R>>;
   catch<B = never>(onRejected?: ((error: any) => B | PromiseLike<B>) | null): CPromise<T | B>;
@@ -166,6 +177,8 @@ export interface CPromise<T> extends Promise<T> {
   /** Passes the value on after `ms` milliseconds. */
   delay(ms: number): CPromise<T>;
 
+  /** With `isForced`, it also cancels the chain above it where others wait for that. */
+  cancel(reason: unknown, isForced: boolean): boolean;
   /** Cancels it and the work that only it needs. Never throws; tells whether it took effect. */
   cancel(reason?: unknown): boolean;
   /** Cancels it, and fulfills once its tree has stopped. Rejects only with an error from cleanup. */
@@ -234,12 +247,30 @@ export interface CoreStatics {
    */
   from<T>(this: void, work: TaskFunction<T>, options?: Options): CPromise<Awaited<T>>;
   from<W extends Work>(this: void, work: W, options?: Options): CPromise<NoInfer<Result<W>>>;
+  /** With `scopeArg`, the scope comes before the arguments. */
+  run<T, A extends unknown[] = [], C = TaskScope>(
+    this: void,
+    generatorFn: (this: C, scope: TaskScope, ...args: A) => Steps<T>,
+    options: RunOptions<A, C> & { scopeArg: true },
+  ): CPromise<Awaited<T>>;
   /** Runs a generator function with the given arguments and `this`. */
   run<T, A extends unknown[] = [scope: TaskScope], C = TaskScope>(
     this: void,
     generatorFn: (this: C, ...args: A) => Steps<T>,
     options?: RunOptions<A, C>,
   ): CPromise<Awaited<T>>;
+  /** With `scopeArg`, `fn` gets the scope before the caller's arguments. */
+  promisify<A extends unknown[], T, This = TaskScope>(
+    this: void,
+    fn: (this: This, scope: TaskScope, ...args: A) => Steps<T> | PromiseLike<T>,
+    options: { scopeArg: true },
+  ): (this: CallerThis<This>, ...args: A) => CPromise<Awaited<T>>;
+  /** With `multiArgs`, the result is the array of all the values that the callback got. */
+  promisify<A extends unknown[], T extends unknown[], This = TaskScope>(
+    this: void,
+    fn: (this: This, ...args: [...A, (error: any, ...values: T) => void]) => unknown,
+    options: { multiArgs: true },
+  ): (this: CallerThis<This>, ...args: A) => CPromise<T>;
   /**
    * Wraps a generator function, an async function or a Node callback function, so that each call
    * starts a task.
@@ -303,6 +334,6 @@ export interface CoreConstructor {
    *   onCancel(() => cancelAnimationFrame(id));
    * });
    */
-  new <T>(executor: Executor<T>, options?: Options): CPromise<T>;
+  new <T>(executor: Executor<T>, options?: ConstructorOptions): CPromise<T>;
   readonly prototype: CPromise<unknown>;
 }

@@ -150,6 +150,29 @@ exact<CPromise<number | string>>()(caught);
 const recovered = number.canceled(error => error.message);
 exact<CPromise<number | string>>()(recovered);
 
+// What code written for c-promise2 uses
+const filtered = number.catch(error => (exact<TimeoutError>()(error), text), CPromise.TimeoutError);
+exact<CPromise<number | string>>()(filtered);
+exact<'E_REASON_TIMEOUT'>()(CPromise.CanceledError.E_REASON_TIMEOUT);
+exact<'E_REASON_DISPOSED'>()(CPromise.E_REASON_DISPOSED);
+exact<AbortSignal>()(new CPromise.AbortController().signal);
+const both = CPromise.promisify(
+  (id: number, done: (error: Error | null, a: string, b: number) => void) => done(null, '', id),
+  { multiArgs: true },
+)(1);
+exact<CPromise<[a: string, b: number]>>()(both);
+const scoped = {
+  promisify: CPromise.promisify(async (scope, n: number) => (exact<TaskScope>()(scope), n), { scopeArg: true })(1),
+  run: CPromise.run(
+    function* (scope, n: number) {
+      exact<TaskScope>()(scope);
+      return n;
+    },
+    { scopeArg: true, args: [1] },
+  ),
+};
+exact<{ [K in keyof typeof scoped]: CPromise<number> }>()(scoped);
+
 export async function disposes(error: unknown): Promise<void> {
   await using job = CPromise.delay(1, 1 as number);
   exact<number>()(await job);
