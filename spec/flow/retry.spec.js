@@ -75,4 +75,12 @@ describe('retry', () => {
       /^the result of delay must be/,
     );
   });
+
+  it('tries again after a plain cancel only if shouldRetry says so', async () => {
+    const aborted = () => (log.push('attempt'), CPromise.from(1, { signal: AbortSignal.abort('user left') }));
+    expect((await rejection(CPromise.retry(aborted))).message).to.equal('user left');
+    expect(log.splice(0)).to.have.length(1);
+    await rejection(CPromise.retry(aborted, { shouldRetry: () => true }));
+    expect(log).to.have.length(4);
+  });
 });
