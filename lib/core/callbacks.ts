@@ -20,9 +20,14 @@ export function reportError(error: unknown): void {
   if (!isQuiet(error)) callHook(settings.onError, error);
 }
 
+/** Hands a message to `onWarning`. */
+export function reportWarning(message: string): void {
+  callHook(settings.onWarning, `cpromise: ${message}`);
+}
+
 /** Tells `onWarning` what `task` did. */
 export function warn(task: Node, what: string): void {
-  callHook(settings.onWarning, `cpromise: task "${nameOf(task) ?? 'anonymous'}" ${what}`);
+  reportWarning(`task "${nameOf(task) ?? 'anonymous'}" ${what}`);
 }
 
 /** Calls a handler outside any task, and reports what it throws or rejects with. */

@@ -5,6 +5,7 @@ import {
   failing,
   failure,
   finish,
+  idle,
   limiter,
   log,
   LONG,
@@ -14,6 +15,7 @@ import {
   take,
   tick,
   useFakeClock,
+  warnings,
 } from '../support/index.js';
 
 describe('limiter', () => {
@@ -103,6 +105,53 @@ describe('limiter', () => {
     await run(running).cancelAndWait();
     expect(running.isCanceled).to.equal(true);
     await first.cancelAndWait();
+  });
+
+  describe('whose jobs use it themselves', () => {
+    async function warningsOf(...makers) {
+      const run = limiter({ concurrency: 2 });
+      const start = make =>
+        run(function* () {
+          yield CPromise.delay(1);
+          return yield CPromise.from(make(() => run(1)));
+        });
+      const jobs = CPromise.all(makers.map(start));
+      for (let round = 0; round < 3; round++) await tick(1).then(idle);
+      await jobs.cancelAndWait();
+      return take(warnings);
+    }
+    const stuck = {
+      'waits for one': inner => inner,
+      'waits for one in a chain': inner => () => CPromise.resolve().then(inner),
+      'waits for one among others': inner => [inner, never],
+      'races only such jobs': inner => () => CPromise.race([inner, inner]),
+      'has spawned one': inner => scope => void scope.spawn(inner),
+      'awaits one': inner => async () => await inner(),
+      'waits for one only later': inner =>
+        function* () {
+          const started = CPromise.all([inner]);
+          yield CPromise.delay(2);
+          yield started;
+        },
+    };
+    for (const [name, make] of Object.entries(stuck)) {
+      it(`warns once when each job ${name}`, async () => {
+        expect(await warningsOf(make, make))
+          .to.have.length(1)
+          .and.match(/limiter \(concurrency 2\) .* deadlock/);
+      });
+    }
+
+    const free = {
+      'does other work': () => never,
+      'starts one without waiting': inner => () => (inner().then(), never()),
+      'races one against other work': inner => () => CPromise.race([inner, never]),
+    };
+    for (const [name, make] of Object.entries(free)) {
+      it(`does not warn while one job ${name}`, async () => {
+        expect(await warningsOf(stuck['waits for one'], make)).to.eql([]);
+      });
+    }
   });
 
   it('refuses a job past maxQueued', async () => {
