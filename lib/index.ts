@@ -30,7 +30,7 @@ export type {
   TaskScope,
   Work,
 } from './core/types.js';
-export { exclusive } from './flow/exclusive.js';
+export { exclusive, type ExclusiveOptions } from './flow/exclusive.js';
 export { forEach, type ForEachOptions } from './flow/for-each.js';
 export { formatTree } from './flow/format-tree.js';
 export type { KeyOptions } from './flow/keyed.js';

@@ -62,7 +62,7 @@ function releaseSource(sweep: Sweep, waiter: Waiter): void {
   if (!source) return;
   const isLast = --source.holders === 0;
   if (isLast && flags & Flag.Foreign) (sweep.abandoned ??= []).push(source);
-  else if (flags & IMMUNE) return;
+  else if (flags & IMMUNE || source.extras?.outlives === sweep.reason) return;
   else if (isLast && (flags & (Flag.Spawned | Flag.Spared)) !== Flag.Spawned) reach(sweep, source);
   else if (flags & Flag.Spared) (sweep.inDoubt ??= []).push(source);
 }

@@ -142,6 +142,8 @@ export interface Extras {
   canceledChildren?: Node[];
   /** How many children have been put into a bundle. */
   bundled?: number;
+  /** The cancel of the task that it replaced. A waiter that leaves with that does not stop it. */
+  outlives?: CanceledError;
   tether?: Tether;
   failure?: Failure;
   /** The error that last came up to it, and the tasks that it came through. */

@@ -1,6 +1,31 @@
+import { DeadlockWatch } from '../core/deadlock.js';
 import { Core } from '../core/index.js';
 import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../core/types.js';
-import { keyed, type KeyOptions } from './keyed.js';
+import { type Call, keyed, type KeyOptions } from './keyed.js';
+
+interface Run {
+  scope: TaskScope;
+  /** Its task, once that has taken its first step. Callers that come sooner leave a function to get it. */
+  task?: CPromise<unknown>;
+  early: ((task: CPromise<unknown>) => void)[];
+  joiners?: { scopes: WeakSet<object>; watch: DeadlockWatch };
+}
+
+function watchJoiners({ scope }: Run): NonNullable<Run['joiners']> {
+  const scopes = new WeakSet<object>();
+  const warning = 'a shared run waits for a call of its own with the same key, which waits for that run: a deadlock.';
+  return {
+    scopes,
+    watch: new DeadlockWatch({ holders: () => new Set([scope]), isHeldBack: each => scopes.has(each), warning }),
+  };
+}
+
+function join(run: Run, caller: TaskScope): CPromise<unknown> {
+  const { scopes, watch } = (run.joiners ??= watchJoiners(run));
+  scopes.add(caller);
+  watch.note(caller);
+  return run.task ?? new Core(resolve => run.early.push(resolve));
+}
 
 /**
  * Wraps `fn` so that concurrent calls with one key, by default the first argument, share a run. The
@@ -20,11 +45,32 @@ export function shared<A extends unknown[], R, This = TaskScope>(
   options?: KeyOptions<NoInfer<A>, NoInfer<CallerThis<This>>>,
 ): (this: CallerThis<This>, ...args: A) => CPromise<Returned<R>>;
 export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: unknown[]) => CPromise<unknown> {
+  const runs = new Map<unknown, Run>();
+
+  function start({ key, label, invoke }: Call): CPromise<unknown> {
+    let run!: Run;
+    const task = Core.from(
+      scope => {
+        runs.set(key, (run = { scope, early: [] }));
+        scope.defer(() => runs.get(key) === run && runs.delete(key));
+        return invoke(scope);
+      },
+      { label },
+    );
+    run.task = task;
+    for (const resolve of run.early.splice(0)) resolve(task);
+    return task;
+  }
+
+  // Each caller waits through a task of its own, which keeps the run alive when its starter is canceled.
   return keyed(
     fn,
     options,
-    (...args) => args[0],
-    // Each caller waits through a task of its own, which keeps the run alive when its starter is canceled.
-    (latest, start) => Core.from(() => (latest?.task && !latest.task.isCanceled ? latest.task : start())),
+    first => first,
+    call =>
+      Core.from(caller => {
+        const run = runs.get(call.key);
+        return run && !run.scope.isCanceled ? join(run, caller) : start(call);
+      }),
   );
 }

@@ -1,19 +1,26 @@
 import {
   boom,
   CanceledError,
+  clock,
   CPromise,
+  dirty,
   exclusive,
   expect,
   failing,
   failure,
   finish,
+  idle,
+  leaky,
   log,
+  LONG,
   never,
   rejection,
   shared,
   sleeper,
+  take,
   tick,
   useFakeClock,
+  warnings,
 } from '../support/index.js';
 
 describe('exclusive', () => {
@@ -57,6 +64,119 @@ describe('exclusive', () => {
     await tick(5);
     expect(log).to.have.length(1);
   });
+
+  const nextRounds = {
+    *starts(next) {
+      next();
+    },
+    *yields(next) {
+      yield next();
+    },
+    *returns(next) {
+      return next();
+    },
+    *'has a child start'(next) {
+      yield CPromise.all([() => next()]);
+    },
+  };
+  for (const wait of [false, true]) {
+    for (const [how, goOn] of Object.entries(nextRounds)) {
+      it(`lets a run that ${how} its next round go on in its caller's tree (wait: ${wait})`, async () => {
+        const poll = exclusive(
+          function* (round) {
+            log.push(round);
+            yield CPromise.delay(10);
+            return yield* goOn(() => poll(round + 1));
+          },
+          { wait },
+        );
+        const caller = CPromise.from(() => (poll(0), never()));
+        await tick(35);
+        await caller.cancelAndWait();
+        expect(log).to.eql([0, 1, 2, 3]);
+      });
+    }
+  }
+
+  it('lets a run make the next call in its first step, or in a chain', async () => {
+    let latest;
+    const count = exclusive(round => {
+      log.push(round);
+      if (round === 0) return count(1);
+      return round === 1 ? CPromise.delay(1).then(() => (latest = count(2))) : CPromise.delay(1, 'done');
+    });
+    count(0);
+    await tick(2);
+    expect([await latest, log]).to.eql(['done', [0, 1, 2]]);
+  });
+
+  it('does not let a run that was canceled from outside start another', async () => {
+    const poll = exclusive(function* () {
+      try {
+        yield CPromise.delay(LONG);
+      } finally {
+        if (log.push('stopped') < 3) poll();
+      }
+    });
+    await poll().cancelAndWait();
+    expect(clock.countTimers()).to.equal(0);
+  });
+
+  describe('with wait', () => {
+    const create = options =>
+      exclusive((name, ms = 5) => (log.push(`${name}@${clock.now}`), sleeper(`${name} off`, ms)()), {
+        wait: true,
+        ...options,
+      });
+
+    it('starts the latest call when the run before has cleaned up, and skips those between', async () => {
+      const load = create();
+      const calls = [load('a'), load('b')];
+      await tick(2);
+      calls.push(load('c'));
+      await tick(3);
+      calls.push(load('d', 0));
+      await tick(5);
+      await calls[3].cancelAndWait();
+      expect(log).to.eql(['a@0', 'a off', 'c@5', 'c off', 'd@10', 'd off']);
+    });
+
+    it('still waits after the call in between was canceled, and only within its key', async () => {
+      const load = create({ key: name => name[0] });
+      load('a1');
+      await load('a2').cancelAndWait();
+      const calls = [load('a3', 0), load('b1', 0)];
+      await tick(5);
+      expect(log).to.eql(['a1@0', 'b1@0', 'a1 off', 'a3@5']);
+      await CPromise.all(calls).cancelAndWait();
+    });
+
+    it("leaves a cleanup error to the old run's caller", async () => {
+      const load = exclusive(isFirst => (isFirst ? leaky(dirty, 5)() : clock.now), { wait: true });
+      expect(await finish(Promise.all([failure(load(true)), load(false)]))).to.eql([dirty, 5]);
+    });
+
+    it('warns of a cleanup that waits for the next call', async () => {
+      let next;
+      const load = exclusive(
+        function (isFirst) {
+          if (isFirst) this.defer(() => (next = load(false)).canceled());
+        },
+        { wait: true },
+      );
+      const first = load(true);
+      await idle();
+      expect(take(warnings))
+        .to.have.length(1)
+        .and.match(/exclusive call .* deadlock/);
+      next.cancel();
+      await first;
+    });
+
+    it('is refused unless it is a boolean', () => {
+      expect(() => exclusive(never, { wait: 1 })).to.throw(TypeError, 'wait must be a boolean');
+    });
+  });
 });
 
 describe('shared', () => {
@@ -88,6 +208,34 @@ describe('shared', () => {
     expect(log).to.eql(['started']);
     await callers[2].cancelAndWait();
     expect(log).to.eql(['started', 'stopped']);
+  });
+
+  it('takes in a call that is made during its first step', async () => {
+    let joined;
+    const load = shared(function* () {
+      if (log.push('run') === 1) joined = load();
+      return yield CPromise.delay(5, 'token');
+    });
+    expect([await finish(load()), await joined, log]).to.eql(['token', 'token', ['run']]);
+    await idle();
+  });
+
+  it('stops with its last caller from outside, whatever calls it made itself', async () => {
+    const load = shared(() => (load(), sleeper('stopped')()));
+    await load().cancelAndWait();
+    expect(log).to.eql(['stopped']);
+  });
+
+  it('warns of a run that waits for itself', async () => {
+    const load = shared(function* () {
+      yield load();
+    });
+    const call = load();
+    await idle();
+    expect(take(warnings))
+      .to.have.length(1)
+      .and.match(/shared run .* deadlock/);
+    await call.cancelAndWait();
   });
 
   it('never serves a cancel to a later caller', async () => {
