@@ -4,7 +4,8 @@ import type { Node } from '../core/node.js';
 import { setArrayRunner } from '../core/task.js';
 import type { Policy } from './gathering.js';
 import { gather } from './inputs.js';
-import { needsPool, pool } from './pool.js';
+import { pool } from './pool.js';
+import { isPulled } from './source.js';
 import type { Combinators, PoolOptions } from './types.js';
 
 const ALL: Policy = { name: 'all', stopsOnValue: false, stopsOnError: true };
@@ -18,7 +19,7 @@ const ALL_SETTLED: Policy = {
 };
 
 function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
-  return options !== undefined || needsPool(source) ? pool(policy, source, options) : gather(policy, source);
+  return options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source);
 }
 
 setArrayRunner(inputs => gather(ALL, inputs));

@@ -1,29 +1,25 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the group's inputs, so it is paused, canceled and waited for like the others.
 import { stopBelow } from '../core/cancel.js';
-import { type AnyFunction, check, checkCount, checkOptional, checkOptionalFunction, optionsOf } from '../core/check.js';
+import { type AnyFunction, checkCount, checkOptional, checkOptionalFunction, optionsOf } from '../core/check.js';
 import { createPending } from '../core/create.js';
+import { E_REASON_TIMEOUT } from '../core/errors.js';
 import { follow } from '../core/follow.js';
-import { noop } from '../core/host.js';
-import { checkWork, isThenable, tagOf } from '../core/kinds.js';
-import { type Edge, extrasOf, Flag, Node } from '../core/node.js';
+import { checkWork } from '../core/kinds.js';
+import { type Edge, extrasOf, Flag, type Node } from '../core/node.js';
 import { withOwner } from '../core/owner.js';
-import { shield } from '../core/protect.js';
 import type { Steps } from '../core/types.js';
 import { callAsTask, createTask } from '../core/work.js';
 import { createGroup, Gathering, HELPER, type Policy } from './gathering.js';
 import { connect, createEdge, startInput } from './inputs.js';
+import { abandonSource, leaveSource } from './leave-source.js';
+import { checkSource, openSource, sizeOfGrowing } from './source.js';
 import type { PoolOptions } from './types.js';
 
-type Source = Partial<Iterable<unknown> & AsyncIterable<unknown>> & { length?: number; size?: number };
+type Sized = { length?: number; size?: number };
 
 // With no limit, nothing else would make the feeder pass a checkpoint.
 const STARTS_PER_CHECKPOINT = 1024;
-
-/** Whether `source` can only be run by a pool. */
-export function needsPool(source: unknown): boolean {
-  return typeof source === 'function' || !!(source as Source | undefined)?.[Symbol.asyncIterator];
-}
 
 /** Runs a combinator over `source`, with the options of `all`. */
 export function pool(policy: Policy, source: unknown, options: PoolOptions | undefined): Node {
@@ -36,23 +32,15 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   checkOptionalFunction(mapper, 'mapper');
   checkWork(mapper, 'mapper');
   checkOptional(ignoreResults, 'ignoreResults', 'boolean');
-  const items = source as Source;
+  checkSource(source);
   const isFunction = typeof source === 'function';
-  const isSource = isFunction
-    ? tagOf(source)?.endsWith('GeneratorFunction')
-    : items?.[Symbol.iterator] || needsPool(source);
-  check(
-    isSource && !(source instanceof Node),
-    'source',
-    'an iterable, an async iterable or a generator function',
-    source,
-  );
 
   const edges = new Set<Edge>();
   const gathering = new Gathering(policy, edges, ignoreResults ? undefined : []);
   const node = createGroup(gathering);
   let place: Node | undefined;
-  gathering.totalWeight = (!isFunction && (items.length ?? items.size)) || Infinity;
+  let largestSize = 0;
+  gathering.totalWeight = (!isFunction && ((source as Sized).length ?? (source as Sized).size)) || Infinity;
   gathering.onInputDone = edge => {
     edges.delete(edge);
     if (edge.index !== HELPER && !(node.flags & Flag.Watched)) gathering.measure(edge, 1);
@@ -70,17 +58,26 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     return !!(node.flags & Flag.Uncancelable) || (policy.stopsOnError && gathering.hasFailingInput);
   }
 
+  /** Whether a collection has been read to its end for now. Running items may add to it, and an iterator ends for good. */
+  function isExhaustedAt(index: number): boolean {
+    const size = sizeOfGrowing(source);
+    if (size === undefined) return false;
+    largestSize = Math.max(largestSize, size);
+    gathering.totalWeight = largestSize || Infinity;
+    return index === largestSize;
+  }
+
   function* pull(this: unknown): Steps {
-    const iterable = (isFunction ? source.call(this, this) : source) as Source;
-    const isAsync = !!iterable[Symbol.asyncIterator];
-    const iterator = (isAsync ? iterable[Symbol.asyncIterator]!() : iterable[Symbol.iterator]!()) as Iterator<unknown>;
+    const reader = openSource(isFunction ? source.call(this, this) : source);
     let state: 'open' | 'pulling' | 'done' = 'open';
+    let reading: unknown;
     try {
       for (let index = 0; ; index++) {
         // The feeder's own edge is one of the open ones.
-        while (gathering.open > concurrency || isDoomed()) yield (place = createPending());
+        while (gathering.open > (isExhaustedAt(index) ? 1 : concurrency) || isDoomed()) yield (place = createPending());
         state = 'pulling';
-        const { done, value } = (isAsync ? yield iterator.next() : iterator.next()) as IteratorResult<unknown>;
+        reading = reader.next();
+        const { done, value } = (reader.isAsync ? yield reading : reading) as IteratorResult<unknown>;
         state = done ? 'done' : 'open';
         if (done) return;
         while (isDoomed()) yield (place = createPending());
@@ -92,12 +89,8 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
         if (index % STARTS_PER_CHECKPOINT === STARTS_PER_CHECKPOINT - 1) yield;
       }
     } finally {
-      if (state === 'open') yield shield(() => iterator.return?.());
-      // An async generator answers `return()` only after the `next()` that may have stalled.
-      else if (state === 'pulling' && node.flags & Flag.Uncancelable) {
-        const closing: unknown = iterator.return?.();
-        if (isThenable(closing)) closing.then(undefined, noop);
-      }
+      if (state === 'open') yield leaveSource(reader, node.reason?.code === E_REASON_TIMEOUT);
+      else if (state === 'pulling' && node.flags & Flag.Uncancelable) abandonSource(reader, reading);
     }
   }
 

@@ -4,6 +4,7 @@ import type { CPromise, Result, Returned, Steps, TaskFunction, TaskScope, Work }
 export type Source<T> =
   | Iterable<T>
   | AsyncIterable<T>
+  | ReadableStream<T>
   | ((this: TaskScope, scope: TaskScope) => Generator<T, unknown, undefined> | AsyncGenerator<T, unknown, undefined>);
 
 /** Options of `all` and `allSettled`. */

@@ -1,0 +1,36 @@
+// How long the close of a source is waited for, and where its error goes.
+import { reportError } from '../core/callbacks.js';
+import { withResolvers } from '../core/create.js';
+import { NativePromise, noop } from '../core/host.js';
+import { extrasOf, Flag, type Node } from '../core/node.js';
+import { shield } from '../core/protect.js';
+import { clearTimer, startTimer } from '../core/timer.js';
+import type { Reader } from './source.js';
+
+const STREAM_CLOSE_MS = 250;
+
+/** Waits for `closing`, but for at most `ms`. An error after that goes to `onError`. */
+function waitAWhile(closing: unknown, ms: number): Node {
+  const { promise, resolve, reject } = withResolvers();
+  const timer = (extrasOf(promise).delay = startTimer(promise, ms, () => resolve()));
+  NativePromise.resolve(closing)
+    .finally(() => clearTimer(timer))
+    .then(resolve, error => (promise.flags & Flag.Settled ? reportError(error) : reject(error)));
+  return promise;
+}
+
+/**
+ * Closes a source between two reads, and gives the shield to wait for. An iterator's cleanup is waited for like any
+ * other. A stream's close may never end, so it gets a moment, and after a timeout only until the next timer tick.
+ */
+export function leaveSource(reader: Reader, isTimeout: boolean): Node {
+  return shield(() => (reader.isStream ? waitAWhile(reader.close(), isTimeout ? 0 : STREAM_CLOSE_MS) : reader.close()));
+}
+
+/** Closes a source in the middle of a read, which is not waited for. The close counts once that read has ended. */
+export function abandonSource(reader: Reader, reading: unknown): void {
+  const closing = NativePromise.resolve(reader.close());
+  closing.catch(noop);
+  const report = (): unknown => closing.catch(reportError);
+  NativePromise.resolve(reading).then(report, report);
+}

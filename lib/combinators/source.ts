@@ -1,0 +1,116 @@
+// One way to read a source of items, and to close it when it is left early.
+import { check } from '../core/check.js';
+import { noop } from '../core/host.js';
+import { tagOf } from '../core/kinds.js';
+import { Node } from '../core/node.js';
+
+/** An open source. */
+export interface Reader {
+  isAsync: boolean;
+  /** Whether it is a stream, whose close may wait for others than its reader, as one branch of a `tee` does. */
+  isStream: boolean;
+  next(): unknown;
+  /** Leaves the source. A stream stops at once, even in a read that has stalled. */
+  close(): unknown;
+}
+
+interface NodeStream extends AsyncIterable<unknown> {
+  destroy(): void;
+  closed?: boolean;
+  /** Only a request that a server has received has one. */
+  method?: string | null;
+  on?(event: string, listener: (error?: Error) => void): unknown;
+}
+
+type AnySource = Partial<Iterable<unknown> & NodeStream & ReadableStream<unknown>> | undefined;
+
+/** Whether `source` has to be pulled over time, and cannot be listed at once. */
+export function isPulled(source: unknown): boolean {
+  return (
+    typeof source === 'function' ||
+    !!((source as AnySource)?.[Symbol.asyncIterator] ?? (source as AnySource)?.getReader)
+  );
+}
+
+/** Refuses anything but an iterable, an async iterable, a stream or a generator function. */
+export function checkSource(source: unknown): void {
+  const isSource =
+    typeof source === 'function'
+      ? tagOf(source)?.endsWith('GeneratorFunction')
+      : (source as AnySource)?.[Symbol.iterator] || isPulled(source);
+  check(
+    isSource && !(source instanceof Node),
+    'source',
+    'an iterable, an async iterable or a generator function',
+    source,
+  );
+}
+
+// A stream's own iterator answers `return()` only after the `next()` that may have stalled, so these go round it.
+
+function readWebStream(stream: ReadableStream<unknown>): Reader {
+  const reader = stream.getReader();
+  const release = (): void => reader.releaseLock();
+  return {
+    isAsync: true,
+    isStream: true,
+    next() {
+      const reading = reader.read();
+      reading.then(({ done }) => done && release(), release);
+      return reading;
+    },
+    close() {
+      const { closed } = reader;
+      const canceling = reader.cancel();
+      release();
+      // A stream that had failed already, or was aborted by this very cancel, only gives that error again.
+      return Promise.all([canceling.catch(noop), closed]).then(() => canceling, noop);
+    },
+  };
+}
+
+function readNodeStream(stream: NodeStream): Reader {
+  const iterator = stream[Symbol.asyncIterator]();
+
+  async function discardRest(): Promise<void> {
+    while (!(await iterator.next()).done);
+  }
+
+  async function destroy(): Promise<void> {
+    // The error of a stream's own cleanup comes only as an event.
+    const closing = new Promise((resolve, reject) => {
+      if (stream.closed !== false) return resolve(undefined);
+      // A stream that is made of others answers any early end with an `AbortError`.
+      stream.on!('error', error => (error?.name === 'AbortError' ? resolve(undefined) : reject(error)));
+      stream.on!('close', resolve);
+    });
+    stream.destroy();
+    await Promise.all([closing, iterator.return?.()]);
+  }
+
+  return {
+    isAsync: true,
+    isStream: true,
+    next: () => iterator.next(),
+    // To destroy a request would take the socket along, which the answer still needs.
+    close: () => (stream.method && 'httpVersion' in stream ? void discardRest().catch(noop) : destroy()),
+  };
+}
+
+/** Starts to read `source`. */
+export function openSource(source: NonNullable<AnySource>): Reader {
+  if (source.getReader) return readWebStream(source as ReadableStream<unknown>);
+  const isAsync = !!source[Symbol.asyncIterator];
+  if (isAsync && source.destroy) return readNodeStream(source as NodeStream);
+  const iterator = isAsync ? source[Symbol.asyncIterator]!() : source[Symbol.iterator]!();
+  return { isAsync, isStream: false, next: () => iterator.next(), close: () => iterator.return?.() };
+}
+
+/** How many items there are in a collection that may grow while it is read. */
+export function sizeOfGrowing(source: unknown): number | undefined {
+  return Array.isArray(source)
+    ? source.length
+    : source instanceof Set || source instanceof Map
+      ? source.size
+      : undefined;
+}
