@@ -6,7 +6,9 @@ import { CPromise, E_REASON_TIMEOUT } from '../index.js';
 
 interface Chain {
   isCanceled: boolean;
-  onCancel: Set<() => unknown>;
+  /** What a cancel reaches, in order: handlers, and the links that were pending when it was last tidied. */
+  onCancel: Set<(() => unknown) | CPromise<unknown>>;
+  tidyAt: number;
 }
 
 type Outcome = 'fulfilled' | 'rejected' | 'canceled';
@@ -16,11 +18,22 @@ function cancelChain(chain: Chain): void {
   for (const handler of chain.onCancel) {
     chain.onCancel.delete(handler);
     try {
-      handler();
+      if (typeof handler === 'function') handler();
+      else handler.cancel();
     } catch (error) {
       CPromise.configure({}).onError(error);
     }
   }
+}
+
+/** A chain may live for long and gain links all the while, so those that have settled are dropped now and then. */
+function addLink(chain: Chain, link: CPromise<unknown>): void {
+  const { onCancel } = chain;
+  if (onCancel.size >= chain.tidyAt) {
+    for (const each of onCancel) if (typeof each !== 'function' && !each.isPending) onCancel.delete(each);
+    chain.tidyAt = 2 * onCancel.size;
+  }
+  onCancel.add(link);
 }
 
 /**
@@ -104,7 +117,7 @@ export class CancelablePromise<T = unknown> implements Promise<T> {
   }
 
   readonly [Symbol.toStringTag]: string = 'CancelablePromise';
-  #chain: Chain = { isCanceled: false, onCancel: new Set() };
+  #chain: Chain = { isCanceled: false, onCancel: new Set(), tidyAt: 0 };
   #promise!: CPromise<T>;
 
   constructor(
@@ -127,7 +140,7 @@ export class CancelablePromise<T = unknown> implements Promise<T> {
   #adopt(promise: CPromise<T>): void {
     markAsWrapper(this, (this.#promise = promise));
     if (this.#chain.isCanceled) promise.cancel();
-    else this.#chain.onCancel.add(() => promise.cancel());
+    else addLink(this.#chain, promise);
   }
 
   #link<R>(promise: CPromise<R>): CancelablePromise<R> {

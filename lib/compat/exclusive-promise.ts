@@ -1,14 +1,26 @@
-import { exclusive, type Returned } from '../index.js';
+import { checkFunction } from '../core/check.js';
+import { checkWork } from '../core/kinds.js';
+import { CPromise, exclusive, type Returned } from '../index.js';
 import { cancelable, type CancelablePromise } from './cancelable-promise.js';
 
 /** `exclusive`, but a call also silences the chain of the previous one: none of its handlers runs any more. */
 export function exclusivePromise<A extends unknown[], R, This = unknown>(
   fn: (this: This, ...args: A) => R,
 ): (this: This, ...args: A) => CancelablePromise<Returned<R>> {
-  const start = exclusive(fn as (this: unknown, ...args: A) => R);
+  checkFunction(fn, 'fn');
+  checkWork(fn, 'fn');
   let latest: CancelablePromise<Returned<R>> | undefined;
-  return function (...args) {
+  const start = exclusive(function (this: This, ...args: A) {
     latest?.cancel();
-    return (latest = cancelable(start.apply(this, args)));
+    return fn.apply(this, args);
+  } as (this: unknown, ...args: A) => R);
+
+  return function (...args) {
+    const run = start.apply(this, args);
+    let chain!: CancelablePromise<Returned<R>>;
+    // The run has an owner. Its chain needs none, and the caller may be the very run that was just canceled.
+    CPromise.detach(() => void (chain = cancelable(run)));
+    if (!run.isCanceled) latest = chain;
+    return chain;
   };
 }

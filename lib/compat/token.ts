@@ -146,18 +146,20 @@ export class CancelToken extends AbortSignal {
   /** Makes a token that is signaled when any of `cancelables` is. */
   static race(cancelables: Iterable<Cancelable>): CancelToken {
     const links = tokensOf(cancelables);
+    if (!links.some(link => link.canBeSignaled)) return CancelToken.none;
     return createSource(links, passOn, () => links.some(link => link.canBeSignaled)).token;
   }
 
   /** Makes a token that is signaled when all of `cancelables` are. */
   static all(cancelables: Iterable<Cancelable>): CancelToken {
     const links = tokensOf(cancelables);
+    if (!links.some(link => link.canBeSignaled)) return CancelToken.none;
     let remaining = links.length;
     const countDown = (_: CancelToken, source: CancelSource): void => {
       if (--remaining) return;
       source.cancel(new CancelError(undefined, { cause: new AggregateError(links.map(link => link.reason)) }));
     };
-    return createSource(links, countDown, () => links.length > 0 && links.every(link => link.canBeSignaled)).token;
+    return createSource(links, countDown, () => links.every(link => link.canBeSignaled)).token;
   }
 
   /** Makes a token that is signaled after `ms` milliseconds. */
@@ -199,4 +201,7 @@ export class CancelToken extends AbortSignal {
 }
 
 keepName(CancelToken, 'CancelToken');
-Object.assign(CancelToken, { none: CancelToken.race([]), canceled: CancelToken.canceledWith(undefined) });
+Object.assign(CancelToken, {
+  none: createSource([], undefined, () => false).token,
+  canceled: CancelToken.canceledWith(undefined),
+});

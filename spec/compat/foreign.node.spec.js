@@ -1,5 +1,6 @@
 import Bluebird from 'bluebird';
 import cPromise2 from 'c-promise2';
+import { exclusivePromise } from '../../lib/compat/index.ts';
 import { CPromise, expect, failure, log, never, sleep } from '../support/index.js';
 import { startNode, startScript } from '../support/process.js';
 import { serveRoutes } from '../support/server.js';
@@ -21,6 +22,15 @@ describe("other libraries' promises", () => {
       expect(log).to.eql(['told', 'told']);
     });
   }
+
+  it('of Bluebird are stopped by exclusivePromise only if its cancellation is on', async () => {
+    for (const [name, Library] of Object.entries({ on: Cancellable, off: Bluebird.getNewLibraryCopy() })) {
+      const load = exclusivePromise(id => Library.delay(5).then(() => log.push(`${name} ${id}`)));
+      load(1);
+      await load(2);
+    }
+    expect(log).to.eql(['on 2', 'off 1', 'off 2']);
+  });
 });
 
 describe('the built package', () => {

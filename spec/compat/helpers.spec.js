@@ -72,6 +72,18 @@ describe('exclusivePromise', () => {
     expect(log).to.eql(['latest']);
   });
 
+  it('can be called by its own run', async () => {
+    const next = exclusivePromise(function* (round) {
+      yield CPromise.delay(1);
+      log.push(round);
+      if (round < 2) next(round + 1);
+    });
+    next(0);
+    await tick(5);
+    expect(log).to.eql([0, 1, 2]);
+    expect(() => exclusivePromise()).to.throw(TypeError, 'fn must be a function');
+  });
+
   it('does not hang a task that yields the earlier call', async () => {
     const search = exclusivePromise(sleeper('stopped'));
     const task = CPromise.from(function* () {

@@ -80,6 +80,30 @@ describeBoth('@esfx/canceltoken', original, ours, ({ CancelToken, CancelError },
     expect([CancelToken.race([]), CancelToken.all([])].map(stateOf)).to.eql(['closed', 'closed']);
   });
 
+  it('race() and all() of tokens that cannot be signaled are none', () => {
+    const closed = CancelToken.source();
+    closed.close();
+    for (const name of ['race', 'all'])
+      expect(CancelToken[name]([closed.token, null]) === CancelToken.none).to.equal(true);
+  });
+
+  it('differs: abort listeners come before subscribers, and a linked token is signaled in its turn', () => {
+    const source = CancelToken.source();
+    source.token.subscribe(() => log.push(linked.signaled));
+    source.token.addEventListener('abort', () => log.push('abort'));
+    const linked = CancelToken.race([source.token]);
+    source.cancel();
+    expect(log).to.eql(pick([true, 'abort'], ['abort', false]));
+  });
+
+  it('differs: a subscriber that an earlier one removes is not called', () => {
+    const source = CancelToken.source();
+    source.token.subscribe(() => second.unsubscribe());
+    const second = source.token.subscribe(() => log.push('called'));
+    source.cancel();
+    expect(log).to.eql(pick(['called'], []));
+  });
+
   it('race() closes with its last token', () => {
     const [a, b] = sources();
     const race = CancelToken.race([a.token, b.token]);
