@@ -1,53 +1,11 @@
-// Finds and stops a process with its descendants.
-import { type ChildProcess, execFileSync, spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
-import { CPromise, type Steps } from '../index.js';
-
-interface ProcessEntry {
-  pid: number;
-  parent: number;
-  group: number;
-  state: string;
-}
+// Stops a process with its descendants.
+import { type ChildProcess, spawnSync } from 'node:child_process';
+import { type Census, takeCensus } from './node-census.js';
 
 const POLL_MS = 10;
-
-function readProc(pid: string): string[][] {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    // The fields follow the command's name, which may hold anything.
-    return [[pid, ...stat.slice(stat.lastIndexOf(')') + 2).split(' ')]];
-  } catch {
-    return []; // It has just ended.
-  }
-}
-
-function listProcesses(): ProcessEntry[] {
-  const rows =
-    process.platform === 'linux'
-      ? readdirSync('/proc').filter(Number).flatMap(readProc)
-      : execFileSync('ps', ['-A', '-o', 'pid=,stat=,ppid=,pgid='], { encoding: 'utf8' })
-          .trim()
-          .split('\n')
-          .map(line => line.trim().split(/\s+/));
-  return rows.map(([pid, state = '', parent, group]) => ({
-    pid: Number(pid),
-    parent: Number(parent),
-    group: Number(group),
-    state,
-  }));
-}
-
-/**
- * The living members of a family: those known, their descendants, and the leader's process group.
- * The group finds orphans; descent finds those that have made a group of their own.
- */
-function findFamily(leader: number, known: Set<number>): Set<number> {
-  const living = listProcesses().filter(({ state }) => !state.startsWith('Z'));
-  const family = new Set(living.filter(({ pid, group }) => group === leader || known.has(pid)).map(({ pid }) => pid));
-  for (const member of family) for (const { pid, parent } of living) if (parent === member) family.add(pid);
-  return family;
-}
+// A process takes real time to end, whatever a test has done to the clock.
+const realSetTimeout = setTimeout;
+const now = (): number => process.uptime() * 1000;
 
 /** Sends a signal, and tells whether there is a process of ours to wait for. */
 function send(pid: number, signal: NodeJS.Signals | 0): boolean {
@@ -58,29 +16,83 @@ function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
-function isRunning(child: ChildProcess): boolean {
-  return child.exitCode === null && child.signalCode === null;
+/** A child and its descendants. */
+export class Family {
+  #child: ChildProcess;
+  #killAfter: number;
+  #members = new Set<number>();
+  #killAt: number | undefined;
+
+  constructor(child: ChildProcess, killAfter: number) {
+    this.#child = child;
+    this.#killAfter = killAfter;
+  }
+
+  /** Whether the child has yet to be reaped. After that its id may be another process's. */
+  get hasLeader(): boolean {
+    return this.#child.exitCode === null && this.#child.signalCode === null && send(this.#child.pid!, 0);
+  }
+
+  /** Whether it is plain, with no census, that nobody is left. */
+  get isGone(): boolean {
+    return !this.hasLeader && (process.platform === 'win32' || !send(-this.#child.pid!, 0));
+  }
+
+  /** Sends `signal` to all that are left, and tells whether there are any. */
+  signal(signal: NodeJS.Signals | 0, census: Census | undefined): boolean {
+    const leader = this.#child.pid!;
+    if (process.platform === 'win32') {
+      // Windows has no signals and no groups.
+      if (signal && this.hasLeader) spawnSync('taskkill', ['/pid', String(leader), '/t', '/f']);
+      return false;
+    }
+    const known = [...this.#members, ...(this.hasLeader ? [leader] : [])];
+    if (!census) return [-leader, ...known].filter(pid => send(pid, signal)).length > 0;
+    // The group finds orphans; descent finds those that have made a group of their own.
+    const found = new Set([...(census.byGroup.get(leader) ?? []), ...known.filter(pid => census.living.has(pid))]);
+    for (const member of found) for (const pid of census.byParent.get(member) ?? []) found.add(pid);
+    this.#members = new Set([...found].filter(pid => send(pid, signal)));
+    return this.#members.size > 0;
+  }
+
+  /** Asks them to end at the first call, and kills them once their time is up. Tells whether any are left. */
+  press(census: Census | undefined): boolean {
+    if (this.#killAt !== undefined) return this.signal(now() < this.#killAt ? 0 : 'SIGKILL', census);
+    this.#killAt = now() + this.#killAfter;
+    return this.signal('SIGTERM', census);
+  }
 }
 
-/** Sends `signal` to a child and its descendants, and gives their ids. */
-export function signalFamily(child: ChildProcess, signal: NodeJS.Signals | 0, known = new Set<number>()): Set<number> {
-  const leader = child.pid!;
-  if (process.platform === 'win32') {
-    // Windows has no signals and no groups.
-    if (signal && isRunning(child)) spawnSync('taskkill', ['/pid', String(leader), '/t', '/f']);
-    return new Set(isRunning(child) ? [leader] : []);
+// A census reads every process, so all the families that are stopping share each one.
+const stopping = new Map<Family, () => void>();
+
+function pressAll(): void {
+  const start = now();
+  const census = takeCensus();
+  for (const [family, onGone] of stopping) {
+    if (family.press(census) || family.hasLeader) continue;
+    stopping.delete(family);
+    onGone();
   }
-  // The id of a child that has ended may be another process's by now.
-  if (isRunning(child)) known.add(leader);
-  return new Set([...findFamily(leader, known)].filter(pid => send(pid, signal)));
+  if (stopping.size) realSetTimeout(pressAll, Math.max(POLL_MS, now() - start));
 }
 
-/** Asks a child and its descendants to end, kills them after `killAfter` ms, and waits until they are gone. */
-export function* stopFamily(child: ChildProcess, killAfter: number): Steps<void> {
-  const deadline = performance.now() + killAfter;
-  let family = signalFamily(child, 'SIGTERM');
-  while (family.size || (isRunning(child) && send(child.pid!, 0))) {
-    yield CPromise.delay(POLL_MS);
-    family = signalFamily(child, performance.now() < deadline ? 0 : 'SIGKILL', family);
+/** Asks a family to end, kills it when its time is up, and fulfills when it is gone. */
+export async function stopFamily(family: Family): Promise<void> {
+  if (family.isGone) return;
+  await new Promise<void>(resolve => {
+    if (stopping.set(family, resolve).size === 1) void Promise.resolve().then(pressAll);
+  });
+}
+
+/** Stops families while nothing else runs, for a program that is ending. They get at most `patience` ms to comply. */
+export function stopFamiliesNow(families: Iterable<Family>, patience: number): void {
+  let left = [...families];
+  for (const end = now() + patience; left.length && now() < end;) {
+    const census = takeCensus();
+    left = left.filter(family => family.press(census));
+    if (left.length) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
   }
+  const census = left.length ? takeCensus() : undefined;
+  for (const family of left) family.signal('SIGKILL', census);
 }
