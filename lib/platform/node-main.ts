@@ -1,7 +1,14 @@
+import { constants } from 'node:os';
 import { checkWork } from '../core/kinds.js';
-import { CPromise, type TaskFunction, taskTrace, type Work } from '../index.js';
+import { CPromise, inspectTree, type TaskFunction, taskTrace, type Work } from '../index.js';
+import { exitWhenFlushed } from './node-exit.js';
+import { onUnclaimedSignal } from './node-unclaimed.js';
 
-const EXIT_CODES = { SIGINT: 130, SIGTERM: 143 };
+const exitCodeOf = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+
+// Ctrl-C reaches a wrapper such as npm too, which passes it on, so the program gets it twice.
+const RELAY_MS = 100;
+const LAST_CHANCE_MS = 5000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 function printFailure(error: unknown): void {
@@ -9,14 +16,26 @@ function printFailure(error: unknown): void {
   for (const name of taskTrace(error)) console.error(`    in task ${name}`);
 }
 
-/** Exits two turns from now, when the errors that nobody handled have been reported. */
-function exitSoon(code: number): void {
-  setImmediate(() => setImmediate(() => process.exit(code)));
+function exitAtLatestSoon(code: number): void {
+  setTimeout(() => process.exit(code), LAST_CHANCE_MS);
+}
+
+/** Makes a signal listener that calls `onFirst` at the first signal, and exits at a second. */
+function stopThenExit(onFirst: (signal: NodeJS.Signals) => void): (signal: NodeJS.Signals) => void {
+  let firstCode: number | undefined;
+  let mayBeRelayed = true;
+  return signal => {
+    if (firstCode) return mayBeRelayed ? exitAtLatestSoon(firstCode) : process.exit(exitCodeOf(signal));
+    firstCode = exitCodeOf(signal);
+    // A signal that came while the cleanup kept the thread busy is delivered after the timers.
+    setTimeout(() => setImmediate(() => (mayBeRelayed = false)), RELAY_MS);
+    onFirst(signal);
+  };
 }
 
 /**
- * Runs `work` as the program. SIGINT and SIGTERM cancel it, wait for its cleanup and exit with 130
- * or 143; a second signal exits at once. A failure is printed with its task trace, and exits with 1.
+ * Runs `work` as the program. SIGINT, SIGTERM and SIGHUP cancel it, wait for its cleanup and exit with 130,
+ * 143 or 129; a second signal exits without it. A failure is printed with its task trace, and exits with 1.
  *
  * @example
  * main(function* () {
@@ -31,24 +50,42 @@ export function main(work: unknown): void {
   const controller = new AbortController();
   const keepAlive = setInterval(() => {}, LONGEST_TIMER);
   let signalCode: number | undefined;
+  let exitCode: number | undefined;
 
-  function onSignal(signal: keyof typeof EXIT_CODES): void {
-    if (signalCode) process.exit(EXIT_CODES[signal]);
-    signalCode = EXIT_CODES[signal];
-    controller.abort(signal);
+  function exit(code: number): void {
+    void exitWhenFlushed((exitCode = code));
+    // Whoever asked for the stop must not be kept waiting by a reader of the output that has stalled.
+    if (signalCode) exitAtLatestSoon(code);
   }
 
+  const onSignal = stopThenExit(signal => {
+    if (exitCode) process.exit(exitCode);
+    signalCode = exitCodeOf(signal);
+    keepAlive.ref();
+    controller.abort(signal);
+  });
+
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
-  CPromise.from(work as TaskFunction, { signal: controller.signal }).then(
-    () => {
-      if (signalCode) return exitSoon(signalCode);
-      clearInterval(keepAlive);
+  // A program that listens to SIGHUP itself has another use for it, such as to reload.
+  const releaseHangUp = onUnclaimedSignal(['SIGHUP'], onSignal);
+
+  const program: CPromise<void> = CPromise.from(
+    function* () {
+      yield CPromise.from(work as TaskFunction);
+      const hasChildren = inspectTree(program).children.length > 0;
+      if (hasChildren) onUnclaimedSignal(['SIGINT', 'SIGTERM', 'SIGHUP'], onSignal);
       process.off('SIGINT', onSignal).off('SIGTERM', onSignal);
+      releaseHangUp();
+      if (!hasChildren) return clearInterval(keepAlive);
+      // Those that outlive the work have come up to this task, which stays so that a signal can stop them.
+      keepAlive.unref();
+      yield CPromise.delay(Infinity);
     },
-    error => {
-      if (signalCode && CPromise.isCanceledError(error, 'E_REASON_CANCELED')) return exitSoon(signalCode);
-      printFailure(error);
-      exitSoon(1);
-    },
+    { signal: controller.signal },
   );
+  program.catch(error => {
+    if (signalCode && CPromise.isCanceledError(error, 'E_REASON_CANCELED')) return exit(signalCode);
+    printFailure(error);
+    exit(1);
+  });
 }
