@@ -1,5 +1,5 @@
 // npm run test:runtimes: the specs that need nothing of Node, on every runtime that the README names,
-// and the React specs on React 18.
+// the specs of `cpromise/node` and `cpromise/fetch` on the newest Node, and the React specs on React 18.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -63,6 +63,13 @@ writeFileSync(
 
 for (const [name, command] of Object.entries(RUNTIMES)) runOn(name, command, 'specs.cjs');
 runOn('React 18', [process.execPath], 'react18.cjs');
+
+const nodeSpecs = specFiles.filter(file => /^platform\/(node|fetch)/.test(file)).map(file => join('spec', file));
+console.log('Node 24, processes and requests:');
+execFileSync(RUNTIMES['Node 24'][0], ['node_modules/mocha/bin/mocha.js', ...nodeSpecs], {
+  cwd: ROOT,
+  stdio: 'inherit',
+});
 
 const browser = await launchChromium();
 try {

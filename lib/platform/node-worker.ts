@@ -1,7 +1,15 @@
-import { resolve as resolvePath } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { check } from '../core/check.js';
 import { CPromise } from '../index.js';
+import { printOutput, startingPoint } from './node-worker-start.js';
+
+/** Under `--watch`, Node reports each module that a worker loads through the worker's own port. */
+function isWatchReport(message: unknown): boolean {
+  const keys =
+    process.env.WATCH_REPORT_DEPENDENCIES && message && typeof message === 'object' ? Object.keys(message) : [];
+  return keys.length === 1 && /^watch:(import|require)$/.test(keys[0]!);
+}
 
 /**
  * Runs a file in a worker thread, with `data` as its `workerData`, and gives the first message that
@@ -12,14 +20,15 @@ import { CPromise } from '../index.js';
  */
 export function runWorker<T = unknown>(file: string | URL, data?: unknown): CPromise<T> {
   check(file instanceof URL || (typeof file === 'string' && file), 'file', 'a path or a file URL', file);
-  const location = file instanceof URL || file.startsWith('file:') ? new URL(file) : resolvePath(file);
+  const location = file instanceof URL || file.startsWith('file:') ? new URL(file) : pathToFileURL(file);
 
   return CPromise.from(
     ({ defer }): Promise<T> => {
-      const worker = new Worker(location, { workerData: data });
+      const worker = new Worker(startingPoint(location), { workerData: data });
       defer(() => worker.terminate());
       return new CPromise((resolve, reject) => {
-        worker.on('message', resolve).on('messageerror', reject).on('error', reject);
+        worker.on('message', message => printOutput(message) || isWatchReport(message) || resolve(message));
+        worker.on('messageerror', reject).on('error', reject);
         worker.on('exit', code => reject(new Error(`The worker ${file} exited with code ${code} before it answered`)));
       });
     },

@@ -348,7 +348,9 @@ describe("cpFetch's arguments", () => {
   };
   for (const [name, [argumentsFor, seen]] of Object.entries(calls)) {
     it(`mean what they mean to fetch: ${name}`, async () => {
-      for (const send of [fetch, cpFetch]) expect(await (await send(...argumentsFor(server.url))).json()).to.eql(seen);
+      // The fetch of Node 24 drops a Request's referrer, against the standard.
+      for (const send of seen[1] ? [cpFetch] : [fetch, cpFetch])
+        expect(await (await send(...argumentsFor(server.url))).json()).to.eql(seen);
     });
   }
 
