@@ -1,0 +1,176 @@
+import { once } from 'node:events';
+import { Agent, get, request as httpRequest } from 'node:http';
+import http2 from 'node:http2';
+import { connect } from 'node:net';
+import { Readable } from 'node:stream';
+import express from 'express';
+import { cpFetch } from '../../lib/platform/fetch.ts';
+import { forRequest } from '../../lib/platform/node.ts';
+import {
+  CPromise,
+  dirty,
+  errors,
+  expect,
+  failure,
+  idle,
+  leaky,
+  log,
+  never,
+  sleep,
+  sleeper,
+  take,
+} from '../support/index.js';
+import { serve, serveRoutes, until } from '../support/server.js';
+
+for (const [name, wrap] of Object.entries({
+  'node:http': handler => handler,
+  Express: handler => express().use(handler),
+})) {
+  describe(`forRequest with ${name}`, () => {
+    let server, tasks;
+    async function handle(request, response) {
+      if (request.url === '/late') {
+        log.push('waiting');
+        await once(response, 'close');
+      }
+      const answer = function* () {
+        response.end('done');
+        return yield sleep(10, request.socket);
+      };
+      tasks.push(forRequest(response, request.url === '/ok' ? answer : sleeper(request.url)));
+    }
+    beforeEach(async () => {
+      tasks = [];
+      server = await serve(wrap(handle));
+    });
+    afterEach(() => server.close());
+    const send = (...paths) => {
+      const socket = connect(server.port, '127.0.0.1');
+      socket.write(paths.map(path => `GET ${path} HTTP/1.1\r\nHost: test\r\n\r\n`).join(''));
+      return socket;
+    };
+
+    it('is not canceled when the response ends, nor when its keep-alive socket closes later', async () => {
+      const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+      for (let count = 0; count < 12; count++)
+        await once((await once(get(`${server.url}/ok`, { agent }), 'response'))[0].resume(), 'end');
+      agent.destroy();
+      expect(new Set(await Promise.all(tasks)).size).to.equal(1);
+    });
+
+    it('is canceled when the client disconnects, pipelined requests too', async () => {
+      const socket = send('/first', '/second');
+      await until(() => tasks.length === 2);
+      socket.destroy();
+      for (const error of await Promise.all(tasks.map(failure)))
+        expect(error.message).to.equal('the client disconnected');
+      expect(log).to.have.members(['/first', '/second']);
+    });
+
+    it('never starts for a client that has left', async () => {
+      const socket = send('/late');
+      await until(() => log.length);
+      socket.destroy();
+      await until(() => tasks.length);
+      expect([await failure(tasks[0]).then(CPromise.isCanceledError), log]).to.eql([true, ['waiting']]);
+      expect(() => forRequest({}, never)).to.throw(TypeError, 'response must be');
+    });
+  });
+}
+
+describe('forRequest, after its work has returned', () => {
+  let server;
+  afterEach(() => server.close());
+  const ask = () => get(server.url).on('error', () => {});
+
+  it('closes the upstream that the work pipes to a client that leaves', async () => {
+    const upstream = await serveRoutes();
+    server = await serve((_, response) =>
+      forRequest(response, function* () {
+        Readable.fromWeb((yield cpFetch(`${upstream.url}/partial`)).body)
+          .on('error', () => {})
+          .pipe(response);
+      }).then(() => log.push('returned')),
+    );
+    const request = ask();
+    await once(request, 'response');
+    expect(log).to.eql(['returned']);
+    request.destroy();
+    await upstream.saw('/partial', 'aborted');
+    await upstream.close();
+  });
+
+  it('reports the cleanup error of what the work had left running', async () => {
+    server = await serve((_, response) => forRequest(response, () => log.push(CPromise.from(leaky()))));
+    const request = ask();
+    await until(() => log.length);
+    request.destroy();
+    await until(() => errors.length);
+    expect(take(errors)).to.eql([dirty]);
+  });
+
+  it('lets what it left running go on once the response is complete', async () => {
+    server = await serve((_, response) =>
+      forRequest(response, () => log.push(CPromise.from(never))).then(() => response.end()),
+    );
+    await (await once(ask(), 'response'))[0].toArray();
+    await server.close();
+    expect(log[0].cancel()).to.equal(true);
+  });
+
+  it('works for a request that has let go of its socket', async () => {
+    server = await serve(async (request, response) => {
+      for await (const chunk of request) if (chunk) break;
+      log.push(forRequest(response, never));
+    });
+    const request = httpRequest(server.url, { method: 'POST' }).on('error', () => {});
+    request.write('start');
+    await until(() => log.length);
+    request.destroy();
+    expect((await failure(log[0])).message).to.equal('the client disconnected');
+  });
+});
+
+describe('forRequest with HTTP/2', () => {
+  let server, client;
+  const responses = [];
+  beforeEach(async () => {
+    server = http2.createServer((_, response) => responses.push(response)).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    client = http2.connect(`http://127.0.0.1:${server.address().port}`);
+  });
+  afterEach(() => new Promise(resolve => (client.destroy(), server.close(resolve))));
+  async function ask() {
+    const stream = client
+      .request({ ':path': '/' })
+      .on('error', () => {})
+      .resume();
+    await until(() => responses.length);
+    return { stream, response: responses.pop() };
+  }
+
+  const ways = {
+    'resets the stream': stream => stream.close(http2.constants.NGHTTP2_CANCEL),
+    'closes the stream with no error': stream => stream.close(),
+    'drops the connection': () => client.destroy(),
+  };
+  for (const [way, leave] of Object.entries(ways)) {
+    it(`is canceled, and later never starts, when the client ${way}`, async () => {
+      const { stream, response } = await ask();
+      const task = forRequest(response, never);
+      leave(stream);
+      expect((await failure(task)).message).to.equal('the client disconnected');
+      await failure(forRequest(response, () => log.push('started')));
+      expect(log).to.eql([]);
+    });
+  }
+
+  it('is not canceled by the end of its response, nor by another stream', async () => {
+    const [own, other] = [await ask(), await ask()];
+    const task = forRequest(own.response, never);
+    other.stream.close(http2.constants.NGHTTP2_CANCEL);
+    await Promise.all([once(own.response.end('done').stream, 'close'), once(other.response.stream, 'close')]);
+    await idle();
+    expect([await forRequest(own.response, 'later'), task.cancel()]).to.eql(['later', true]);
+  });
+});
