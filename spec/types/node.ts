@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
 import type { CPromise } from 'cpromise';
-import { exec, forRequest, main, runWorker } from 'cpromise/node';
+import { exec, ExecError, forRequest, main, runWorker } from 'cpromise/node';
 import { exact } from './exact.js';
 
 declare const response: ServerResponse;
@@ -15,5 +16,12 @@ const results = {
 };
 exact<{ [K in keyof typeof results]: CPromise<number> }>()(results);
 main(async ({ signal }) => exact<AbortSignal>()(signal));
+exec('cat', [], { input: 'text', encoding: 'hex' }).then(({ stdout }) => exact<string>()(stdout));
+exec('cat', [], { encoding: 'buffer' }).then(
+  ({ stdout }) => exact<Buffer>()(stdout),
+  (error: unknown) => error instanceof ExecError && exact<string>()(error.stderr),
+);
+declare const http2Response: Http2ServerResponse;
+forRequest(http2Response, () => http2Response.end());
 // @ts-expect-error -- there is no shell
 exec('ls', [], { shell: true });
