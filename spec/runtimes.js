@@ -62,7 +62,7 @@ writeFileSync(
 );
 
 for (const [name, command] of Object.entries(RUNTIMES)) runOn(name, command, 'specs.cjs');
-runOn('React 18', [process.execPath], 'react18.cjs');
+runOn('React 18', [process.execPath, '--expose-gc'], 'react18.cjs');
 
 const nodeSpecs = specFiles.filter(file => /^platform\/(node|fetch)/.test(file)).map(file => join('spec', file));
 console.log('Node 24, processes and requests:');

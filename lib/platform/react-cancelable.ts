@@ -1,7 +1,17 @@
-import { Component, type ComponentType, createElement, forwardRef, type ReactNode, type Ref } from 'react';
+import {
+  Component,
+  type ComponentType,
+  createElement,
+  forwardRef,
+  type ReactNode,
+  type Ref,
+  useEffect,
+  useState,
+} from 'react';
 import { check, checkFunction } from '../core/check.js';
 import { CPromise, type Returned, type Steps } from '../index.js';
-import { Lifetime } from './react-lifetime.js';
+import { type Lifetime, useLifetime } from './react-lifetime.js';
+import { Remounts } from './react-remounts.js';
 
 /** The props that `cancelable` passes for the mapped props `M`: its functions, each returning a `CPromise`. */
 export type CancelableProps<M> = {
@@ -29,8 +39,12 @@ export function cancelable<Own extends object, M extends object>(
   return <P>(component: ComponentType<P>) => {
     check(component && typeof component !== 'string', 'component', 'a React component', component);
 
-    class Cancelable extends Component<{ own: Own; forwardedRef: Ref<unknown> }> {
-      #lifetime = new Lifetime();
+    class Cancelable extends Component<{
+      own: Own;
+      forwardedRef: Ref<unknown>;
+      lifetime: Lifetime;
+      remounts: Remounts;
+    }> {
       /** One function for each name, so that a pure child does not render for nothing. */
       #starters = new Map<string, unknown>();
 
@@ -39,18 +53,21 @@ export function cancelable<Own extends object, M extends object>(
       }
 
       #starter(name: string): unknown {
-        const start = (...args: unknown[]): unknown =>
-          CPromise.run(this.#mapped()[name] as Job, { args, signal: this.#lifetime.signal });
+        const start = (...args: unknown[]): unknown => {
+          const task = CPromise.run(this.#mapped()[name] as Job, { args, signal: this.props.lifetime.signal });
+          this.props.remounts.noteStart(name, task);
+          return task;
+        };
         if (!this.#starters.has(name)) this.#starters.set(name, start);
         return this.#starters.get(name);
       }
 
       override componentDidMount(): void {
-        this.#lifetime.mount();
+        this.props.remounts.noteMount('layout');
       }
 
       override componentWillUnmount(): void {
-        this.#lifetime.unmount();
+        this.props.lifetime.cancelIfUnmounted();
       }
 
       override render(): ReactNode {
@@ -61,7 +78,12 @@ export function cancelable<Own extends object, M extends object>(
       }
     }
 
-    const wrapper = forwardRef((own, forwardedRef) => createElement(Cancelable, { own: own as Own, forwardedRef }));
+    const wrapper = forwardRef((own, forwardedRef) => {
+      const lifetime = useLifetime();
+      const [remounts] = useState(() => new Remounts());
+      useEffect(() => remounts.noteMount('passive'), [remounts]);
+      return createElement(Cancelable, { own: own as Own, forwardedRef, lifetime, remounts });
+    });
     wrapper.displayName = `cancelable(${component.displayName ?? component.name})`;
     return wrapper as never;
   };

@@ -1,8 +1,35 @@
 import { type DependencyList, useEffect } from 'react';
 import { check, checkFunction } from '../core/check.js';
+import { hasTurnDue } from '../core/due.js';
 import { checkWork } from '../core/kinds.js';
-import { CPromise, E_REASON_UNMOUNTED, type TaskFunction, type TaskScope } from '../index.js';
+import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { reportFailure } from './react-lifetime.js';
+
+// React runs all cleanups before any new effect. A cancel only queues the cleanup, so new effects wait for that.
+const stopping = new Set<CPromise<unknown>>();
+let unwinding: CPromise<void> | undefined;
+
+function* outlastDueCleanup(): Steps<void> {
+  yield;
+  for (const effect of stopping) {
+    while (hasTurnDue(effect)) yield;
+    stopping.delete(effect);
+  }
+  unwinding = undefined;
+}
+
+function stopEffect(effect: CPromise<unknown>): void {
+  if (!effect.cancel(E_REASON_UNMOUNTED)) return;
+  stopping.add(effect);
+  unwinding ??= CPromise.detach(outlastDueCleanup);
+}
+
+function* runEffect(work: TaskFunction): Steps<void> {
+  if (unwinding) yield unwinding;
+  yield CPromise.from(work);
+  // What the work has left running lasts as long as the effect.
+  yield CPromise.delay(Infinity);
+}
 
 /**
  * Runs `work` as an effect. A change of `deps` or an unmount cancels it with `E_REASON_UNMOUNTED`.
@@ -21,15 +48,12 @@ export function useTaskEffect(work: unknown, deps?: DependencyList): void {
   check(deps === undefined || Array.isArray(deps), 'deps', 'an array', deps);
 
   useEffect(() => {
-    const effect = CPromise.from(
-      function* () {
-        yield CPromise.from(work);
-        // What the work has left running lasts as long as the effect.
-        yield CPromise.delay(Infinity);
-      },
-      { label: 'effect' },
-    );
-    effect.catch(reportFailure);
-    return () => void effect.cancel(E_REASON_UNMOUNTED);
+    let effect!: CPromise<unknown>;
+    // `flushSync` may run this in the middle of some task, which must not own it.
+    CPromise.detach(() => {
+      effect = CPromise.from(runEffect(work as TaskFunction), { label: 'effect' });
+      effect.catch(reportFailure);
+    });
+    return () => stopEffect(effect);
   }, deps);
 }

@@ -1,4 +1,11 @@
+// React also cleans effects up when it only hides a component, and keeps its state. Work that no effect would start
+// again must survive that, so it ends with the insertion effects, which only a real unmount cleans up.
+import * as React from 'react';
 import { CPromise, E_REASON_TIMEOUT, E_REASON_UNMOUNTED } from '../index.js';
+
+// A React without <Activity> forgets the insertion effects of a component that is removed while it is suspended.
+// But it never cleans a passive effect up to hide one.
+const HAS_ACTIVITY = 'Activity' in React;
 
 /** Whether `error` is a cancel, and not a timeout. */
 export function isPlainCancel(error: unknown): boolean {
@@ -10,26 +17,47 @@ export function reportFailure(error: unknown): void {
   if (!isPlainCancel(error)) CPromise.configure({}).onError(error);
 }
 
-/** The tasks of one component. StrictMode may mount it again after an unmount. */
+/** The tasks of one component. */
 export class Lifetime {
   #controller = new AbortController();
   isMounted = true;
 
   /** The signal for a task that starts now. */
   get signal(): AbortSignal {
-    // On a second mount, children start their tasks just before this component hears of it.
-    if (!this.isMounted) queueMicrotask(() => this.isMounted || this.unmount());
+    if (!this.isMounted) this.unmount();
     return this.#controller.signal;
   }
 
-  mount(): void {
-    this.isMounted = true;
+  /** Cancels in a microtask: StrictMode may mount it again, and in an insertion effect no handler may set state. */
+  unmount(): void {
+    this.isMounted = false;
+    queueMicrotask(() => this.cancelIfUnmounted());
   }
 
-  unmount(): void {
+  cancelIfUnmounted(): void {
+    if (this.isMounted) return;
     const controller = this.#controller;
     this.#controller = new AbortController();
-    this.isMounted = false;
     controller.abort(E_REASON_UNMOUNTED);
   }
+}
+
+/** The lifetime of the calling component. */
+export function useLifetime(): Lifetime {
+  const [lifetime] = React.useState(() => new Lifetime());
+
+  React.useInsertionEffect(() => {
+    lifetime.isMounted = true;
+    return () => lifetime.unmount();
+  }, [lifetime]);
+
+  React.useEffect(() => {
+    lifetime.isMounted = true;
+    return () => {
+      lifetime.cancelIfUnmounted();
+      if (!HAS_ACTIVITY) lifetime.unmount();
+    };
+  }, [lifetime]);
+
+  return lifetime;
 }

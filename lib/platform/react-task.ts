@@ -1,8 +1,8 @@
-import { useEffect, useInsertionEffect, useRef, useState } from 'react';
-import { checkDuration, checkFunction, optionsOf } from '../core/check.js';
+import { useInsertionEffect, useRef, useState } from 'react';
+import { type AnyFunction, checkDuration, checkFunction, checkOptional, optionsOf } from '../core/check.js';
 import { checkWork } from '../core/kinds.js';
-import { CPromise, type Returned, type Steps, type TaskScope } from '../index.js';
-import { isPlainCancel, Lifetime, reportFailure } from './react-lifetime.js';
+import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../index.js';
+import { isPlainCancel, reportFailure, useLifetime } from './react-lifetime.js';
 
 /** Options of `useTask`. */
 export interface UseTaskOptions {
@@ -12,9 +12,15 @@ export interface UseTaskOptions {
   throttle?: number | undefined;
 }
 
-/** How the latest run stands. */
-export type TaskState<T> = { progress: number } & (
-  | { status: 'idle' | 'pending' | 'canceled'; value: undefined; error: undefined }
+/** Options of a `useTask` that may go on showing an earlier value. */
+export interface KeepPreviousOptions extends UseTaskOptions {
+  /** Keeps the last value while the next run is pending, and if that is canceled. */
+  keepPrevious: boolean | undefined;
+}
+
+/** How the latest run stands. `Kept` is what an earlier run may have left in `value`. */
+export type TaskState<T, Kept = never> = { progress: number } & (
+  | { status: 'idle' | 'pending' | 'canceled'; value: Kept | undefined; error: undefined }
   | { status: 'fulfilled'; value: T; error: undefined }
   | { status: 'rejected'; value: undefined; error: unknown }
 );
@@ -40,35 +46,46 @@ const IDLE = { status: 'idle', value: undefined, error: undefined, progress: 0 }
  */
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
+  options: KeepPreviousOptions,
+): TaskState<Awaited<T>, Awaited<T>> & TaskControls<A, Awaited<T>>;
+export function useTask<A extends unknown[], R>(
+  fn: (this: TaskScope, ...args: A) => R,
+  options: KeepPreviousOptions,
+): TaskState<Returned<R>, Returned<R>> & TaskControls<A, Returned<R>>;
+export function useTask<A extends unknown[], T>(
+  fn: (this: TaskScope, ...args: A) => Steps<T>,
   options?: UseTaskOptions,
 ): TaskState<Awaited<T>> & TaskControls<A, Awaited<T>>;
 export function useTask<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
   options?: UseTaskOptions,
 ): TaskState<Returned<R>> & TaskControls<A, Returned<R>>;
-export function useTask(fn: unknown, options?: UseTaskOptions): TaskState<unknown> & TaskControls<unknown[], unknown> {
-  const { timeout = Infinity, throttle = 50 } = optionsOf(options);
+export function useTask(
+  fn: unknown,
+  options?: Partial<KeepPreviousOptions>,
+): TaskState<unknown, unknown> & TaskControls<unknown[], unknown> {
+  const { timeout = Infinity, throttle = 50, keepPrevious } = optionsOf(options);
   checkFunction(fn, 'fn');
   checkWork(fn, 'fn');
   checkDuration(timeout, 'timeout');
   checkDuration(throttle, 'throttle');
+  checkOptional(keepPrevious, 'keepPrevious', 'boolean');
 
-  const [state, setState] = useState<TaskState<unknown>>(IDLE);
-  const given = useRef({ fn, timeout, throttle });
+  const [state, setState] = useState<TaskState<unknown, unknown>>(IDLE);
+  const lifetime = useLifetime();
+  const given = useRef({ fn, timeout, throttle, keepPrevious });
   // This runs before any other effect, so that a run started by one sees this render's `fn`.
-  useInsertionEffect(() => void (given.current = { fn, timeout, throttle }));
+  useInsertionEffect(() => void (given.current = { fn, timeout, throttle, keepPrevious }));
 
-  const [{ lifetime, run, cancel }] = useState(() => {
-    const lifetime = new Lifetime();
+  const [{ run, cancel }] = useState(() => {
+    const start = exclusive(function (fn: AnyFunction, args: unknown[]) {
+      return fn.apply(this, args);
+    });
     let latest: CPromise<unknown> | undefined;
+    let runCount = 0;
 
-    function run(...args: unknown[]): CPromise<unknown> {
-      const { fn, timeout, throttle } = given.current;
-      latest?.cancel();
-      setState({ ...IDLE, status: 'pending' });
-      const task = CPromise.run(fn as (...args: unknown[]) => Steps, { args, timeout, signal: lifetime.signal });
+    function showOutcome(task: CPromise<unknown>, throttle: number): void {
       const show = (change: object): unknown => latest === task && setState(shown => ({ ...shown, ...change }));
-      latest = task;
       task
         .progress(progress => show({ progress }), { throttle })
         .then(
@@ -76,20 +93,26 @@ export function useTask(fn: unknown, options?: UseTaskOptions): TaskState<unknow
           error => {
             const isShown = latest === task && lifetime.isMounted;
             if (isPlainCancel(error)) show({ status: 'canceled' });
-            else if (isShown) show({ status: 'rejected', error });
+            else if (isShown) show({ status: 'rejected', value: undefined, error });
             else reportFailure(error);
           },
         );
+    }
+
+    function run(...args: unknown[]): CPromise<unknown> {
+      const { fn, timeout, throttle, keepPrevious } = given.current;
+      const number = ++runCount;
+      setState(({ value }) => ({ ...IDLE, status: 'pending', value: keepPrevious ? value : undefined }));
+      const task = start(fn, args).timeout(timeout).listen(lifetime.signal);
+      if (fn.name) task.label(fn.name);
+      // A run may start the next in its first step, and the caller may be the run that has just been canceled.
+      if (number === runCount) latest = task;
+      CPromise.detach(() => showOutcome(task, throttle));
       return task;
     }
 
-    return { lifetime, run, cancel: (reason?: unknown) => latest?.cancel(reason) ?? false };
+    return { run, cancel: (reason?: unknown) => latest?.cancel(reason) ?? false };
   });
-
-  useEffect(() => {
-    lifetime.mount();
-    return () => lifetime.unmount();
-  }, [lifetime]);
 
   return { ...state, run, cancel };
 }

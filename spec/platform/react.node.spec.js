@@ -1,5 +1,15 @@
 import { JSDOM } from 'jsdom';
-import { act, Component, createElement as h, createRef, StrictMode, useEffect, version } from 'react';
+import React, {
+  act,
+  Component,
+  createElement as h,
+  createRef,
+  StrictMode,
+  Suspense,
+  useEffect,
+  useState,
+  version,
+} from 'react';
 import { renderToString } from 'react-dom/server';
 import { cancelable, useTask, useTaskEffect } from '../../lib/platform/react.ts';
 import {
@@ -19,16 +29,18 @@ import {
   tick,
   useFakeClock,
 } from '../support/index.js';
+import { expectReleased } from '../support/memory.js';
 
 describe(`React ${version}, in StrictMode`, () => {
   const added = [];
-  let createRoot, container, root;
+  let createRoot, flushSync, container, root;
   before(async () => {
     const { window } = new JSDOM();
     const globals = { window, document: window.document, navigator: window.navigator, IS_REACT_ACT_ENVIRONMENT: true };
     for (const name of Object.keys(globals))
       if (!(name in globalThis)) globalThis[added[added.push(name) - 1]] = globals[name];
     ({ createRoot } = await import('react-dom/client'));
+    ({ flushSync } = await import('react-dom'));
   });
   after(() => added.forEach(name => delete globalThis[name]));
   beforeEach(() => {
@@ -120,6 +132,36 @@ describe(`React ${version}, in StrictMode`, () => {
       expect(take(errors)).to.eql([dirty, dirty]);
     });
 
+    it('keeps the last value with keepPrevious, until a run ends with another or with an error', async () => {
+      await render(h(Probe, { fn: search, options: { keepPrevious: true, timeout: 20 } }));
+      const steps = [
+        [10, () => hook.run('a', 10), 'fulfilled a'],
+        [1, () => (hook.run('b', 10), hook.run('c', 10)), 'pending a'],
+        [0, () => hook.cancel(), 'canceled a'],
+        [10, () => hook.run('d', 10), 'fulfilled d'],
+        [20, () => hook.run('e', LONG), 'rejected timeout'],
+      ];
+      for (const [ms, action, shown] of steps) {
+        await within(ms, action);
+        expect(container.textContent).to.equal(shown);
+      }
+    });
+
+    it('lets a run start the next, in its first step or later', async () => {
+      function* count(round) {
+        if (round) yield CPromise.delay(1);
+        return round < 3 ? yield hook.run(round + 1) : 'last';
+      }
+      await render(h(Probe, { fn: count }));
+      await within(5, () => hook.run(0));
+      expect(container.textContent).to.equal('fulfilled last');
+    });
+
+    it('keeps nothing of earlier runs', async () => {
+      await render(h(Probe, { fn: given => Promise.resolve(given).then(() => 'done') }));
+      await expectReleased(track => within(0, () => (hook.run(track()), hook.run(track()))));
+    });
+
     it("survives the double mount when a child's effect starts it", async () => {
       const Child = ({ run }) => useEffect(() => void run('a', 5), [run]);
       function Parent() {
@@ -144,6 +186,61 @@ describe(`React ${version}, in StrictMode`, () => {
       await show('b');
       await render(null);
       expect(log).to.eql(['a E_REASON_UNMOUNTED', 'b E_REASON_UNMOUNTED']);
+    });
+
+    const noting = id =>
+      function* () {
+        log.push(`on ${id}`);
+        this.defer(() => log.push(`off ${id}`));
+        yield [[noteCancel(`child ${id}`)]];
+      };
+    for (const [change, keyOf] of Object.entries({ 'a change of deps': () => 1, 'a change of key': id => id })) {
+      it(`runs the cleanup that does not wait before the next run, at ${change}`, async () => {
+        await render(h(Effect, { key: keyOf('a'), id: 'a', work: noting('a') }));
+        expect(take(log)).to.eql(['on a', 'child a E_REASON_UNMOUNTED', 'off a', 'on a']);
+        await render(h(Effect, { key: keyOf('b'), id: 'b', work: noting('b') }));
+        expect(take(log)).to.eql(['child a E_REASON_UNMOUNTED', 'off a', 'on b']);
+      });
+    }
+
+    it('does not hold the next run back for cleanup that waits', async () => {
+      const work = ({ defer }) => (log.push('on'), defer(() => CPromise.delay(5).then(() => log.push('off'))), never());
+      await render(h(Effect, { work }));
+      expect(take(log)).to.eql(['on', 'on']);
+      await render(null);
+      await within(5);
+    });
+
+    it('does not belong to a task in which flushSync runs it', async () => {
+      let task;
+      await within(0, () => {
+        task = CPromise.from(() => (flushSync(() => root.render(h(Effect, { work: noting('a') }))), never()));
+      });
+      await task.cancelAndWait();
+      expect(log).to.eql(['on a']);
+    });
+
+    it('goes on when its own run changes the deps with flushSync', async () => {
+      function Counter() {
+        const [id, setId] = useState(0);
+        useTaskEffect(
+          function* () {
+            this.defer(() => log.push(`off ${id}`));
+            log.push(`on ${id}`);
+            yield CPromise.delay(1);
+            if (!id) flushSync(() => setId(1));
+            yield never();
+          },
+          [id],
+        );
+      }
+      await act(async () => root.render(h(Counter)));
+      await within(5);
+      expect(log).to.eql(['on 0', 'off 0', 'on 1']);
+    });
+
+    it('keeps nothing of earlier runs', async () => {
+      await expectReleased((track, id) => render(h(Effect, { id, work: () => track(CPromise.from(never)) })));
     });
 
     it('reports a failure or a timeout', async () => {
@@ -185,6 +282,74 @@ describe(`React ${version}, in StrictMode`, () => {
     });
   });
 
+  const Sibling = ({ isHidden }) => {
+    if (isHidden) throw never();
+  };
+  const hiders = {
+    'a sibling that suspends': (isHidden, child) => h(Suspense, null, child, h(Sibling, { isHidden })),
+    ...(React.Activity && {
+      'an Activity': (isHidden, child) => h(React.Activity, { mode: isHidden ? 'hidden' : 'visible' }, child),
+    }),
+  };
+  for (const [hider, around] of Object.entries(hiders)) {
+    describe(`a component that is hidden by ${hider}`, () => {
+      const running = new Set();
+      let controls;
+      function* job(name) {
+        const entry = { name };
+        running.add(entry);
+        this.defer(() => running.delete(entry));
+        yield never();
+      }
+      const names = () => [...running].map(({ name }) => name).sort();
+      const withJobs = cancelable(() => ({ start: job }));
+      const Hooks = () => {
+        controls = { start: useTask(job).run };
+        useTaskEffect(() => job.call(CPromise.current(), 'mount'), []);
+      };
+      const components = {
+        hooks: Hooks,
+        'a wrapped function': withJobs(function Inner(props) {
+          controls = props;
+          useEffect(() => void props.start('mount'), []);
+        }),
+        'a wrapped class': withJobs(
+          class extends Component {
+            componentDidMount() {
+              (controls = this.props).start('mount');
+            }
+            render() {}
+          },
+        ),
+      };
+      for (const [kind, Page] of Object.entries(components)) {
+        it(`has all its work once when it shows again, and none after an unmount while hidden: ${kind}`, async () => {
+          await render(around(false, h(Page)));
+          await within(0, () => controls.start('click'));
+          for (const isHidden of [true, false, true, false]) await render(around(isHidden, h(Page)));
+          await within(0);
+          expect(names()).to.eql(['click', 'mount']);
+          await render(around(true, h(Page)));
+          await render(null);
+          await within(0);
+          expect(names()).to.eql([]);
+        });
+      }
+    });
+  }
+
+  it('cancels within the unmount itself', async () => {
+    const tasks = [];
+    const Page = cancelable(() => ({ never }))(props => {
+      const { run } = useTask(never);
+      useEffect(() => void tasks.splice(0, 2, run(), props.never()), []);
+    });
+    await render(h(Page));
+    act(() => root.render(null));
+    expect(tasks.map(task => task.isCanceled)).to.eql([true, true]);
+    await within(0);
+  });
+
   it('renders on a server, and starts nothing there', () => {
     const work = () => log.push('started');
     const Page = cancelable(() => ({ work }))(() => (useTaskEffect(work, []), useTask(work).status));
@@ -194,6 +359,7 @@ describe(`React ${version}, in StrictMode`, () => {
   it('refuses bad input by name', () => {
     expect(() => useTask()).to.throw(TypeError, 'fn must be');
     expect(() => useTask(never, { timeout: '1' })).to.throw(TypeError, 'timeout must be');
+    expect(() => useTask(never, { keepPrevious: 1 })).to.throw(TypeError, 'keepPrevious must be');
     expect(() => useTaskEffect(Promise.resolve())).to.throw(TypeError, 'work must be');
     expect(() => useTaskEffect(never, 1)).to.throw(TypeError, 'deps must be');
     expect(() => cancelable()).to.throw(TypeError, 'propsMapper must be');

@@ -36,6 +36,9 @@ export function Search() {
   });
   if (task.status === 'fulfilled') exact<string>()(task.value);
   exact<(query: string) => CPromise<string>>()(task.run);
+  if (task.status === 'pending') exact<undefined>()(task.value);
+  const kept = useTask(async (query: string) => query, { keepPrevious: true });
+  if (kept.status === 'pending') exact<string | undefined>()(kept.value);
   useTaskEffect(({ signal }) => fetch('/', { signal }), []);
 }
 
