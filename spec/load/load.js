@@ -3,7 +3,8 @@
 import { deepEqual, ok } from 'node:assert/strict';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Agent, createServer, get } from 'node:http';
-import { CPromise, forEach, once, poll } from 'cpromise';
+import { CPromise, exclusive, forEach, once, poll, shared } from 'cpromise';
+import { cpFetch } from 'cpromise/fetch';
 import { forRequest, main } from 'cpromise/node';
 
 const REQUESTS = Number(process.argv[2] ?? 100_000);
@@ -14,7 +15,16 @@ if (!Number.isInteger(REQUESTS) || REQUESTS < 1000)
   throw new TypeError('REQUESTS must be a whole number, 1000 or more');
 
 const storage = new AsyncLocalStorage();
-const counts = { answered: 0, dropped: 0, timedOut: 0, handlersCanceled: 0, upstreamAborted: 0 };
+const counts = {
+  answered: 0,
+  dropped: 0,
+  timedOut: 0,
+  handlersCanceled: 0,
+  upstreamAborted: 0,
+  retried: 0,
+  joined: 0,
+  replaced: 0,
+};
 const open = { handlers: 0, upstream: 0 };
 const faults = [];
 const heapUsed = () => (gc(), process.memoryUsage().heapUsed);
@@ -25,14 +35,14 @@ const waiting = [];
 const acquire = () => new Promise(resolve => (free.length ? resolve(free.pop()) : waiting.push(resolve)));
 const release = resource => (waiting.length ? waiting.shift()(resource) : free.push(resource));
 
-/** Serves `handler` for as long as the running task, and gives a function that asks it. */
+/** Serves `handler` for as long as the running task, and gives its address and a function that asks it. */
 function* listen(handler) {
   const server = createServer(handler).listen(0, '127.0.0.1');
   const agent = new Agent({ keepAlive: true });
   CPromise.current().defer(() => (agent.destroy(), server.close().closeAllConnections()));
   yield once(server, 'listening');
   const { port } = server.address();
-  return path =>
+  const ask = path =>
     new CPromise((resolve, reject, { onCancel }) => {
       const request = get({ host: '127.0.0.1', port, path, agent }, response =>
         response.toArray().then(chunks => resolve(chunks.join('')), reject),
@@ -40,6 +50,7 @@ function* listen(handler) {
       request.on('error', reject);
       onCancel(() => request.destroy());
     });
+  return { url: `http://127.0.0.1:${port}`, ask };
 }
 
 function answerUpstream(request, response) {
@@ -51,7 +62,28 @@ function answerUpstream(request, response) {
   if (!request.url.includes(STALLED)) setTimeout(() => response.end(request.url), Math.random() * 4);
 }
 
-function* handle(path, askUpstream) {
+/** The helpers that a server keeps for its whole life. */
+function createServices({ url, ask }) {
+  const fetchText = path => cpFetch(url + path, { timeout: 60_000 }).then(response => response.text());
+  return {
+    ask,
+    // One first attempt in ten fails.
+    fetchWithRetry(path) {
+      let attempts = 0;
+      const attempt = () =>
+        attempts++ || Math.random() > 0.1 ? fetchText(path) : (counts.retried++, CPromise.reject('busy'));
+      return CPromise.retry(attempt, { delay: 1 });
+    },
+    loadSettings: shared(() => (counts.joined--, fetchText('/settings'))),
+    // Each call ends only when the next replaces it, or its handler is canceled.
+    noteLatest: exclusive(function* (note) {
+      this.onCancel(() => counts.replaced++);
+      yield CPromise.delay(Infinity, note);
+    }),
+  };
+}
+
+function* handle(path, { ask, fetchWithRetry, loadSettings, noteLatest }) {
   const checkContext = () =>
     storage.getStore() === path || faults.push(`${path} ran in the context of ${storage.getStore()}`);
   const scope = CPromise.current();
@@ -59,7 +91,8 @@ function* handle(path, askUpstream) {
   scope.defer(() => (checkContext(), open.handlers--));
   scope.onCancel(() => (checkContext(), counts.handlersCanceled++));
   yield scope.use(acquire, resource => (checkContext(), release(resource)));
-  const part = name =>
+  noteLatest({ path, padding: Array(20).fill(path) });
+  const part = (name, askUpstream) =>
     function* () {
       try {
         return yield askUpstream(`${path}/${name}`);
@@ -67,16 +100,18 @@ function* handle(path, askUpstream) {
         checkContext();
       }
     };
-  const parts = CPromise.all([part('a'), part('b')]).timeout(path.includes(STALLED) ? 20 : 30_000);
+  const parts = CPromise.all([part('a', ask), part('b', fetchWithRetry), (counts.joined++, loadSettings())]).timeout(
+    path.includes(STALLED) ? 20 : 30_000,
+  );
   return yield parts.then(String).canceled(error => error.message);
 }
 
 main(function* () {
-  const askUpstream = yield* listen(answerUpstream);
-  const ask = yield* listen((request, response) =>
+  const services = createServices(yield* listen(answerUpstream));
+  const { ask } = yield* listen((request, response) =>
     storage.run(request.url, () =>
       forRequest(response, function* () {
-        response.end(yield handle(request.url, askUpstream));
+        response.end(yield handle(request.url, services));
       }),
     ),
   );
@@ -92,7 +127,8 @@ main(function* () {
     }
     const answer = yield ask(path);
     latency = performance.now() - start;
-    if (answer !== (path.includes(STALLED) ? 'timeout' : `${path}/a,${path}/b`)) faults.push(`${path} got ${answer}`);
+    if (answer !== (path.includes(STALLED) ? 'timeout' : `${path}/a,${path}/b,/settings`))
+      faults.push(`${path} got ${answer}`);
     counts[answer === 'timeout' ? 'timedOut' : 'answered']++;
   }
 
@@ -114,5 +150,6 @@ main(function* () {
     counts.handlersCanceled > counts.dropped / 10 && counts.upstreamAborted > 0,
     'the drops did not reach running handlers',
   );
+  ok(counts.retried > 0 && counts.joined > 0 && counts.replaced > 0, 'a helper was not put to work');
   ok(heaps[4] - heaps[1] < 2, 'the heap grew');
 });
