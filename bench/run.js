@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
 import { JOBS, LIBRARIES, PEERS } from './jobs.js';
 import { inOwnProcess, median } from './sample.js';
+import { PROCESSES, SHAPES, YARDSTICK } from './shapes.js';
 import { ratioOf, takeTurns } from './turns.js';
 
 const EXTRAS = ['scale', 'lateness', 'storage'];
@@ -85,14 +86,19 @@ if (jobs.includes('storage') && peers.includes('cpromise')) {
 }
 
 if (jobs.includes('scale') && peers.includes('cpromise')) {
-  const counts = ['10000', '100000', '1000000'];
-  const rows = [];
-  for (const shape of ['wide', 'deep', 'waiters', 'native']) {
-    console.error(`scale, ${shape}`);
-    rows.push([shape]);
-    for (const count of counts) rows.at(-1).push(format(await inOwnProcess('scale.js', shape, count)));
+  const tables = [
+    [{ ...SHAPES, ...YARDSTICK }, ['10000', '100000', '1000000']],
+    [PROCESSES, ['40', '400']],
+  ];
+  for (const [shapes, counts] of tables) {
+    const rows = [];
+    for (const shape of Object.keys(shapes)) {
+      console.error(`scale: ${shape}`);
+      rows.push([shape]);
+      for (const count of counts) rows.at(-1).push(format(await inOwnProcess('scale.js', shape, count)));
+    }
+    printTable(['µs for each', ...counts], rows);
   }
-  printTable(['ns per task', ...counts], rows);
 }
 
 if (jobs.includes('lateness') && peers.includes('cpromise')) {

@@ -1,56 +1,15 @@
-// Nanoseconds to start and cancel one task: node --expose-gc bench/scale.js SHAPE COUNT
-import assert from 'node:assert/strict';
-import { CPromise } from 'cpromise';
-import { immediate, times } from './jobs.js';
+// Microseconds for each unit of one shape at one size: node --expose-gc bench/scale.js SHAPE COUNT
 import { median, repeat } from './sample.js';
+import { PROCESSES, SHAPES, YARDSTICK } from './shapes.js';
 
-const [shape, count] = [process.argv[2], Number(process.argv[3])];
-let started, cleanups;
-
-function* waitFor(makeWork) {
-  started++;
-  try {
-    yield makeWork();
-  } finally {
-    cleanups++;
-  }
-}
-
-const forever = () => new CPromise(() => {});
-const down = depth => waitFor(() => (depth > 1 ? down(depth - 1) : forever()));
-const shapes = {
-  wide: () => times(count, () => waitFor(forever)),
-  deep: () => down(count),
-  waiters() {
-    const source = forever();
-    return times(count, () => waitFor(() => source));
-  },
-};
-
-/** The yardstick: as many async functions, suspended and then rejected, with no tree at all. */
-function startNative() {
-  const rejects = [];
-  const all = Promise.allSettled(
-    times(count, async () => {
-      started++;
-      try {
-        await new Promise((_, reject) => rejects.push(reject));
-      } finally {
-        cleanups++;
-      }
-    }),
-  );
-  return { cancelAndWait: () => (rejects.forEach(reject => reject()), all) };
-}
+const run = { ...SHAPES, ...PROCESSES, ...YARDSTICK }[process.argv[2]];
+const count = Number(process.argv[3]);
 
 async function measure() {
-  started = cleanups = 0;
   const start = performance.now();
-  const root = shape === 'native' ? startNative() : CPromise.from(shapes[shape]());
-  while (started < count) await immediate();
-  await root.cancelAndWait();
-  assert.equal(cleanups, count);
-  return ((performance.now() - start) * 1e6) / count;
+  // A shape with a costly set-up gives the time at which the part to measure began.
+  const from = (await run(count)) ?? start;
+  return ((performance.now() - from) * 1000) / count;
 }
 
 await repeat(measure, 300, 1);
