@@ -10,13 +10,11 @@ export interface UseTaskOptions {
   timeout?: number | undefined;
   /** At most one render for progress in this many milliseconds. By default 50. */
   throttle?: number | undefined;
+  /** Keeps the last value while the next run is pending, and if that is canceled. */
+  keepPrevious?: boolean | undefined;
 }
 
-/** Options of a `useTask` that may go on showing an earlier value. */
-export interface KeepPreviousOptions extends UseTaskOptions {
-  /** Keeps the last value while the next run is pending, and if that is canceled. */
-  keepPrevious: boolean | undefined;
-}
+type Keeping = UseTaskOptions & { keepPrevious: boolean | undefined };
 
 /** How the latest run stands. `Kept` is what an earlier run may have left in `value`. */
 export type TaskState<T, Kept = never> = { progress: number } & (
@@ -46,11 +44,11 @@ const IDLE = { status: 'idle', value: undefined, error: undefined, progress: 0 }
  */
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
-  options: KeepPreviousOptions,
+  options: Keeping,
 ): TaskState<Awaited<T>, Awaited<T>> & TaskControls<A, Awaited<T>>;
 export function useTask<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
-  options: KeepPreviousOptions,
+  options: Keeping,
 ): TaskState<Returned<R>, Returned<R>> & TaskControls<A, Returned<R>>;
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
@@ -62,7 +60,7 @@ export function useTask<A extends unknown[], R>(
 ): TaskState<Returned<R>> & TaskControls<A, Returned<R>>;
 export function useTask(
   fn: unknown,
-  options?: Partial<KeepPreviousOptions>,
+  options?: UseTaskOptions,
 ): TaskState<unknown, unknown> & TaskControls<unknown[], unknown> {
   const { timeout = Infinity, throttle = 50, keepPrevious } = optionsOf(options);
   checkFunction(fn, 'fn');
