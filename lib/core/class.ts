@@ -69,7 +69,7 @@ const members = {
     return addThen(this, onFulfilled, onRejected);
   },
   catch(onRejected: unknown, errorClass: unknown) {
-    return typeof errorClass === 'function' && typeof onRejected === 'function'
+    return typeof errorClass === 'function' && errorClass.prototype && typeof onRejected === 'function'
       ? addCatch(throughThen(this), onRejected as AnyFunction, error => error instanceof errorClass)
       : addThen(throughThen(this), undefined, onRejected);
   },

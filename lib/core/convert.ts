@@ -1,3 +1,4 @@
+import { isObject } from './kinds.js';
 import { Node } from './node.js';
 
 // The protocol of c-promise2, by which an object that is no thenable stands for a promise.
@@ -5,6 +6,7 @@ const TO_CPROMISE = Symbol.for('toCPromise');
 
 /** The promise that `value` stands for, or else `value`. */
 export function converted(value: unknown): unknown {
-  const convert = (value as Record<symbol, unknown> | undefined)?.[TO_CPROMISE];
+  // A proxy, such as a remote object's, may answer any read with a function.
+  const convert = isObject(value) && TO_CPROMISE in value && value[TO_CPROMISE];
   return typeof convert === 'function' ? convert.call(value, Node.prototype.constructor) : value;
 }

@@ -2,12 +2,12 @@
 import { standIns, waitForNative } from './bridge.js';
 import { stopBelow } from './cancel.js';
 import type { AnyFunction } from './check.js';
+import { converted } from './convert.js';
 import type { CanceledError } from './errors.js';
 import { answerFor } from './failure.js';
 import { end, fail } from './finish.js';
 import { endWithInput, follow, isPlainNode, runningSourceOf, sourceOf, suspend } from './follow.js';
 import { captureContext, nativeThen } from './host.js';
-import { converted } from './convert.js';
 import { checkWork, isGenerator, isGeneratorFunction, isObject } from './kinds.js';
 import { extrasOf, Flag, Node } from './node.js';
 import { noteYieldAfterCancel } from './overrun.js';
@@ -69,11 +69,10 @@ function createChild(task: Node, work: Steps | AnyFunction): Node {
   return child;
 }
 
-/** The node to wait for in place of a yielded object, unless that is only a value. */
+/** The node to wait for in place of a yielded object that is no new child, unless that is only a value. */
 function sourceOfYield(task: Node, yielded: object): Node | undefined {
   if (task.flags & Flag.Canceled) return runningPartOf(yielded, task.reason!);
   if (Array.isArray(yielded)) return runArray(yielded);
-  if (isGenerator(yielded) || isGeneratorFunction(yielded)) return createChild(task, yielded);
   checkWork(yielded, 'a yielded value');
   return sourceOf(converted(yielded));
 }
@@ -104,8 +103,11 @@ function suspendOn(task: Node, yielded: unknown): Node | undefined {
         task.flags &= ~Flag.Running;
         return;
       }
-      source = withOwner(task, () => sourceOfYield(task, yielded as object));
-      isNew = !then && source?.onTurn === resumeTask;
+      const isSteps = !(task.flags & Flag.Canceled) && (isGenerator(yielded) || isGeneratorFunction(yielded));
+      source = withOwner(task, () =>
+        isSteps ? createChild(task, yielded as Steps) : sourceOfYield(task, yielded as object),
+      );
+      isNew = isSteps && source!.onTurn === resumeTask;
     } catch (error) {
       hasFailed = true;
       yielded = error;

@@ -62,7 +62,12 @@ describeBoth('c-promise2', original.CPromise, Ours, (CPromise, pick) => {
   });
 
   it('converts an object that has a toCPromise method', async () => {
-    const convertible = { [Symbol.for('toCPromise')]: Class => Class.resolve('converted') };
+    const convertible = {
+      [Symbol.for('toCPromise')]: Class =>
+        Class.run(function* () {
+          return yield sleep(1, 'converted');
+        }),
+    };
     const results = [CPromise.resolve(convertible), yielded(convertible), CPromise.race([convertible])];
     expect(await Promise.all(results)).to.eql(results.map(() => 'converted'));
   });
@@ -148,13 +153,24 @@ describeBoth('c-promise2', original.CPromise, Ours, (CPromise, pick) => {
   });
 });
 
+describe('what only looks like a part of c-promise2', () => {
+  it('is left alone', async () => {
+    const remote = new Proxy({}, { get: (_, key) => (key === Symbol.for('toCPromise') ? expect.fail : undefined) });
+    expect((await Ours.resolve(remote)) === remote).to.equal(true);
+    expect(
+      await Ours.reject(boom).catch(
+        () => 'caught',
+        () => {},
+      ),
+    ).to.equal('caught');
+    expect(await [done => done(null, 1), done => done(null, 2)].map(Ours.promisify)[1]()).to.equal(2);
+  });
+});
+
 describe('a subclass with a then of its own', () => {
-  class Doubled extends Ours {
-    then(onFulfilled, onRejected) {
-      return super
-        .finally(() => {})
-        .then(value => value * 2)
-        .then(onFulfilled, onRejected);
+  class Guarded extends Ours {
+    then(...handlers) {
+      return super.catch(() => 'fallback').then(...handlers);
     }
   }
   class Lazy extends Ours {
@@ -165,7 +181,7 @@ describe('a subclass with a then of its own', () => {
   }
 
   it('may use the other members in it', async () => {
-    expect(await new Doubled(resolve => resolve(0))).to.equal(0);
+    expect(await new Guarded((_, reject) => reject(boom))).to.equal('fallback');
   });
 
   it('is canceled through it, and not asked by work that is canceled already', async () => {
