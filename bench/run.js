@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
 import { JOBS, LIBRARIES, PEERS } from './jobs.js';
 import { inOwnProcess, median } from './sample.js';
-import { PROCESSES, SHAPES, YARDSTICK } from './shapes.js';
+import { PATTERNS, PROCESSES, TREES, YARDSTICK } from './shapes.js';
 import { ratioOf, takeTurns } from './turns.js';
 
 const EXTRAS = ['scale', 'lateness', 'storage'];
@@ -87,7 +87,8 @@ if (jobs.includes('storage') && peers.includes('cpromise')) {
 
 if (jobs.includes('scale') && peers.includes('cpromise')) {
   const tables = [
-    [{ ...SHAPES, ...YARDSTICK }, ['10000', '100000', '1000000']],
+    [{ ...TREES, ...YARDSTICK }, ['10000', '100000', '1000000']],
+    [PATTERNS, ['1000', '10000', '100000']],
     [PROCESSES, ['40', '400']],
   ];
   for (const [shapes, counts] of tables) {

@@ -57,7 +57,7 @@ function turnstile(count) {
   return { gates: gates.map(gate => gate.promise), openAll };
 }
 
-export const SHAPES = {
+export const TREES = {
   'A wide tree': canceledTree((waitFor, count) => times(count, () => waitFor(forever))),
 
   'A deep tree': canceledTree((waitFor, count) => {
@@ -69,7 +69,9 @@ export const SHAPES = {
     const source = forever();
     return times(count, () => waitFor(() => source));
   }),
+};
 
+export const PATTERNS = {
   'Defers beside as many children': count =>
     leaving(
       count,
@@ -146,6 +148,9 @@ export const SHAPES = {
     assert.ok(runs > 2 * count);
   },
 };
+
+/** The shapes whose work is all done by the package's own code. */
+export const SHAPES = { ...TREES, ...PATTERNS };
 
 export const PROCESSES = {
   async 'Canceling processes'(count) {
