@@ -6,10 +6,11 @@ import { isNeeded, wouldDeadlock } from './keepers.js';
 import { Flag, type Group, type Node, type Waiter } from './node.js';
 import { refreshPause } from './pause.js';
 import { catchUp } from './progress.js';
+import { parentOf } from './relations.js';
 import { enqueue } from './scheduler.js';
 import { abandonForeign, announceStop } from './signal.js';
 import { clearTimer } from './timer.js';
-import { leaveParent, noteCanceledChild, parentOf } from './tree.js';
+import { leaveParent, noteCanceledChild } from './tree.js';
 import { stopWaiting } from './waiters.js';
 
 /** One cancel in progress. */

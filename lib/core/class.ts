@@ -10,12 +10,13 @@ import { NativePromise } from './host.js';
 import { addCatch, addFinally, addThen } from './link.js';
 import { listen, toSignal } from './listen.js';
 import { extrasOf, Flag, nameOf, Node } from './node.js';
-import { createWithOptions, setTimeLimit } from './options.js';
+import { createWithOptions } from './options.js';
 import { requestPause } from './pause.js';
 import { readProgress, weightOf } from './progress.js';
 import { onProgress } from './progress-listener.js';
 import { setAtomic } from './protect.js';
 import { isCanceledError } from './reasons.js';
+import { setTimeLimit } from './time-limit.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from './types.js';
 
 // A registered symbol, so that copies of the package recognize each other's promises.

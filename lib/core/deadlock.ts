@@ -1,7 +1,8 @@
 // Notices tasks that keep others out, and wait for those very others.
 import { reportWarning } from './callbacks.js';
 import { nextTurn } from './host.js';
-import { extrasOf, Flag, type Group, type Node, nodeOf, waitsOf } from './node.js';
+import { extrasOf, Flag, type Group, type Node } from './node.js';
+import { nodeOf, waitsOf } from './relations.js';
 import type { Scope } from './scope.js';
 
 // It is only for a warning, so it gives up on a large tree and does not slow that down.

@@ -1,4 +1,5 @@
-import { Flag, type Node, waitsOf } from './node.js';
+import { Flag, type Node } from './node.js';
+import { waitsOf } from './relations.js';
 
 /** Whether any of a canceled task's tree can go on without waiting, and only needs its turn. */
 export function hasTurnDue(task: object): boolean {

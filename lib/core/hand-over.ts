@@ -5,9 +5,10 @@ import { stopBelow } from './cancel.js';
 import { noop } from './host.js';
 import { extrasOf, Flag, Node } from './node.js';
 import { refreshPause } from './pause.js';
+import { childrenOf, parentOf } from './relations.js';
 import { enqueue } from './scheduler.js';
 import { reasonOf } from './signal.js';
-import { adoptAsFirst, childrenOf, leaveParent, move, noteCanceledChild, parentOf } from './tree.js';
+import { adoptAsFirst, leaveParent, move, noteCanceledChild } from './tree.js';
 
 const sizeOf = (node: Node | undefined): number => (node ? (node.extras?.bundled ?? 1) : 0);
 

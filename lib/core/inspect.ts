@@ -1,8 +1,8 @@
 import { check } from './check.js';
-import { Flag, type Group, nameOf, Node, waitsOf } from './node.js';
+import { Flag, type Group, nameOf, Node } from './node.js';
 import { readProgress } from './progress.js';
+import { childrenOf, waitsOf } from './relations.js';
 import { traces } from './trace.js';
-import { childrenOf } from './tree.js';
 import type { CPromise } from './types.js';
 
 /** A snapshot of one node of a task tree. */

@@ -1,5 +1,6 @@
 // Two searches up through parents and waiters. A cancel needs them only for work that is shared.
-import { Flag, type Node, nodeOf } from './node.js';
+import { Flag, type Node } from './node.js';
+import { nodeOf } from './relations.js';
 
 /**
  * Whether a shield, or a live task outside the stopping tree, waits for `node`, directly or not.

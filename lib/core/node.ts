@@ -253,16 +253,6 @@ export function extrasOf(node: Node): Extras {
   return (node.extras ??= {});
 }
 
-/** The node on whose behalf a waiter waits. */
-export function nodeOf(waiter: Waiter): Node {
-  return waiter.flags & Flag.Edge ? (waiter as Edge).group : (waiter as Node);
-}
-
-/** The waiters through which a pending node waits. */
-export function waitsOf(node: Node): Iterable<Waiter> {
-  return node.flags & Flag.Group && node.work ? (node.work as Group).edges : [node];
-}
-
 /** The label of a node, or else the name of its function. */
 export function nameOf(node: Node): string | undefined {
   return node.extras?.label ?? (node.origin?.name || undefined);

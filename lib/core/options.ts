@@ -1,22 +1,8 @@
-import { cancel } from './cancel.js';
 import { checkDuration, checkOptional, optionsOf } from './check.js';
-import { E_REASON_TIMEOUT } from './errors.js';
 import { listen, toSignal } from './listen.js';
-import { extrasOf, Flag, type Node } from './node.js';
-import { clearTimer, startTimer } from './timer.js';
+import { extrasOf, type Node } from './node.js';
+import { setTimeLimit } from './time-limit.js';
 import type { Options } from './types.js';
-
-function expire(node: Node): void {
-  cancel(node, E_REASON_TIMEOUT);
-}
-
-/** Cancels `node` with a `TimeoutError` after `ms`, in place of any earlier limit. */
-export function setTimeLimit(node: Node, ms: number): void {
-  if (node.flags & Flag.Uncancelable) return;
-  const extras = extrasOf(node);
-  clearTimer(extras.timeout);
-  extras.timeout = startTimer(node, ms, expire);
-}
 
 /** Checks the options, and only then makes the node that they apply to. */
 export function createWithOptions(create: () => Node, options: Options | undefined): Node {

@@ -1,7 +1,7 @@
-import { type Callback, extrasOf, Flag, type Node, nodeOf, waitsOf } from './node.js';
+import { type Callback, extrasOf, Flag, type Node } from './node.js';
+import { nodeOf, parentOf, waitsOf } from './relations.js';
 import { enqueue } from './scheduler.js';
 import { holdTimer, runTimer } from './timer.js';
-import { parentOf } from './tree.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
 function shouldPause(node: Node): boolean {

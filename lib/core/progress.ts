@@ -1,17 +1,7 @@
 // Progress flows from a source to its waiters, but only along nodes that are `Watched`. In a chain it passes
 // over the waiting links that nobody listens to. They catch up when they are asked, or when their turn comes.
-import {
-  type Callback,
-  type Edge,
-  extrasOf,
-  Flag,
-  type Group,
-  type Handlers,
-  type Node,
-  nodeOf,
-  type Waiter,
-  waitsOf,
-} from './node.js';
+import { type Callback, type Edge, extrasOf, Flag, type Group, type Handlers, type Node, type Waiter } from './node.js';
+import { nodeOf, waitsOf } from './relations.js';
 
 // Listeners are called only once the tree is in order again, since they may change it.
 const dueCalls: Callback[] = [];

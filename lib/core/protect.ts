@@ -1,10 +1,11 @@
 // Shields and detached work.
 import { check } from './check.js';
 import { checkWork } from './kinds.js';
-import { Flag, type Node, waitsOf } from './node.js';
+import { Flag, type Node } from './node.js';
 import { withOwner } from './owner.js';
 import { refreshPause } from './pause.js';
-import { leaveParent, parentOf } from './tree.js';
+import { parentOf, waitsOf } from './relations.js';
+import { leaveParent } from './tree.js';
 import { createTask, startWork } from './work.js';
 
 /** Takes a node, and all that it waits for, out of the tree. */

@@ -2,8 +2,9 @@ import { cancel } from './cancel.js';
 import { CanceledError } from './errors.js';
 import { extrasOf, Flag, type Node } from './node.js';
 import { refreshPause } from './pause.js';
+import { parentOf } from './relations.js';
 import type { Scope } from './scope.js';
-import { move, parentOf } from './tree.js';
+import { move } from './tree.js';
 
 function isBelow(node: Node | null, ancestor: Node): boolean {
   while (node && node !== ancestor) node = parentOf(node);

@@ -4,11 +4,12 @@ import { handOverChildren } from './hand-over.js';
 import { extrasOf, Flag, type Node } from './node.js';
 import { callProgressListeners, raiseProgress } from './progress.js';
 import { isQuiet, unneeded } from './reasons.js';
+import { parentOf } from './relations.js';
 import { enqueue } from './scheduler.js';
 import { reasonOf } from './signal.js';
 import { clearTimer } from './timer.js';
 import { extendTrace, inheritTrace } from './trace.js';
-import { leaveParent, parentOf } from './tree.js';
+import { leaveParent } from './tree.js';
 import { reportIfUnhandled } from './unhandled.js';
 import { wakeWaiters } from './waiters.js';
 

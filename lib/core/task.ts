@@ -9,7 +9,7 @@ import { end, fail } from './finish.js';
 import { endWithInput, follow, isPlainNode, runningSourceOf, sourceOf, suspend } from './follow.js';
 import { captureContext, nativeThen } from './host.js';
 import { checkWork, isGenerator, isGeneratorFunction, isObject } from './kinds.js';
-import { extrasOf, Flag, Node } from './node.js';
+import { extrasOf, Flag, type Node } from './node.js';
 import { noteYieldAfterCancel } from './overrun.js';
 import { swapOwner, withOwner } from './owner.js';
 import { countYield } from './progress.js';

@@ -5,7 +5,8 @@
 // The core only calls the methods of a tether that it finds, so a program that ties nothing carries none of this.
 import { isNeeded } from './keepers.js';
 import { isObject } from './kinds.js';
-import { extrasOf, Flag, type Group, type Handlers, type Node, nodeOf, type Tether } from './node.js';
+import { extrasOf, Flag, type Group, type Handlers, type Node, type Tether } from './node.js';
+import { nodeOf } from './relations.js';
 import type { Scope } from './scope.js';
 
 /** Waiters that leave do not stop such work, and so close nothing that it has taken. */

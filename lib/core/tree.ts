@@ -1,21 +1,8 @@
 // Who owns whom.
 import { extrasOf, Flag, Node, type Resume } from './node.js';
 import { owner } from './owner.js';
+import { parentOf } from './relations.js';
 import { enqueue } from './scheduler.js';
-
-/** The owner of a node. */
-export function parentOf({ parent }: Node): Node | null {
-  return parent && parent.flags & Flag.Bundle ? parent.parent : parent;
-}
-
-/** A list of what a node owns. */
-export function childrenOf(node: Node, children: Node[] = []): Node[] {
-  for (let child = node.firstChild; child; child = child.nextSibling) {
-    if (child.flags & Flag.Bundle) childrenOf(child, children);
-    else children.push(child);
-  }
-  return children;
-}
 
 /** Makes `child`, which has no parent, the first child of `parent`, which has others. */
 export function adoptAsFirst(parent: Node, child: Node): void {

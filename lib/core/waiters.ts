@@ -1,7 +1,8 @@
 // Who waits for whom.
-import { Flag, type Group, type Node, nodeOf, type Waiter } from './node.js';
+import { Flag, type Group, type Node, type Waiter } from './node.js';
 import { refreshPause } from './pause.js';
 import { watch } from './progress.js';
+import { nodeOf } from './relations.js';
 import { enqueue } from './scheduler.js';
 import { inheritTrace } from './trace.js';
 

@@ -1,0 +1,26 @@
+// Reads how nodes are related. tree.ts and waiters.ts change that.
+import { type Edge, Flag, type Group, type Node, type Waiter } from './node.js';
+
+/** The owner of a node. */
+export function parentOf({ parent }: Node): Node | null {
+  return parent && parent.flags & Flag.Bundle ? parent.parent : parent;
+}
+
+/** A list of what a node owns. */
+export function childrenOf(node: Node, children: Node[] = []): Node[] {
+  for (let child = node.firstChild; child; child = child.nextSibling) {
+    if (child.flags & Flag.Bundle) childrenOf(child, children);
+    else children.push(child);
+  }
+  return children;
+}
+
+/** The node on whose behalf a waiter waits. */
+export function nodeOf(waiter: Waiter): Node {
+  return waiter.flags & Flag.Edge ? (waiter as Edge).group : (waiter as Node);
+}
+
+/** The waiters through which a pending node waits. */
+export function waitsOf(node: Node): Iterable<Waiter> {
+  return node.flags & Flag.Group && node.work ? (node.work as Group).edges : [node];
+}
