@@ -18,7 +18,7 @@ const ENTRIES = {
 };
 
 const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
-const CORE_TYPES = './core/types.js';
+const CORE_TYPES = './base/types.js';
 
 const common = { bundle: true, target: 'es2022', sourcemap: true, packages: 'external', logLevel: 'warning' };
 
@@ -123,7 +123,7 @@ await Promise.all([
     stdin: {
       contents: `export * from './index.js';
         export { cpFetch } from './platform/fetch.js';
-        import { keepName } from './core/class-name.js';
+        import { keepName } from './base/class-name.js';
         import { QueueFullError } from './index.js';
         keepName(QueueFullError, 'QueueFullError');`,
       resolveDir: 'lib',

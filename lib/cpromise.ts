@@ -1,8 +1,5 @@
 // Puts the class's statics together.
-import { combinators } from './combinators/index.js';
-import type { Combinators } from './combinators/types.js';
-import { CanceledError, type CancelCode, CODES, TimeoutError } from './core/errors.js';
-import { Core } from './core/index.js';
+import { CanceledError, type CancelCode, CODES, TimeoutError } from './base/errors.js';
 import type {
   CoreConstructor,
   CoreStatics,
@@ -10,7 +7,10 @@ import type {
   Returned,
   TaskFunction,
   TaskScope,
-} from './core/types.js';
+} from './base/types.js';
+import { combinators } from './combinators/index.js';
+import type { Combinators } from './combinators/types.js';
+import { Core } from './core/surface/index.js';
 import { retry, type RetryOptions } from './flow/retry.js';
 
 type Codes = { readonly [Code in CancelCode]: Code };

@@ -8,9 +8,9 @@ export {
   E_REASON_TIMEOUT,
   E_REASON_UNMOUNTED,
   TimeoutError,
-} from './core/errors.js';
-export { inspectTree, taskTrace, type TreeNode } from './core/inspect.js';
-export { lazy } from './core/lazy.js';
+} from './base/errors.js';
+export { inspectTree, taskTrace, type TreeNode } from './core/watch/inspect.js';
+export { lazy } from './core/surface/lazy.js';
 export type {
   CallerThis,
   ConstructorOptions,
@@ -29,7 +29,7 @@ export type {
   TaskFunction,
   TaskScope,
   Work,
-} from './core/types.js';
+} from './base/types.js';
 export { exclusive, type ExclusiveOptions } from './flow/exclusive.js';
 export { forEach, type ForEachOptions } from './flow/for-each.js';
 export { formatTree } from './flow/format-tree.js';

@@ -1,12 +1,12 @@
 // What all combinators share: wait for inputs, and let go of the rest once the result is known.
-import { reportError } from '../core/callbacks.js';
-import { stopBelow } from '../core/cancel.js';
-import { answerFor, claimFailure } from '../core/failure.js';
-import { decide, end, fail } from '../core/finish.js';
-import { type Edge, Flag, type Group, type Node } from '../core/node.js';
-import { reportProgress, weightOf } from '../core/progress.js';
-import { unneeded } from '../core/reasons.js';
-import { createNode } from '../core/tree.js';
+import { unneeded } from '../base/reasons.js';
+import { answerFor, claimFailure } from '../core/settle/failure.js';
+import { decide, end, fail } from '../core/settle/finish.js';
+import { reportError } from '../core/state/callbacks.js';
+import { type Edge, Flag, type Group, type Node } from '../core/state/node.js';
+import { stopBelow } from '../core/stop/cancel.js';
+import { createNode } from '../core/tree/tree.js';
+import { reportProgress, weightOf } from '../core/watch/progress.js';
 
 /** What makes one combinator differ from another. */
 export interface Policy {

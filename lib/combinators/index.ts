@@ -1,7 +1,7 @@
-import { checkDuration } from '../core/check.js';
-import { from } from '../core/create.js';
-import type { Node } from '../core/node.js';
-import { setArrayRunner } from '../core/task.js';
+import { checkDuration } from '../base/check.js';
+import { setArrayRunner } from '../core/run/task.js';
+import type { Node } from '../core/state/node.js';
+import { from } from '../core/surface/create.js';
 import type { Policy } from './gathering.js';
 import { gather } from './inputs.js';
 import { pool } from './pool.js';

@@ -1,18 +1,18 @@
 // Starts the inputs of a combinator, and makes it wait for them.
-import { stopBelow } from '../core/cancel.js';
-import { check } from '../core/check.js';
-import { converted } from '../core/convert.js';
-import { reject } from '../core/create.js';
-import { isPlainNode, sourceOf } from '../core/follow.js';
-import { nextMicrotask } from '../core/host.js';
-import { checkWork, isGenerator, isObject } from '../core/kinds.js';
-import { type Edge, Flag, Node } from '../core/node.js';
-import { swapOwner } from '../core/owner.js';
-import { unneeded } from '../core/reasons.js';
-import { checkHeadroom, countStart } from '../core/stack.js';
-import { runArray, runningPartOf } from '../core/task.js';
-import { hold, waitFor, wake } from '../core/waiters.js';
-import { createTask, startWork } from '../core/work.js';
+import { check } from '../base/check.js';
+import { nextMicrotask } from '../base/host.js';
+import { checkWork, isGenerator, isObject } from '../base/kinds.js';
+import { unneeded } from '../base/reasons.js';
+import { converted } from '../core/run/convert.js';
+import { isPlainNode, sourceOf } from '../core/run/follow.js';
+import { runArray, runningPartOf } from '../core/run/task.js';
+import { createTask, startWork } from '../core/run/work.js';
+import { type Edge, Flag, Node } from '../core/state/node.js';
+import { swapOwner } from '../core/state/owner.js';
+import { checkHeadroom, countStart } from '../core/state/stack.js';
+import { stopBelow } from '../core/stop/cancel.js';
+import { reject } from '../core/surface/create.js';
+import { hold, waitFor, wake } from '../core/tree/waiters.js';
 import { concludeIfDone, createGroup, Gathering, onEdgeTurn, type Policy } from './gathering.js';
 
 /** Starts one input of `group`, and gives the node to wait for unless it is a plain value. */

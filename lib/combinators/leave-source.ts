@@ -1,10 +1,10 @@
 // How long the close of a source is waited for, and where its error goes.
-import { reportError } from '../core/callbacks.js';
-import { withResolvers } from '../core/create.js';
-import { NativePromise, noop } from '../core/host.js';
-import { extrasOf, Flag, type Node } from '../core/node.js';
-import { shield } from '../core/protect.js';
-import { clearTimer, startTimer } from '../core/timer.js';
+import { NativePromise, noop } from '../base/host.js';
+import { reportError } from '../core/state/callbacks.js';
+import { extrasOf, Flag, type Node } from '../core/state/node.js';
+import { clearTimer, startTimer } from '../core/state/timer.js';
+import { withResolvers } from '../core/surface/create.js';
+import { shield } from '../core/surface/protect.js';
 import type { Reader } from './source.js';
 
 const STREAM_CLOSE_MS = 250;

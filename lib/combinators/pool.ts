@@ -1,15 +1,15 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the group's inputs, so it is paused, canceled and waited for like the others.
-import { stopBelow } from '../core/cancel.js';
-import { type AnyFunction, checkCount, checkOptional, checkOptionalFunction, optionsOf } from '../core/check.js';
-import { createPending } from '../core/create.js';
-import { E_REASON_TIMEOUT } from '../core/errors.js';
-import { follow } from '../core/follow.js';
-import { checkWork } from '../core/kinds.js';
-import { type Edge, extrasOf, Flag, type Node } from '../core/node.js';
-import { withOwner } from '../core/owner.js';
-import type { Steps } from '../core/types.js';
-import { callAsTask, createTask } from '../core/work.js';
+import { type AnyFunction, checkCount, checkOptional, checkOptionalFunction, optionsOf } from '../base/check.js';
+import { E_REASON_TIMEOUT } from '../base/errors.js';
+import { checkWork } from '../base/kinds.js';
+import type { Steps } from '../base/types.js';
+import { follow } from '../core/run/follow.js';
+import { callAsTask, createTask } from '../core/run/work.js';
+import { type Edge, extrasOf, Flag, type Node } from '../core/state/node.js';
+import { withOwner } from '../core/state/owner.js';
+import { stopBelow } from '../core/stop/cancel.js';
+import { createPending } from '../core/surface/create.js';
 import { createGroup, Gathering, HELPER, type Policy } from './gathering.js';
 import { connect, createEdge, startInput } from './inputs.js';
 import { abandonSource, leaveSource } from './leave-source.js';

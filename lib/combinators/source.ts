@@ -1,8 +1,8 @@
 // One way to read a source of items, and to close it when it is left early.
-import { check } from '../core/check.js';
-import { noop } from '../core/host.js';
-import { tagOf } from '../core/kinds.js';
-import { Node } from '../core/node.js';
+import { check } from '../base/check.js';
+import { noop } from '../base/host.js';
+import { tagOf } from '../base/kinds.js';
+import { Node } from '../core/state/node.js';
 
 /** An open source. */
 export interface Reader {

@@ -1,4 +1,4 @@
-import type { CPromise, Result, Returned, Steps, TaskFunction, TaskScope, Work } from '../core/types.js';
+import type { CPromise, Result, Returned, Steps, TaskFunction, TaskScope, Work } from '../base/types.js';
 
 /** Where `all`, `allSettled` and `forEach` take their items from. */
 export type Source<T> =

@@ -1,7 +1,7 @@
 // The interface of cancelable-promise 4. All links of a chain share one cancel, which silences them.
-import { checkFunction } from '../core/check.js';
-import { keepName } from '../core/class-name.js';
-import { markAsWrapper } from '../core/wrapped.js';
+import { checkFunction } from '../base/check.js';
+import { keepName } from '../base/class-name.js';
+import { markAsWrapper } from '../base/wrapped.js';
 import { CPromise, E_REASON_TIMEOUT } from '../index.js';
 
 interface Chain {

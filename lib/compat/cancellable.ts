@@ -1,5 +1,5 @@
 // The interface of the package cancellable.
-import { checkFunction } from '../core/check.js';
+import { checkFunction } from '../base/check.js';
 import { CanceledError, CPromise } from '../index.js';
 
 /** What `cancellation` rejects with. */

@@ -1,5 +1,5 @@
-import { checkFunction } from '../core/check.js';
-import { checkWork } from '../core/kinds.js';
+import { checkFunction } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
 import { CPromise, exclusive, type Returned } from '../index.js';
 import { cancelable, type CancelablePromise } from './cancelable-promise.js';
 

@@ -1,7 +1,7 @@
 // The interface of p-cancelable 4.
-import { checkFunction } from '../core/check.js';
-import { keepName } from '../core/class-name.js';
-import { markAsWrapper } from '../core/wrapped.js';
+import { checkFunction } from '../base/check.js';
+import { keepName } from '../base/class-name.js';
+import { markAsWrapper } from '../base/wrapped.js';
 import { CanceledError, CPromise } from '../index.js';
 
 /** What a canceled `PCancelable` rejects with. */

@@ -1,5 +1,5 @@
 // The interface of Promistop.
-import { checkFunction, checkOptional, optionsOf } from '../core/check.js';
+import { checkFunction, checkOptional, optionsOf } from '../base/check.js';
 import { CPromise } from '../index.js';
 
 /** Options of `makeCancellable`. */

@@ -1,6 +1,6 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
-import { check, checkFunction } from '../core/check.js';
-import { keepName } from '../core/class-name.js';
+import { check, checkFunction } from '../base/check.js';
+import { keepName } from '../base/class-name.js';
 import { CanceledError, CPromise, E_REASON_TIMEOUT } from '../index.js';
 
 /** The default reason of a token. */

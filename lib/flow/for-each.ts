@@ -1,8 +1,8 @@
+import { checkFunction, optionsOf } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
+import type { CPromise, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 import type { Mapper, Source } from '../combinators/types.js';
-import { checkFunction, optionsOf } from '../core/check.js';
-import { checkWork } from '../core/kinds.js';
-import type { CPromise, Steps } from '../core/types.js';
 
 /** Options of `forEach`. */
 export interface ForEachOptions {

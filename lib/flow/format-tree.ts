@@ -1,5 +1,5 @@
-import { inspectTree, type TreeNode } from '../core/inspect.js';
-import type { CPromise } from '../core/types.js';
+import type { CPromise } from '../base/types.js';
+import { inspectTree, type TreeNode } from '../core/watch/inspect.js';
 
 // Deeper levels are not indented further, so that the text grows only with the number of nodes.
 const DEEPEST_INDENT = 300;

@@ -1,7 +1,7 @@
 // What `exclusive` and `shared` have in common: a function whose calls are tasks, grouped by a key.
-import { type AnyFunction, checkFunction, optionsOf } from '../core/check.js';
-import { checkWork } from '../core/kinds.js';
-import type { CPromise, TaskScope } from '../core/types.js';
+import { type AnyFunction, checkFunction, optionsOf } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
+import type { CPromise, TaskScope } from '../base/types.js';
 
 /** Options of `exclusive` and `shared`. */
 export interface KeyOptions<A extends unknown[], This = unknown> {

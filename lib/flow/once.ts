@@ -1,6 +1,6 @@
-import { check } from '../core/check.js';
-import { Core } from '../core/index.js';
-import type { CPromise } from '../core/types.js';
+import { check } from '../base/check.js';
+import type { CPromise } from '../base/types.js';
+import { Core } from '../core/surface/index.js';
 
 /** The part of an `EventTarget` that `once` uses. */
 export interface EventTargetLike {

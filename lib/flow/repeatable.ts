@@ -1,5 +1,5 @@
-import { check } from '../core/check.js';
-import { checkWork } from '../core/kinds.js';
+import { check } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
 
 /** Refuses work that can run only once, such as a promise or a generator object. */
 export function checkRepeatable(work: unknown, name = 'work'): void {

@@ -1,6 +1,6 @@
-import { DeadlockWatch } from '../core/deadlock.js';
-import { Core } from '../core/index.js';
-import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../core/types.js';
+import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../base/types.js';
+import { Core } from '../core/surface/index.js';
+import { DeadlockWatch } from '../core/watch/deadlock.js';
 import { type Call, keyed, type KeyOptions } from './keyed.js';
 
 interface Run {

@@ -1,8 +1,8 @@
+import { check, optionsOf } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
+import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import { check, optionsOf } from '../core/check.js';
-import { Core } from '../core/index.js';
-import { checkWork } from '../core/kinds.js';
-import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../core/types.js';
+import { Core } from '../core/surface/index.js';
 
 /** Options of `someFirst`. */
 export interface SomeFirstOptions<F> {

@@ -1,5 +1,5 @@
 // The entry `cpromise/fetch`.
-import { check, checkDuration, checkFunction, optionsOf } from '../core/check.js';
+import { check, checkDuration, checkFunction, optionsOf } from '../base/check.js';
 import { CPromise } from '../index.js';
 import { type CpResponse, makeReadersCancelable } from './fetch-body.js';
 import { openExchange } from './fetch-exchange.js';

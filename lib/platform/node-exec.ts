@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { check } from '../core/check.js';
+import { check } from '../base/check.js';
 import { CPromise, type Steps, TimeoutError } from '../index.js';
 import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './node-exec-options.js';
 import { tieToProgram } from './node-orphans.js';

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { checkWork } from '../core/kinds.js';
+import { checkWork } from '../base/kinds.js';
 import { CPromise, inspectTree, type TaskFunction, taskTrace, type Work } from '../index.js';
 import { exitWhenFlushed } from './node-exit.js';
 import { onUnclaimedSignal } from './node-unclaimed.js';

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import { check } from '../core/check.js';
-import { checkWork } from '../core/kinds.js';
+import { check } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
 import { CPromise, type Result, type TaskFunction, type Work } from '../index.js';
 
 type AnyResponse = ServerResponse | Http2ServerResponse;

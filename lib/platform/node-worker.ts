@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { check } from '../core/check.js';
+import { check } from '../base/check.js';
 import { CPromise } from '../index.js';
 import { printOutput, startingPoint } from './node-worker-start.js';
 

@@ -8,7 +8,7 @@ import {
   useEffect,
   useState,
 } from 'react';
-import { check, checkFunction } from '../core/check.js';
+import { check, checkFunction } from '../base/check.js';
 import { CPromise, type Returned, type Steps } from '../index.js';
 import { type Lifetime, useLifetime } from './react-lifetime.js';
 import { Remounts } from './react-remounts.js';

@@ -1,7 +1,7 @@
 import { type DependencyList, useEffect } from 'react';
-import { check, checkFunction } from '../core/check.js';
-import { hasTurnDue } from '../core/due.js';
-import { checkWork } from '../core/kinds.js';
+import { check, checkFunction } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
+import { hasTurnDue } from '../core/watch/due.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { reportFailure } from './react-lifetime.js';
 

@@ -1,6 +1,6 @@
 import { useInsertionEffect, useRef, useState } from 'react';
-import { type AnyFunction, checkDuration, checkFunction, checkOptional, optionsOf } from '../core/check.js';
-import { checkWork } from '../core/kinds.js';
+import { type AnyFunction, checkDuration, checkFunction, checkOptional, optionsOf } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
 import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../index.js';
 import { isPlainCancel, reportFailure, useLifetime } from './react-lifetime.js';
 

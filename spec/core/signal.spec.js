@@ -1,4 +1,4 @@
-import { markAsWrapper } from '../../lib/core/wrapped.ts';
+import { markAsWrapper } from '../../lib/base/wrapped.ts';
 import {
   boom,
   CanceledError,

@@ -73,7 +73,7 @@ describe('the built package', () => {
     const importsOf = file => metafile.inputs[file].imports.filter(each => !each.external).map(each => each.path);
     const unsorted = new Set(Object.keys(metafile.inputs));
     const nextLeaf = () => [...unsorted].find(file => !importsOf(file).some(each => unsorted.has(each)));
-    expect(unsorted).to.include('lib/core/cancel.ts');
+    expect(unsorted).to.include('lib/core/stop/cancel.ts');
     while (unsorted.delete(nextLeaf()));
     expect([...unsorted]).to.eql([]);
   });

@@ -1,0 +1,12 @@
+import { isObject } from '../../base/kinds.js';
+import { Node } from '../state/node.js';
+
+// The protocol of c-promise2, by which an object that is no thenable stands for a promise.
+const TO_CPROMISE = Symbol.for('toCPromise');
+
+/** The promise that `value` stands for, or else `value`. */
+export function converted(value: unknown): unknown {
+  // A proxy, such as a remote object's, may answer any read with a function.
+  const convert = isObject(value) && TO_CPROMISE in value && value[TO_CPROMISE];
+  return typeof convert === 'function' ? convert.call(value, Node.prototype.constructor) : value;
+}

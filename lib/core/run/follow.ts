@@ -1,0 +1,144 @@
+// The promise resolution procedure: a node takes on the outcome of a thenable.
+import type { AnyFunction } from '../../base/check.js';
+import type { CanceledError } from '../../base/errors.js';
+import { nativeThen, noop } from '../../base/host.js';
+import { isEager, isObject, isThenable } from '../../base/kinds.js';
+import { WRAPPED } from '../../base/wrapped.js';
+import { answerFor } from '../settle/failure.js';
+import { end, fail } from '../settle/finish.js';
+import { settle } from '../settle/settle.js';
+import { Flag, Node, type Resume } from '../state/node.js';
+import { withOwner } from '../state/owner.js';
+import { checkHeadroom, countStart } from '../state/stack.js';
+import { stopBelow } from '../stop/cancel.js';
+import { cancelForeign } from '../stop/signal.js';
+import { standIns } from '../tree/bridge.js';
+import { waitFor } from '../tree/waiters.js';
+
+const sharedMembers = Node.prototype as Node & PromiseLike<unknown>;
+let beingAsked: Node | undefined;
+
+const passValue = (value: unknown): unknown => value;
+
+function passError(error: unknown): never {
+  throw error;
+}
+
+/** Resumes a node whose outcome is that of its source, or a cancel. */
+export function endWithInput(node: Node): void {
+  if (node.flags & Flag.Canceled) {
+    answerFor(node, node.source);
+    end(node);
+  } else if (node.flags & Flag.InputFailed) reject(node, node.value);
+  else end(node, node.value);
+}
+
+function reject(node: Node, error: unknown): void {
+  if (!(node.flags & Flag.Foreign)) return fail(node, error);
+  // A stand-in holds no failure: nobody reports a foreign rejection that comes too late.
+  node.flags |= Flag.Canceled | Flag.Ended;
+  node.reason = error as Node['reason'];
+  settle(node);
+}
+
+/** Gives a pair of functions of which only the first call counts, and none after a cancel. */
+export function resolversOf(node: Node): [resolve: (value?: unknown) => void, reject: (error?: unknown) => void] {
+  let isResolved = false;
+  return [
+    value => {
+      if (isResolved || node.flags & Flag.Canceled) return;
+      isResolved = true;
+      follow(node, value);
+    },
+    error => {
+      if (isResolved || node.flags & Flag.Canceled) return;
+      isResolved = true;
+      reject(node, error);
+    },
+  ];
+}
+
+function pendingStandInOf(thenable: object): Node | undefined {
+  const known = standIns.get(thenable);
+  return known && !(known.flags & Flag.Settled) ? known : undefined;
+}
+
+function createStandIn(thenable: object, then: AnyFunction): Node {
+  // A thenable may answer at once with another, or with itself.
+  checkHeadroom();
+  const standIn = new Node(Flag.Foreign, endWithInput);
+  standIn.work = thenable;
+  if (standIns.has(thenable) || 'cancel' in thenable) standIns.set(thenable, standIn);
+  const [onValue, onError] = resolversOf(standIn);
+  countStart(1);
+  try {
+    withOwner(null, () => then.call(thenable, onValue, onError));
+  } catch (error) {
+    onError(error);
+  }
+  countStart(-1);
+  return standIn;
+}
+
+/** Whether `value` is a node that can be waited for as it is, with no `then` but ours. */
+export function isPlainNode(value: unknown): value is Node {
+  return value instanceof Node && (value as Node & PromiseLike<unknown>).then === sharedMembers.then;
+}
+
+/** What to wait for in place of `node`: the node itself, or a link from the `then` that a subclass has given it. */
+export function throughThen(node: Node & Partial<PromiseLike<unknown>>): Node {
+  // That `then` may use the other members, which lead back here.
+  if (node.then === sharedMembers.then || node === beingAsked) return node;
+  const previous = beingAsked;
+  beingAsked = node;
+  try {
+    const link = node.then!(passValue, passError);
+    return link instanceof Node ? link : (sourceOf(link) ?? node);
+  } finally {
+    beingAsked = previous;
+  }
+}
+
+/** The node to wait for in place of `value`, if it is a thenable. Throws what reading `then` throws. */
+export function sourceOf(value: unknown): Node | undefined {
+  if (!isObject(value)) return;
+  if (value instanceof Node) return throughThen(value);
+  const { then, [WRAPPED]: wrapped } = value as { then?: unknown; [WRAPPED]?: unknown };
+  if (typeof then !== 'function') return;
+  return wrapped ? sourceOf(wrapped) : (pendingStandInOf(value) ?? createStandIn(value, then as AnyFunction));
+}
+
+/** `sourceOf` for canceled work, which must not start a thenable that waits to be asked. */
+export function runningSourceOf(value: unknown, reason: CanceledError): Node | undefined {
+  if (value instanceof Node) return value;
+  if (!isThenable(value)) return;
+  if (WRAPPED in value || isEager(value) || pendingStandInOf(value)) return sourceOf(value);
+  try {
+    nativeThen.call(value, undefined, noop);
+  } catch {
+    // It is no native promise inside, so the host will not report its rejection.
+  }
+  cancelForeign(value as object, reason);
+}
+
+/** Makes `node` wait for `source`. A node that has been canceled meanwhile lets go of it at once. */
+export function suspend(node: Node, source: Node): void {
+  node.flags &= ~Flag.Running;
+  waitFor(node, source);
+  if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
+}
+
+/** Ends `node` with `value`, or with the outcome of `value` if that is a thenable. */
+export function follow(node: Node, value: unknown, resume: Resume = endWithInput): void {
+  let source: Node | undefined;
+  node.flags |= Flag.Running;
+  try {
+    source = node.flags & Flag.Canceled ? runningSourceOf(value, node.reason!) : sourceOf(value);
+    if (source === node || value === node) throw new TypeError('A promise cannot be resolved with itself');
+  } catch (error) {
+    return reject(node, error);
+  }
+  if (!source) return end(node, value);
+  node.onTurn = resume;
+  suspend(node, source);
+}

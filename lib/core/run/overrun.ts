@@ -1,0 +1,30 @@
+// Warnings about canceled tasks that keep yielding.
+import { isGeneratorFunction } from '../../base/kinds.js';
+import { warn } from '../state/callbacks.js';
+import { extrasOf, type Node } from '../state/node.js';
+
+const SUSPECT_SHIELD_COUNT = 100;
+
+// Each evaluation of a function expression is a new function, so its text stands for its place in
+// the code. A bare generator object does not lead to its function, only to that one's prototype.
+const warnedTexts = new Set<string>();
+const warnedPrototypes = new WeakSet<object>();
+
+function isFirstWarning({ origin, work }: Node): boolean {
+  const text = isGeneratorFunction(origin) && origin.name + String(origin);
+  const key = text || (Object.getPrototypeOf(work) ?? work);
+  const warned = (text ? warnedTexts : warnedPrototypes) as Set<unknown>;
+  return !warned.has(key) && !!warned.add(key);
+}
+
+/** Notes a yield of a canceled task, and warns if it looks like a mistake. */
+export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
+  const extras = extrasOf(task);
+  if (isShielded && (extras.shields = (extras.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
+  if (!isFirstWarning(task)) return;
+  warn(
+    task,
+    `yielded ${isShielded ? `${SUSPECT_SHIELD_COUNT} shields` : 'again'} after its cancel. ` +
+      'Rethrow the cancel with CanceledError.rethrow(error), or wrap cleanup in CPromise.shield(work).',
+  );
+}

@@ -1,0 +1,196 @@
+// Drives generators.
+import type { AnyFunction } from '../../base/check.js';
+import type { CanceledError } from '../../base/errors.js';
+import { captureContext, nativeThen } from '../../base/host.js';
+import { checkWork, isGenerator, isGeneratorFunction, isObject } from '../../base/kinds.js';
+import type { Steps } from '../../base/types.js';
+import { answerFor } from '../settle/failure.js';
+import { end, fail } from '../settle/finish.js';
+import { extrasOf, Flag, type Node } from '../state/node.js';
+import { swapOwner, withOwner } from '../state/owner.js';
+import { scopeOf } from '../state/scope.js';
+import { expireStride, isSliceOver } from '../state/slice.js';
+import { countStart } from '../state/stack.js';
+import { stopBelow } from '../stop/cancel.js';
+import { standIns, waitForNative } from '../tree/bridge.js';
+import { createNode } from '../tree/tree.js';
+import { waitFor, wake } from '../tree/waiters.js';
+import { countYield } from '../watch/progress.js';
+import { converted } from './convert.js';
+import { endWithInput, follow, isPlainNode, runningSourceOf, sourceOf, suspend } from './follow.js';
+import { noteYieldAfterCancel } from './overrun.js';
+
+const enum Entry {
+  Next,
+  Throw,
+  Return,
+}
+
+/** Runs an array as `all` of it. The combinators are built on the core, and hand it in. */
+export let runArray: (inputs: unknown[]) => Node;
+
+/** Sets `runArray`. */
+export function setArrayRunner(runner: typeof runArray): void {
+  runArray = runner;
+}
+
+/** The part of `work` that is already running. A canceled task lets go of that, and starts none of the rest. */
+export function runningPartOf(work: unknown, reason: CanceledError): Node | undefined {
+  if (!Array.isArray(work)) return runningSourceOf(work, reason);
+  const found = new Set(work);
+  const running: Node[] = [];
+  for (const each of found) {
+    try {
+      if (Array.isArray(each)) for (const inner of each) found.add(inner);
+      const source = runningSourceOf(each, reason);
+      if (source) running.push(source);
+    } catch {
+      // What cannot be read is not running.
+    }
+  }
+  return runArray(running);
+}
+
+/** Makes the child for a yielded generator, without taking its first step. */
+function createChild(task: Node, work: Steps | AnyFunction): Node {
+  const child = createNode(Flag.Task, endWithInput);
+  child.context = task.context;
+  if (typeof work === 'function') {
+    const scope = scopeOf(child);
+    child.origin = work;
+    try {
+      child.work = withOwner(child, () => work.call(scope, scope));
+    } catch (error) {
+      fail(child, error);
+      return child;
+    }
+  } else child.work = work;
+  child.onTurn = resumeTask;
+  return child;
+}
+
+/** The node to wait for in place of a yielded object that is no new child, unless that is only a value. */
+function sourceOfYield(task: Node, yielded: object): Node | undefined {
+  if (task.flags & Flag.Canceled) return runningPartOf(yielded, task.reason!);
+  if (Array.isArray(yielded)) return runArray(yielded);
+  checkWork(yielded, 'a yielded value');
+  return sourceOf(converted(yielded));
+}
+
+/** Suspends a task at a checkpoint that it reaches when it is already canceled. */
+function suspendCanceled(task: Node, source: Node | undefined): void {
+  const isShielded = !!source && !!(source.flags & Flag.Shielded);
+  if (isShielded || task.flags & Flag.CancelThrown) noteYieldAfterCancel(task, isShielded);
+  if (source && !isShielded) return suspend(task, source);
+  task.flags &= ~Flag.Running;
+  // A shield is no checkpoint, so work that the cleanup has started goes on.
+  if (source) return waitFor(task, source);
+  wake(task, false, undefined);
+  stopBelow(task, task.reason!);
+}
+
+/** Suspends `task` on what it yielded. Gives the child that has to take its first step, if there is one. */
+function suspendOn(task: Node, yielded: unknown): Node | undefined {
+  let source: Node | undefined;
+  let hasFailed = false;
+  let isNew = false;
+  if (isPlainNode(yielded)) source = yielded;
+  else if (isObject(yielded)) {
+    try {
+      const { then, cancel } = yielded as { then?: unknown; cancel?: unknown };
+      if (then === nativeThen && !cancel && !(task.flags & Flag.Canceled) && !standIns.has(yielded)) {
+        waitForNative(task, yielded as Promise<unknown>);
+        task.flags &= ~Flag.Running;
+        return;
+      }
+      const isSteps = !(task.flags & Flag.Canceled) && (isGenerator(yielded) || isGeneratorFunction(yielded));
+      source = withOwner(task, () =>
+        isSteps ? createChild(task, yielded as Steps) : sourceOfYield(task, yielded as object),
+      );
+      isNew = isSteps && source!.onTurn === resumeTask;
+    } catch (error) {
+      hasFailed = true;
+      yielded = error;
+    }
+  } else if (yielded === undefined) expireStride();
+
+  if (task.flags & Flag.Canceled) suspendCanceled(task, source);
+  else if (source) suspend(task, source);
+  else {
+    task.flags &= ~Flag.Running;
+    wake(task, hasFailed, yielded);
+  }
+  return isNew ? source : undefined;
+}
+
+/** Runs a generator to its next yield. A yielded generator starts in the same loop, at no cost in stack. */
+function step(task: Node, entry: Entry, input: unknown): void {
+  for (;;) {
+    const steps = task.work as Steps;
+    const previous = swapOwner(task);
+    let isDone: boolean | undefined;
+    let value: unknown;
+    task.flags |= Flag.Running;
+    try {
+      ({ done: isDone, value } =
+        entry === Entry.Next ? steps.next(input) : entry === Entry.Throw ? steps.throw(input) : steps.return(input));
+    } catch (error) {
+      swapOwner(previous);
+      return fail(task, error);
+    }
+    swapOwner(previous);
+    if (isDone) {
+      task.work = null;
+      return isObject(value) ? follow(task, value) : end(task, value);
+    }
+    const child = suspendOn(task, value);
+    if (!child || child.flags & Flag.Canceled) return;
+    if (child.flags & Flag.Paused || isSliceOver()) return wake(child, false, undefined);
+    task = child;
+    entry = Entry.Next;
+    input = undefined;
+  }
+}
+
+/** A canceled task gets the cancel thrown at it once. After that it is closed, except at a shield. */
+function resumeCanceled(task: Node, source: Node | null): void {
+  const closings = task.extras?.closings ?? 0;
+  // A `return()` that passes through `yield*` into a `finally` that yields is forgotten. After the
+  // second one, handing a shield's result back would only start the next round of a loop.
+  if (source && source.flags & Flag.Shielded && closings < 2) {
+    source.flags |= Flag.Claimed;
+    return step(task, task.flags & Flag.InputFailed ? Entry.Throw : Entry.Next, task.value);
+  }
+  task.flags |= Flag.Running;
+  if (source && !(task.flags & Flag.Left)) source.holders--;
+  answerFor(task, source);
+  if (task.flags & Flag.CancelThrown) {
+    extrasOf(task).closings = closings + 1;
+    return step(task, Entry.Return, undefined);
+  }
+  task.flags |= Flag.CancelThrown;
+  step(task, Entry.Throw, task.reason);
+}
+
+function resumeTask(task: Node): void {
+  const { source } = task;
+  if (task.flags & Flag.Weighted && !(task.flags & Flag.Canceled)) {
+    task.flags |= Flag.Running;
+    countYield(task, source);
+  }
+  const { flags, value } = task;
+  task.source = null;
+  if (flags & Flag.Canceled) return resumeCanceled(task, source);
+  task.value = undefined;
+  step(task, flags & Flag.InputFailed ? Entry.Throw : Entry.Next, value);
+}
+
+/** Runs a generator as `task`, up to its first yield. */
+export function runGenerator(task: Node, steps: Steps): void {
+  task.work = steps;
+  task.onTurn = resumeTask;
+  task.context = captureContext();
+  countStart(1);
+  step(task, Entry.Next, undefined);
+  countStart(-1);
+}

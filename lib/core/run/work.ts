@@ -1,0 +1,52 @@
+// Starts work of any kind as a task.
+import type { AnyFunction } from '../../base/check.js';
+import { checkWork, isGenerator } from '../../base/kinds.js';
+import { fail } from '../settle/finish.js';
+import { Flag, type Node } from '../state/node.js';
+import { swapOwner, withOwner } from '../state/owner.js';
+import { scopeOf } from '../state/scope.js';
+import { checkHeadroom, countStart } from '../state/stack.js';
+import { createNode } from '../tree/tree.js';
+import { endWithInput, follow } from './follow.js';
+import { runArray, runGenerator, runningPartOf } from './task.js';
+
+/** Makes a task that belongs to the running owner. The caller starts it at once. */
+export function createTask(flags = 0): Node {
+  checkHeadroom();
+  return createNode(Flag.Task | Flag.Running | flags, endWithInput);
+}
+
+/** Calls `fn` as the body of `task`, and runs or follows what it returns. `this` defaults to the scope. */
+export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: unknown[]): Node {
+  const previous = swapOwner(task);
+  let result: unknown;
+  let isSteps = false;
+  let hasThrown = false;
+  task.origin ??= fn;
+  countStart(1);
+  try {
+    result = fn.apply(thisArg ?? scopeOf(task), args);
+    isSteps = isGenerator(result);
+    if (!isSteps) checkWork(result);
+  } catch (error) {
+    hasThrown = true;
+    result = error;
+  }
+  countStart(-1);
+  swapOwner(previous);
+  if (hasThrown) fail(task, result);
+  else if (isSteps) runGenerator(task, result as Generator);
+  else follow(task, result);
+  return task;
+}
+
+/** Starts `work` as `task`. */
+export function startWork(task: Node, work: unknown): Node {
+  if (task.flags & Flag.Canceled) {
+    const running = withOwner(task, () => runningPartOf(work, task.reason!));
+    follow(task, running);
+  } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
+  else if (isGenerator(work)) runGenerator(task, work);
+  else follow(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
+  return task;
+}

@@ -1,0 +1,48 @@
+// Every failure has one keeper at a time, so that it is reported once and never lost.
+import { isCanceledError } from '../../base/reasons.js';
+import { reportError } from '../state/callbacks.js';
+import { extrasOf, type Failure, Flag, type Node } from '../state/node.js';
+import { foretellFailure } from '../tree/waiters.js';
+import { inheritTrace } from '../watch/trace.js';
+
+let failureCount = 0;
+
+/** Wraps an error that was thrown just now. */
+export function createFailure(error: unknown, inCleanup: boolean): Failure {
+  return { error, order: ++failureCount, inCleanup };
+}
+
+/** Makes `node` reject with `failure`. Of two, the first stays and the other goes to `onError`. */
+export function recordFailure(node: Node, failure: Failure): void {
+  const extras = extrasOf(node);
+  const held = extras.failure;
+  const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
+  node.flags |= Flag.Failed;
+  if (!held) for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) foretellFailure(waiter);
+  if (isFirst) extras.failure = failure;
+  if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
+}
+
+/**
+ * Takes charge of the failure of `source`, for a node that has stopped wanting its result. It gives
+ * nothing if there is none, if a live waiter gets it, or if it is only a cancel.
+ */
+export function claimFailure(node: Node, source: Node | null): Failure | undefined {
+  const failure = source?.extras?.failure;
+  if (!failure || source.flags & Flag.Claimed) return;
+  const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
+  if (source.holders && !stoppedTogether) return;
+  source.flags |= Flag.Claimed;
+  if (failure.error === node.reason || (!failure.inCleanup && isCanceledError(failure.error))) return;
+  inheritTrace(node, failure.error, source);
+  return source.flags & Flag.Shielded ? { ...failure, inCleanup: true } : failure;
+}
+
+/** For a canceled node: a cleanup error of `source` replaces the cancel, any other is reported. */
+export function answerFor(node: Node, source: Node | null): void {
+  const failure = claimFailure(node, source);
+  if (!failure) return;
+  // A link passes on whatever it gets, since a rejection handler may follow.
+  if (failure.inCleanup || node.flags & Flag.Link) recordFailure(node, failure);
+  else reportError(failure.error);
+}

@@ -1,0 +1,64 @@
+// Children that outlive a success move up, so that they stay in the tree. To move each by itself at every
+// level would cost their number times the depth, so they travel in a bundle. A bundle is never empty, and
+// holds no other bundle.
+import { noop } from '../../base/host.js';
+import { extrasOf, Flag, Node } from '../state/node.js';
+import { childrenOf, parentOf } from '../state/relations.js';
+import { enqueue } from '../state/scheduler.js';
+import { stopBelow } from '../stop/cancel.js';
+import { reasonOf } from '../stop/signal.js';
+import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/tree.js';
+import { refreshPause } from '../watch/pause.js';
+
+const sizeOf = (node: Node | undefined): number => (node ? (node.extras?.bundled ?? 1) : 0);
+
+/** Adds `child`, or what it holds, to the end of `bundle`. Of two bundles the larger is kept, and given back. */
+function pack(bundle: Node | undefined, child: Node): Node {
+  const bundled = sizeOf(bundle) + sizeOf(child);
+  if (child.flags & Flag.Bundle && sizeOf(child) > sizeOf(bundle)) {
+    leaveParent(child);
+    for (const each of bundle ? childrenOf(bundle).reverse() : []) {
+      leaveParent(each);
+      adoptAsFirst(child, each);
+    }
+    bundle = child;
+  } else {
+    bundle ??= new Node(Flag.Bundle | Flag.Decided, noop);
+    for (const each of child.flags & Flag.Bundle ? childrenOf(child) : [child]) move(each, bundle);
+  }
+  extrasOf(bundle).bundled = bundled;
+  return bundle;
+}
+
+/** Stops what has come up to a parent that stopped its other children earlier. */
+function stopLatecomers(bundle: Node): void {
+  if (bundle.parent) stopBelow(bundle, reasonOf(bundle.parent));
+}
+
+/** Gives the children of a node that has fulfilled to its parent. */
+export function handOverChildren(node: Node, wasPaused: number): void {
+  const heir = parentOf(node);
+  const isStopping = heir && heir.flags & Flag.Stopping;
+  // Here they go no further, so each can be looked at.
+  const arrived = !heir || isStopping ? childrenOf(node) : [];
+  let bundle: Node | undefined;
+  if (heir) {
+    for (let child; (child = node.firstChild);) {
+      if (child.flags & Flag.Canceled) {
+        move(child, heir);
+        noteCanceledChild(child);
+      } else bundle = pack(bundle, child);
+    }
+  } else arrived.forEach(leaveParent);
+
+  if (bundle) {
+    move(bundle, heir);
+    bundle.flags = (bundle.flags & ~Flag.Paused) | wasPaused;
+    refreshPause(bundle);
+    if (isStopping && heir.flags & Flag.Ended) {
+      bundle.onTurn = stopLatecomers;
+      enqueue(bundle);
+    }
+  }
+  for (const child of arrived) if (child.flags & Flag.Paused) refreshPause(child);
+}

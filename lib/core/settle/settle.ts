@@ -1,0 +1,87 @@
+import { isQuiet, unneeded } from '../../base/reasons.js';
+import { extrasOf, Flag, type Node } from '../state/node.js';
+import { parentOf } from '../state/relations.js';
+import { enqueue } from '../state/scheduler.js';
+import { clearTimer } from '../state/timer.js';
+import { cancel, stopBelow } from '../stop/cancel.js';
+import { reasonOf } from '../stop/signal.js';
+import { leaveParent } from '../tree/tree.js';
+import { wakeWaiters } from '../tree/waiters.js';
+import { callProgressListeners, raiseProgress } from '../watch/progress.js';
+import { extendTrace, inheritTrace } from '../watch/trace.js';
+import { claimFailure, createFailure, recordFailure } from './failure.js';
+import { handOverChildren } from './hand-over.js';
+import { reportIfUnhandled } from './unhandled.js';
+
+/** Finds a keeper for a failure, once the node's waiters have had their turn. */
+function routeFailure(node: Node): void {
+  const { flags, holders } = node;
+  const parent = parentOf(node);
+  const failure = node.extras!.failure!;
+  const { error } = failure;
+  leaveParent(node);
+  if (flags & Flag.Claimed) return;
+
+  if (parent && flags & Flag.Spawned && !holders && !isQuiet(error)) {
+    if (error === parent.reason) return;
+    inheritTrace(parent, error, node);
+    const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);
+    node.flags |= Flag.Claimed;
+    const wasStopping = parent.flags & Flag.Stopping;
+    recordFailure(parent, { ...failure, inCleanup });
+    if (wasStopping) return;
+    // A parent for which it is too late to be canceled must still stop its other children at once.
+    if (!cancel(parent, unneeded(error))) stopBelow(parent, reasonOf(parent));
+    if (parent.flags & Flag.Ended) enqueue(parent);
+    return;
+  }
+
+  let keeper = parent;
+  while (keeper && (keeper.flags & (Flag.Decided | Flag.Stopping)) === Flag.Decided) keeper = keeper.parent;
+  if (keeper && keeper.flags & Flag.Stopping && (failure.inCleanup || flags & Flag.Shielded)) {
+    const claimed = claimFailure(keeper, node);
+    if (claimed) recordFailure(keeper, claimed);
+  }
+  reportIfUnhandled(node);
+}
+
+function fixOutcome(node: Node): void {
+  const { flags, reason } = node;
+  if (!(flags & Flag.Failed)) {
+    if ((flags & (Flag.Canceled | Flag.Recovered)) !== Flag.Canceled) {
+      node.flags |= Flag.Fulfilled;
+      return;
+    }
+    // A timeout is a failure of the node that it was set on, and of no other.
+    if (flags & Flag.CancelRoot && !isQuiet(reason)) extrasOf(node).failure = createFailure(reason, false);
+  }
+  const failure = node.extras?.failure;
+  node.flags |= Flag.Rejected;
+  node.value = failure ? failure.error : reason;
+  if (failure) extendTrace(node, failure.error);
+}
+
+/** Settles a node that has ended and has nothing left to wait for. */
+export function settle(node: Node): void {
+  fixOutcome(node);
+  const { flags } = node;
+  node.flags &= ~Flag.Paused;
+  node.work = node.context = null;
+  if (flags & Flag.Watched && flags & Flag.Fulfilled) raiseProgress(node, 1);
+  wakeWaiters(node);
+  if (node.firstChild) handOverChildren(node, flags & Flag.Paused);
+
+  const { extras } = node;
+  if (extras?.failure) {
+    node.onTurn = routeFailure;
+    enqueue(node);
+  } else leaveParent(node);
+
+  if (flags & Flag.Watched) callProgressListeners();
+  if (!extras) return;
+  const { onSettled } = extras;
+  clearTimer(extras.timeout);
+  extras.onSettled = extras.onCancel = extras.abort = extras.canceledChildren = undefined;
+  extras.onProgress = extras.onPause = extras.onResume = undefined;
+  if (onSettled) for (const callback of onSettled) callback();
+}

@@ -1,0 +1,55 @@
+// Calls into user code that may come in the middle of some task's step. Such code belongs to no
+// task, and what it throws must not unwind the runtime.
+import { captureContext, NativePromise } from '../../base/host.js';
+import { isThenable } from '../../base/kinds.js';
+import { isQuiet } from '../../base/reasons.js';
+import { settings } from './config.js';
+import { type Callback, nameOf, type Node } from './node.js';
+import { withOwner } from './owner.js';
+
+function callHook<A>(hook: Callback<A>, argument: A): void {
+  try {
+    withOwner(null, () => hook(argument));
+  } catch (error) {
+    void NativePromise.reject(error);
+  }
+}
+
+/** Hands an error that has nowhere else to go to `onError`. */
+export function reportError(error: unknown): void {
+  if (!isQuiet(error)) callHook(settings.onError, error);
+}
+
+/** Hands a message to `onWarning`. */
+export function reportWarning(message: string): void {
+  callHook(settings.onWarning, `cpromise: ${message}`);
+}
+
+/** Tells `onWarning` what `task` did. */
+export function warn(task: Node, what: string): void {
+  reportWarning(`task "${nameOf(task) ?? 'anonymous'}" ${what}`);
+}
+
+/** Calls a handler outside any task, and reports what it throws or rejects with. */
+export function callHandler(handler: () => unknown): void {
+  try {
+    withOwner(null, () => {
+      const result = handler();
+      // A CPromise reports its own failure, and a waiter would keep it from being stopped.
+      if (isThenable(result) && !('cancel' in result)) result.then(undefined, reportError);
+    });
+  } catch (error) {
+    reportError(error);
+  }
+}
+
+/** Ties `fn` to the caller's async context. */
+export function bindContext<A = void>(fn: Callback<A>): Callback<A> {
+  const context = captureContext();
+  return context ? argument => context.runInAsyncScope(fn, undefined, argument) : fn;
+}
+
+/** Makes a user's handler safe to call at any time, in the async context that registered it. */
+export function bindHandler<A = void>(handler: (argument: A) => unknown): Callback<A> {
+  return bindContext(argument => callHandler(() => handler(argument)));
+}

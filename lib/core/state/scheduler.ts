@@ -1,0 +1,50 @@
+// The run queue. Every wake-up passes through it, which is why depth costs no call stack.
+import { nextMicrotask } from '../../base/host.js';
+import { extrasOf, Flag, type Node, type Waiter } from './node.js';
+import { isSliceOver, onNextSlice } from './slice.js';
+
+// Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
+const BATCH = 256;
+
+let first: Waiter | null = null;
+let last: Waiter | null = null;
+
+/** Whether the queue is being drained, or will be. */
+export let isBusy = false;
+
+function drain(): void {
+  for (let count = 0; first; count++) {
+    if (count === BATCH) return nextMicrotask(drain);
+    if (isSliceOver()) return onNextSlice(drain);
+    const waiter = first as Node;
+    first = waiter.nextWaiter;
+    if (!first) last = null;
+    waiter.nextWaiter = null;
+    const flags = (waiter.flags &= ~Flag.Queued);
+    if (flags & Flag.Paused) extrasOf(waiter).isParked = true;
+    else if (flags & (Flag.Edge | Flag.Ended) || !waiter.context) waiter.onTurn(waiter);
+    else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
+  }
+  isBusy = false;
+}
+
+/** Queues a call of the waiter's `onTurn`, unless one is queued already. */
+export function enqueue(waiter: Waiter): void {
+  if (waiter.flags & Flag.Queued) return;
+  waiter.flags |= Flag.Queued;
+  if (last) last.nextWaiter = waiter;
+  else first = waiter;
+  last = waiter;
+  if (isBusy) return;
+  isBusy = true;
+  nextMicrotask(drain);
+}
+
+/** Like `enqueue`, but saves a microtask. The caller is one, in the node's own async context. */
+export function resumeFromMicrotask(node: Node): void {
+  if (isBusy || node.flags & Flag.Paused || isSliceOver()) return enqueue(node);
+  isBusy = true;
+  node.onTurn(node);
+  if (first) drain();
+  else isBusy = false;
+}

@@ -1,0 +1,16 @@
+import type { TaskScope } from '../../base/types.js';
+import type { Node } from './node.js';
+
+/** What user code sees of its node. scope-members.ts gives it its members. */
+export class Scope {
+  node: Node;
+
+  constructor(node: Node) {
+    this.node = node;
+  }
+}
+
+/** The scope of a node, made on first use. */
+export function scopeOf(node: Node): TaskScope {
+  return (node.scope ??= new Scope(node)) as TaskScope;
+}

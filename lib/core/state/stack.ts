@@ -1,0 +1,18 @@
+// Starting is synchronous, so a recursion of starts can overflow the stack. That must happen before
+// a task is made, and not in the middle of the runtime's bookkeeping, which would leave a tree that hangs.
+import { noop } from '../../base/host.js';
+
+const SAFE_NESTING = 64;
+const HEADROOM_SLOTS = 12_000;
+
+let nesting = 0;
+
+/** Counts a start that begins (1) or has reached its first yield (-1). */
+export function countStart(change: 1 | -1): void {
+  nesting += change;
+}
+
+/** Throws the engine's own error if starts are nested deeply and little stack is left. */
+export function checkHeadroom(): void {
+  if (nesting > SAFE_NESTING) Reflect.apply(noop, undefined, Array(HEADROOM_SLOTS));
+}

@@ -1,0 +1,16 @@
+import { E_REASON_TIMEOUT } from '../../base/errors.js';
+import { extrasOf, Flag, type Node } from '../state/node.js';
+import { clearTimer, startTimer } from '../state/timer.js';
+import { cancel } from './cancel.js';
+
+function expire(node: Node): void {
+  cancel(node, E_REASON_TIMEOUT);
+}
+
+/** Cancels `node` with a `TimeoutError` after `ms`, in place of any earlier limit. */
+export function setTimeLimit(node: Node, ms: number): void {
+  if (node.flags & Flag.Uncancelable) return;
+  const extras = extrasOf(node);
+  clearTimer(extras.timeout);
+  extras.timeout = startTimer(node, ms, expire);
+}

@@ -1,0 +1,41 @@
+// `spawn` and `defer`: children that a task waits for.
+import { checkOptional, optionsOf } from '../../base/check.js';
+import { checkWork } from '../../base/kinds.js';
+import type { SpawnOptions } from '../../base/types.js';
+import { createTask, startWork } from '../run/work.js';
+import { bindContext } from '../state/callbacks.js';
+import { extrasOf, Flag, type Node } from '../state/node.js';
+import { withOwner } from '../state/owner.js';
+import { join } from '../tree/tree.js';
+import { createWithOptions } from './options.js';
+
+/** Refuses `method` on a task that has any of these flags. */
+export function checkAlive(task: Node, method: string, flags = Flag.Decided | Flag.Settled): void {
+  if (task.flags & flags)
+    throw new TypeError(`${method}() was called on a task that has ended; call it while the task runs`);
+}
+
+/** `scope.spawn` */
+export function spawn(task: Node, work: unknown, options?: SpawnOptions): Node {
+  const { daemon } = optionsOf(options);
+  checkOptional(daemon, 'daemon', 'boolean');
+  checkWork(work);
+  checkAlive(task, 'spawn');
+  const child = withOwner(task, () => createWithOptions(() => createTask(Flag.Spawned), options));
+  // A task without extras settles without looking for daemons.
+  if (daemon) extrasOf(task);
+  else join(task, child);
+  return startWork(child, work);
+}
+
+/** `scope.defer` */
+export function defer(task: Node, work: unknown): void {
+  checkWork(work);
+  checkAlive(task, 'defer', Flag.Settled);
+  const start = bindContext(() => {
+    const child = withOwner(task, () => createTask(Flag.Spawned | Flag.Shielded));
+    join(task, child);
+    startWork(child, work);
+  });
+  (extrasOf(task).defers ??= []).push(start);
+}

@@ -1,0 +1,152 @@
+// The constructor and the instance members. types.ts documents them.
+import { type AnyFunction, check, checkDuration, checkFunction, checkWeight } from '../../base/check.js';
+import { keepName } from '../../base/class-name.js';
+import { E_REASON_DISPOSED } from '../../base/errors.js';
+import { NativePromise } from '../../base/host.js';
+import { isCanceledError } from '../../base/reasons.js';
+import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
+import { throughThen } from '../run/follow.js';
+import { addCatch, addFinally, addThen } from '../run/link.js';
+import { extrasOf, Flag, nameOf, Node } from '../state/node.js';
+import { cancel, forceCancel } from '../stop/cancel.js';
+import { listen, toSignal } from '../stop/listen.js';
+import { setTimeLimit } from '../stop/time-limit.js';
+import { requestPause } from '../watch/pause.js';
+import { readProgress, weightOf } from '../watch/progress.js';
+import { onProgress } from '../watch/progress-listener.js';
+import { cancelAndWait } from './cancel-and-wait.js';
+import { createPending, delay, runExecutor } from './create.js';
+import { createWithOptions } from './options.js';
+import { setAtomic } from './protect.js';
+
+// A registered symbol, so that copies of the package recognize each other's promises.
+const BRAND = Symbol.for('cpromise.CPromise');
+
+/** `CPromise.isCPromise` */
+export function isCPromise(value: unknown): boolean {
+  return !!(value as Record<symbol, unknown> | undefined)?.[BRAND];
+}
+
+/** The state of a node as a promise. */
+export function stateOf({ flags }: Node): State {
+  return flags & Flag.Fulfilled ? 'fulfilled' : flags & Flag.Rejected ? 'rejected' : 'pending';
+}
+
+/** `new CPromise`. It shares its prototype with `Node`, so every node is an instance. */
+export function Constructor(executor: unknown, options?: ConstructorOptions): Node {
+  check(new.target, 'CPromise', 'called with new', undefined);
+  checkFunction(executor, 'executor');
+  const weight = options?.weight;
+  if (weight !== undefined) checkWeight(weight, 'weight');
+  const node = createWithOptions(createPending, options);
+  if (weight !== undefined) extrasOf(node).weight = weight;
+  if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(node, new.target.prototype);
+  runExecutor(node, executor);
+  return node;
+}
+
+const members = {
+  constructor: Constructor,
+  [BRAND]: true,
+  [Symbol.toStringTag]: 'CPromise',
+
+  get state() {
+    return stateOf(this);
+  },
+  get isPending() {
+    return !(this.flags & Flag.Settled);
+  },
+  get isCanceled() {
+    return !!(this.flags & Flag.Canceled);
+  },
+  get isRejected() {
+    return !!(this.flags & Flag.Rejected);
+  },
+  get isPaused() {
+    return !!(this.flags & Flag.Paused);
+  },
+
+  then(onFulfilled: unknown, onRejected: unknown) {
+    return addThen(this, onFulfilled, onRejected);
+  },
+  catch(onRejected: unknown, errorClass: unknown) {
+    return typeof errorClass === 'function' && errorClass.prototype && typeof onRejected === 'function'
+      ? addCatch(throughThen(this), onRejected as AnyFunction, error => error instanceof errorClass)
+      : addThen(throughThen(this), undefined, onRejected);
+  },
+  finally(handler: unknown) {
+    return addFinally(throughThen(this), handler);
+  },
+  canceled(handler: unknown = () => {}) {
+    checkFunction(handler, 'handler');
+    return addCatch(throughThen(this), handler, isCanceledError);
+  },
+  delay(ms: number) {
+    checkDuration(ms, 'ms');
+    return addThen(throughThen(this), (value: unknown) => delay(ms, value));
+  },
+
+  cancel(reason: unknown, isForced: unknown) {
+    return isForced === true ? forceCancel(this, reason) : cancel(this, reason);
+  },
+  cancelAndWait(reason: unknown) {
+    return cancelAndWait(this, reason);
+  },
+  [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]() {
+    return cancelAndWait(this, E_REASON_DISPOSED);
+  },
+  timeout(ms: number) {
+    checkDuration(ms, 'ms');
+    setTimeLimit(this, ms);
+    return this;
+  },
+  listen(signal: unknown) {
+    listen(this, toSignal(signal));
+    return this;
+  },
+  atomic(mode: unknown) {
+    setAtomic(this, mode);
+    return this;
+  },
+  pause() {
+    return requestPause(this, true);
+  },
+  resume() {
+    return requestPause(this, false);
+  },
+
+  label(name: unknown) {
+    if (name === undefined) return this.extras?.label;
+    check(typeof name === 'string', 'name', 'a string', name);
+    extrasOf(this).label = name;
+    return this;
+  },
+  weight(weight: number | undefined) {
+    if (weight === undefined) return weightOf(this);
+    checkWeight(weight, 'weight');
+    extrasOf(this).weight = weight;
+    return this;
+  },
+  progress(listener: ProgressListener | undefined, options: ProgressOptions | undefined) {
+    if (listener === undefined) return readProgress(this);
+    onProgress(this, listener, options);
+    return this;
+  },
+
+  *[Symbol.iterator](): Generator<unknown, unknown, unknown> {
+    return yield this;
+  },
+  // The same as a native promise gives; the fields of a node would lead a logger round in circles.
+  toJSON: () => ({}),
+  [Symbol.for('nodejs.util.inspect.custom')]() {
+    const name = nameOf(this);
+    return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${stateOf(this)}${this.flags & Flag.Canceled ? ', canceled' : ''}> }`;
+  },
+} satisfies Record<Exclude<keyof CPromise<unknown>, symbol>, unknown> & Record<PropertyKey, unknown> & ThisType<Node>;
+
+Object.setPrototypeOf(Node.prototype, NativePromise.prototype);
+for (const key of Reflect.ownKeys(members)) {
+  Object.defineProperty(Node.prototype, key, { ...Object.getOwnPropertyDescriptor(members, key), enumerable: false });
+}
+keepName(Constructor, 'CPromise');
+Constructor.prototype = Node.prototype;

@@ -1,0 +1,84 @@
+// The ways to make a CPromise.
+import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
+import { checkWork, isGeneratorFunction } from '../../base/kinds.js';
+import type { Options, RunOptions } from '../../base/types.js';
+import { converted } from '../run/convert.js';
+import { endWithInput, follow, resolversOf } from '../run/follow.js';
+import { callAsTask, createTask, startWork } from '../run/work.js';
+import { fail } from '../settle/finish.js';
+import { extrasOf, Flag, Node } from '../state/node.js';
+import { Scope, scopeOf } from '../state/scope.js';
+import { startTimer } from '../state/timer.js';
+import { createNode } from '../tree/tree.js';
+import { createWithOptions } from './options.js';
+
+/** Makes a node that is settled from outside. */
+export function createPending(): Node {
+  return createNode(0, endWithInput);
+}
+
+/** Runs the executor of `new CPromise`. */
+export function runExecutor(node: Node, executor: AnyFunction): void {
+  if (node.flags & Flag.Canceled) return;
+  const [resolve, reject] = resolversOf(node);
+  const scope = new Scope(node);
+  try {
+    executor.call(scope, resolve, reject, scope);
+  } catch (error) {
+    reject(error);
+  }
+}
+
+/** `CPromise.from` */
+export function from(work: unknown, options?: Options): Node {
+  if (work instanceof Node && options === undefined) return work;
+  checkWork(work);
+  return startWork(createWithOptions(createTask, options), work);
+}
+
+/** `CPromise.run` */
+export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { scopeArg?: boolean }): Node {
+  const { args, context, scopeArg } = optionsOf(options);
+  checkFunction(fn, 'generatorFn');
+  checkWork(fn, 'generatorFn');
+  check(args === undefined || Array.isArray(args), 'args', 'an array', args);
+  checkOptional(scopeArg, 'scopeArg', 'boolean');
+  const task = createWithOptions(createTask, options);
+  if (task.flags & Flag.Canceled) return startWork(task, fn);
+  return callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]);
+}
+
+/** `CPromise.resolve` */
+export function resolve(given?: unknown): Node {
+  const value = converted(given);
+  if (value instanceof Node || isGeneratorFunction(value)) return from(value);
+  const node = createPending();
+  follow(node, value);
+  return node;
+}
+
+/** `CPromise.reject` */
+export function reject(error?: unknown): Node {
+  const node = createPending();
+  fail(node, error);
+  return node;
+}
+
+/** `CPromise.withResolvers` */
+export function withResolvers(): {
+  promise: Node;
+  resolve: (value?: unknown) => void;
+  reject: (error?: unknown) => void;
+} {
+  const promise = createPending();
+  const [resolve, reject] = resolversOf(promise);
+  return { promise, resolve, reject };
+}
+
+/** `CPromise.delay` */
+export function delay(ms: number, value?: unknown): Node {
+  checkDuration(ms, 'ms');
+  const node = createPending();
+  extrasOf(node).delay = startTimer(node, ms, () => follow(node, value));
+  return node;
+}

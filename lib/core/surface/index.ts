@@ -1,0 +1,26 @@
+// The core's public surface. The cast is the one place where a `Node` becomes a `CPromise`.
+import { isCanceledError } from '../../base/reasons.js';
+import type { CoreConstructor, CoreStatics } from '../../base/types.js';
+import { configure } from '../state/config.js';
+import { Constructor, isCPromise } from './class.js';
+import { delay, from, reject, resolve, run, withResolvers } from './create.js';
+import { promisify } from './promisify.js';
+import { detach, shield } from './protect.js';
+import { current } from './scope-members.js';
+
+/** The class with the statics of the core. */
+export const Core = Object.assign(Constructor, {
+  from,
+  run,
+  promisify,
+  resolve,
+  reject,
+  withResolvers,
+  delay,
+  shield,
+  detach,
+  current,
+  configure,
+  isCPromise,
+  isCanceledError,
+} satisfies Record<keyof CoreStatics, unknown>) as unknown as CoreConstructor & CoreStatics;

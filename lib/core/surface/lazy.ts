@@ -1,0 +1,28 @@
+import { checkWork } from '../../base/kinds.js';
+import type { CPromise, Result, TaskFunction, Work } from '../../base/types.js';
+import { extrasOf } from '../state/node.js';
+import { from, withResolvers } from './create.js';
+
+/**
+ * Gives a promise whose work starts when it is first waited for, and never if it is canceled first.
+ *
+ * @example
+ * const config = lazy(() => readFile('config.json', 'utf8'));
+ */
+export function lazy<T>(work: TaskFunction<T>): CPromise<Awaited<T>>;
+export function lazy<W extends Work>(work: W): CPromise<NoInfer<Result<W>>>;
+export function lazy(work: unknown): CPromise<unknown> {
+  checkWork(work);
+  let start!: () => void;
+  const task = from(
+    function* () {
+      const { promise, resolve } = withResolvers();
+      start = resolve;
+      yield promise;
+      return from(work);
+    },
+    { label: 'lazy' },
+  );
+  extrasOf(task).onWait = start;
+  return task as unknown as CPromise<unknown>;
+}

@@ -1,0 +1,19 @@
+import { checkDuration, checkOptional, optionsOf } from '../../base/check.js';
+import type { Options } from '../../base/types.js';
+import { extrasOf, type Node } from '../state/node.js';
+import { listen, toSignal } from '../stop/listen.js';
+import { setTimeLimit } from '../stop/time-limit.js';
+
+/** Checks the options, and only then makes the node that they apply to. */
+export function createWithOptions(create: () => Node, options: Options | undefined): Node {
+  if (options === undefined) return create();
+  const { timeout, signal, label } = optionsOf(options);
+  if (timeout !== undefined) checkDuration(timeout, 'timeout');
+  checkOptional(label, 'label', 'string');
+  const abortSignal = signal !== undefined && toSignal(signal);
+  const node = create();
+  if (label !== undefined) extrasOf(node).label = label;
+  if (abortSignal) listen(node, abortSignal);
+  if (timeout !== undefined) setTimeLimit(node, timeout);
+  return node;
+}

@@ -1,0 +1,36 @@
+// Two searches up through parents and waiters. A cancel needs them only for work that is shared.
+import { Flag, type Node } from '../state/node.js';
+import { nodeOf } from '../state/relations.js';
+
+/**
+ * Whether a shield, or a live task outside the stopping tree, waits for `node`, directly or not.
+ * `spared` holds nodes already found to be needed.
+ */
+export function isNeeded(node: Node, spared: Set<Node>): boolean {
+  const seen = new Set([node]);
+  for (const held of seen) {
+    for (let waiter = held.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+      let keeper: Node | null = waiter.flags & Flag.Left ? null : nodeOf(waiter);
+      for (; keeper && !(keeper.flags & Flag.Stopping) && !seen.has(keeper); keeper = keeper.parent) {
+        const { flags, parent, firstChild } = keeper;
+        const isLiveRoot = !parent && !(flags & Flag.Spared) && (flags & Flag.Task || firstChild);
+        if (isLiveRoot || flags & (Flag.Shielded | Flag.Detached) || spared.has(keeper)) return true;
+        seen.add(keeper);
+      }
+    }
+  }
+  return false;
+}
+
+/** Whether `source` cannot stop before `node` has, so that waiting for it would never end. */
+export function wouldDeadlock(node: Node, source: Node): boolean {
+  const seen = new Set([node]);
+  for (const held of seen) {
+    if (held === source) return true;
+    if (held.parent) seen.add(held.parent);
+    for (let waiter = held.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+      if (waiter.flags & (Flag.Left | Flag.Canceled)) seen.add(nodeOf(waiter));
+    }
+  }
+  return false;
+}

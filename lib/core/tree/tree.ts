@@ -1,0 +1,81 @@
+// Who owns whom.
+import { extrasOf, Flag, Node, type Resume } from '../state/node.js';
+import { owner } from '../state/owner.js';
+import { parentOf } from '../state/relations.js';
+import { enqueue } from '../state/scheduler.js';
+
+/** Makes `child`, which has no parent, the first child of `parent`, which has others. */
+export function adoptAsFirst(parent: Node, child: Node): void {
+  const first = parent.firstChild!;
+  child.parent = parent;
+  child.prevSibling = first.prevSibling;
+  child.nextSibling = first;
+  parent.firstChild = first.prevSibling = child;
+}
+
+/** Makes `child`, which has no parent, the last child of `parent`. */
+export function adopt(parent: Node, child: Node): void {
+  const first = parent.firstChild;
+  child.parent = parent;
+  if (first) {
+    const last = first.prevSibling!;
+    last.nextSibling = child;
+    child.prevSibling = last;
+    first.prevSibling = child;
+  } else parent.firstChild = child.prevSibling = child;
+}
+
+/** Puts a new node under the running owner. */
+export function addToOwner(node: Node): Node {
+  if (owner) {
+    adopt(owner, node);
+    node.flags |= owner.flags & Flag.Paused;
+  }
+  return node;
+}
+
+/** Makes a pending node that belongs to the running owner. */
+export function createNode(flags: number, resume: Resume): Node {
+  return addToOwner(new Node(flags, resume));
+}
+
+/** Makes `parent` wait for `child` on every exit. */
+export function join(parent: Node, child: Node): void {
+  child.flags |= Flag.Joined;
+  const extras = extrasOf(parent);
+  extras.joining = (extras.joining ?? 0) + 1;
+}
+
+/** Whether a node that has ended still has children to wait for. */
+export function isJoining(node: Node): boolean {
+  return !!(node.flags & Flag.Stopping ? node.firstChild : node.extras?.joining);
+}
+
+/** Takes `child` from its parent, and wakes the parent if it was waiting for that. */
+export function leaveParent(child: Node): void {
+  const { parent, prevSibling, nextSibling } = child;
+  if (!parent) return;
+  if (parent.firstChild === child) parent.firstChild = nextSibling;
+  else prevSibling!.nextSibling = nextSibling;
+  const after = nextSibling ?? parent.firstChild;
+  if (after) after.prevSibling = prevSibling;
+  child.parent = child.prevSibling = child.nextSibling = null;
+  if (child.flags & Flag.Joined) parent.extras!.joining!--;
+  child.flags &= ~(Flag.Joined | Flag.Spawned);
+  if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
+  if ((parent.flags & (Flag.Ended | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
+}
+
+/** Gives `child` to another parent, or to none. */
+export function move(child: Node, parent: Node | null): void {
+  leaveParent(child);
+  if (parent) adopt(parent, child);
+}
+
+/** Puts a canceled child where its parent's defers, which must wait for it, find it without a search. */
+export function noteCanceledChild(child: Node): void {
+  const parent = parentOf(child)!;
+  if (parent.flags & Flag.Stopping) return;
+  if (parent !== child.parent) move(child, parent);
+  parent.extras?.canceledChildren?.push(child);
+}

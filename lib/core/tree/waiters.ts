@@ -1,0 +1,85 @@
+// Who waits for whom.
+import { Flag, type Group, type Node, type Waiter } from '../state/node.js';
+import { nodeOf } from '../state/relations.js';
+import { enqueue } from '../state/scheduler.js';
+import { refreshPause } from '../watch/pause.js';
+import { watch } from '../watch/progress.js';
+import { inheritTrace } from '../watch/trace.js';
+
+/** Lets a combinator know at once that the source of `waiter` will reject, so that it starts no more work. */
+export function foretellFailure(waiter: Waiter): void {
+  if (waiter.flags & Flag.Edge) (nodeOf(waiter).work as Group).hasFailingInput = true;
+}
+
+/** Stores what a waiter will find when it is resumed. */
+export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown): void {
+  waiter.value = value;
+  if (hasFailed) {
+    waiter.flags |= Flag.InputFailed;
+    foretellFailure(waiter);
+    inheritTrace(nodeOf(waiter), value, waiter.source);
+  } else waiter.flags &= ~Flag.InputFailed;
+}
+
+/** Wakes a waiter with a value or an error. */
+export function wake(waiter: Waiter, hasFailed: boolean | number, value: unknown): void {
+  setInput(waiter, hasFailed, value);
+  enqueue(waiter);
+}
+
+/** Wakes all the waiters of a node that has settled, in the order in which they came. */
+export function wakeWaiters(source: Node): void {
+  let waiter = source.firstWaiter;
+  source.firstWaiter = null;
+  while (waiter) {
+    const next: Waiter | null = waiter.nextWaiter;
+    waiter.prevWaiter = waiter.nextWaiter = null;
+    source.extras?.tether?.passOn(source, nodeOf(waiter));
+    wake(waiter, source.flags & Flag.Rejected, source.value);
+    waiter = next;
+  }
+}
+
+/** Counts `waiter` among the holders of `source`. */
+export function hold(waiter: Waiter, source: Node): void {
+  waiter.source = source;
+  waiter.flags &= ~Flag.Left;
+  source.holders++;
+  const { extras } = source;
+  if (!extras) return;
+  const { onWait } = extras;
+  if (source.flags & Flag.Settled) extras.tether?.passOn(source, nodeOf(waiter));
+  if (onWait) {
+    extras.onWait = undefined;
+    onWait();
+  }
+}
+
+/** Makes `waiter` wait for `source`. It is always resumed later, even if `source` has settled. */
+export function waitFor(waiter: Waiter, source: Node): void {
+  hold(waiter, source);
+  const first = source.firstWaiter;
+  if (source.flags & Flag.Settled) wake(waiter, source.flags & Flag.Rejected, source.value);
+  else if (first) {
+    const last = first.prevWaiter!;
+    last.nextWaiter = waiter;
+    waiter.prevWaiter = last;
+    first.prevWaiter = waiter;
+  } else source.firstWaiter = waiter.prevWaiter = waiter;
+
+  if (source.flags & Flag.Failed) foretellFailure(waiter);
+  const { flags } = nodeOf(waiter);
+  if ((flags ^ source.flags) & Flag.Paused) refreshPause(source);
+  if (flags & Flag.Watched) watch([waiter]);
+}
+
+/** Takes a waiter off the list of its pending source. */
+export function stopWaiting(waiter: Waiter): void {
+  const { prevWaiter, nextWaiter } = waiter;
+  const source = waiter.source!;
+  if (source.firstWaiter === waiter) source.firstWaiter = nextWaiter;
+  else prevWaiter!.nextWaiter = nextWaiter;
+  const after = nextWaiter ?? source.firstWaiter;
+  if (after) after.prevWaiter = prevWaiter;
+  waiter.source = waiter.prevWaiter = waiter.nextWaiter = null;
+}

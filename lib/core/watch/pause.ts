@@ -1,0 +1,52 @@
+import { type Callback, extrasOf, Flag, type Node } from '../state/node.js';
+import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
+import { enqueue } from '../state/scheduler.js';
+import { holdTimer, runTimer } from '../state/timer.js';
+
+/** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
+function shouldPause(node: Node): boolean {
+  const parentFlags = parentOf(node)?.flags ?? 0;
+  if ((node.flags | parentFlags) & Flag.Stopping || node.flags & Flag.Settled) return false;
+  if (node.extras?.pauseRequested) return true;
+  const isInherited = !!(parentFlags & Flag.Paused);
+  for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+    const { flags, parent } = nodeOf(waiter);
+    if (!(flags & Flag.Paused) && (!isInherited || flags & Flag.Task || parent)) return false;
+  }
+  return isInherited || (!!node.firstWaiter && !(node.flags & (Flag.Spawned | Flag.Detached | Flag.Foreign)));
+}
+
+/** Brings the `Paused` flag of a node, and of all below it, up to date. */
+export function refreshPause(start: Node): void {
+  const handlers: Callback[] = [];
+  const due = new Set([start]);
+  for (const node of due) {
+    due.delete(node);
+    const isPaused = shouldPause(node);
+    const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
+    if (hasChanged) {
+      node.flags ^= Flag.Paused;
+      const { timeout, delay, onPause, onResume, isParked } = node.extras ?? {};
+      for (const timer of [timeout, delay]) {
+        if (isPaused) holdTimer(timer);
+        else runTimer(node, timer);
+      }
+      if (isParked) {
+        node.extras!.isParked = false;
+        enqueue(node);
+      }
+      if (!(node.flags & (Flag.Stopping | Flag.Settled))) handlers.push(...((isPaused ? onPause : onResume) ?? []));
+      for (let child = node.firstChild; child; child = child.nextSibling) due.add(child);
+      for (const { source } of waitsOf(node)) if (source) due.add(source);
+    }
+  }
+  for (const handler of handlers) handler();
+}
+
+/** Pauses or resumes a node, and tells whether that changed anything. */
+export function requestPause(node: Node, isPaused: boolean): boolean {
+  if (!!node.extras?.pauseRequested === isPaused || node.flags & Flag.Uncancelable) return false;
+  extrasOf(node).pauseRequested = isPaused;
+  refreshPause(node);
+  return true;
+}

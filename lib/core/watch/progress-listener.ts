@@ -1,0 +1,37 @@
+import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
+import type { ProgressListener, ProgressOptions } from '../../base/types.js';
+import { bindHandler } from '../state/callbacks.js';
+import { extrasOf, Flag, type Node } from '../state/node.js';
+import { readProgress } from './progress.js';
+
+/** Subscribes to a node's progress. With `throttle`, the latest report of each period is passed on. */
+export function onProgress(node: Node, listener: ProgressListener, options?: ProgressOptions): void {
+  const { throttle = 0 } = optionsOf(options);
+  checkFunction(listener, 'listener');
+  checkDuration(throttle, 'throttle');
+  const call = bindHandler((report: [number, unknown]) => listener(...report));
+  let heldBack: [number, unknown] | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  function flush(): void {
+    const report = heldBack;
+    clearTimeout(timer);
+    timer = heldBack = undefined;
+    if (!report) return;
+    if (throttle > 0 && !(node.flags & Flag.Settled)) timer = setTimeout(flush, Math.min(throttle, 2 ** 31 - 1));
+    call(report);
+  }
+
+  function receive(progress: number, data?: unknown): void {
+    heldBack = [progress, data];
+    if (timer === undefined || progress === 1) flush();
+  }
+
+  const progress = readProgress(node);
+  if (!(node.flags & Flag.Settled)) {
+    const extras = extrasOf(node);
+    (extras.onProgress ??= []).push(receive);
+    (extras.onSettled ??= []).push(flush);
+  }
+  if (progress) receive(progress);
+}

@@ -1,0 +1,138 @@
+// Progress flows from a source to its waiters, but only along nodes that are `Watched`. In a chain it passes
+// over the waiting links that nobody listens to. They catch up when they are asked, or when their turn comes.
+import {
+  type Callback,
+  type Edge,
+  extrasOf,
+  Flag,
+  type Group,
+  type Handlers,
+  type Node,
+  type Waiter,
+} from '../state/node.js';
+import { nodeOf, waitsOf } from '../state/relations.js';
+
+// Listeners are called only once the tree is in order again, since they may change it.
+const dueCalls: Callback[] = [];
+let nextCall = 0;
+
+/** A node's share in what waits for it. */
+export function weightOf(node: Node | null): number {
+  return node?.extras?.weight ?? 1;
+}
+
+/** The weight of a chain up to and including `node`. A link that only catches adds no work to it. */
+export function chainWeightOf(node: Node): number {
+  const handlers = node.flags & Flag.Link ? (node.work as Handlers | null) : null;
+  return handlers ? handlers.weightBefore + (node.extras?.weight ?? (handlers.onFulfilled ? 1 : 0)) : weightOf(node);
+}
+
+/** The handlers of a watched link that still waits for the chain above. */
+function waitingHandlers({ flags, work }: Waiter & { work?: unknown }): Handlers | undefined {
+  const isWaiting = (flags & (Flag.Link | Flag.Watched | Flag.Canceled)) === (Flag.Link | Flag.Watched);
+  return isWaiting && work && !(work as Handlers).hasRun ? (work as Handlers) : undefined;
+}
+
+/** The first link, from `start` on, whose progress matters to more than the next link. */
+function skipFrom(start: Node): Node {
+  const passed: Node[] = [];
+  let link = start;
+  for (let next; !link.extras?.onProgress && link.holders === 1 && (next = link.firstWaiter);) {
+    if (waitingHandlers(next)?.weightBefore !== chainWeightOf(link)) break;
+    passed.push(link);
+    link = link.extras?.skipTo ?? (next as Node);
+  }
+  for (const each of passed) extrasOf(each).skipTo = link;
+  return link;
+}
+
+/** Brings a link that reports have passed over up to date, with those above it, and has them passed over no more. */
+export function catchUp(last: Node | null): void {
+  const passed: Node[] = [];
+  for (let link = last; link?.extras?.skipTo; link = link.source) {
+    link.extras.skipTo = undefined;
+    passed.push(link);
+  }
+  for (const link of passed.reverse()) link.extras!.progress = Math.max(measure(link) || 0, progressOf(link));
+}
+
+/** How far a node has come, as far as is known. */
+export function progressOf(node: Node | null): number {
+  if (node?.extras?.skipTo) catchUp(node);
+  return node && node.flags & Flag.Fulfilled ? 1 : (node?.extras?.progress ?? 0);
+}
+
+/** The progress that a waiter's source amounts to for the waiter's node. */
+function measure(waiter: Waiter): number {
+  const { flags, work, extras } = nodeOf(waiter);
+  const progress = progressOf(waiter.source);
+  if (flags & Flag.Ended) return 0;
+  if (flags & Flag.Group) return (work as Group).measure(waiter as Edge, progress);
+  if (flags & Flag.Link) {
+    const { weightBefore, hasRun } = work as Handlers;
+    const total = chainWeightOf(waiter as Node);
+    return (hasRun ? weightBefore + (total - weightBefore) * progress : weightBefore * progress) / total;
+  }
+  if (flags & Flag.Weighted) return (extras!.doneWeight! + weightOf(waiter.source) * progress) / extras!.innerWeight!;
+  // A running generator may yield any number of times; a node that follows its source is as far as that.
+  return work ? 0 : progress;
+}
+
+/** Raises the progress of a node and of its watched waiters. `callProgressListeners` must follow. */
+export function raiseProgress(start: Node, value: number, data?: unknown): void {
+  const due: [Node, number][] = [[start, value]];
+  for (const [node, measured] of due) {
+    const extras = extrasOf(node);
+    const before = extras.progress ?? 0;
+    const progress = (extras.progress = measured > before ? Math.min(measured, 1) : before);
+    if (progress === before && (data === undefined || due.length > 1)) continue;
+    for (const listener of extras.onProgress ?? []) dueCalls.push(() => listener(progress, data));
+    for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+      const above = nodeOf(waiter);
+      const handlers = waitingHandlers(waiter);
+      if (handlers) {
+        const link = skipFrom(above);
+        due.push([link, (handlers.weightBefore * progress) / chainWeightOf(link)]);
+      } else if (above.flags & Flag.Watched && !(waiter.flags & Flag.Left)) due.push([above, measure(waiter)]);
+    }
+  }
+}
+
+/** Calls the listeners that are due, in order. */
+export function callProgressListeners(): void {
+  while (nextCall < dueCalls.length) dueCalls[nextCall++]!();
+  dueCalls.length = nextCall = 0;
+}
+
+/** Raises the progress of a node, and tells the listeners. */
+export function reportProgress(node: Node, value: number, data?: unknown): void {
+  raiseProgress(node, value, data);
+  callProgressListeners();
+}
+
+/** Starts to track the progress of these waiters, and of all that they wait for. */
+export function watch(waiters: Iterable<Waiter>): void {
+  const found = [...waiters];
+  for (const waiter of found) {
+    const { source } = waiter;
+    nodeOf(waiter).flags |= Flag.Watched;
+    if (!source || source.flags & Flag.Watched) continue;
+    source.flags |= Flag.Watched;
+    for (const below of waitsOf(source)) found.push(below);
+  }
+  for (const waiter of found.reverse()) raiseProgress(nodeOf(waiter), measure(waiter));
+  callProgressListeners();
+}
+
+/** Reads the progress of a node, which is tracked from then on. */
+export function readProgress(node: Node): number {
+  if (!(node.flags & Flag.Watched)) watch(waitsOf(node));
+  node.flags |= Flag.Watched;
+  return progressOf(node);
+}
+
+/** Counts the yield that a `Weighted` task has come back from. */
+export function countYield(task: Node, source: Node | null): void {
+  const extras = task.extras!;
+  reportProgress(task, (extras.doneWeight! += weightOf(source)) / extras.innerWeight!);
+}
