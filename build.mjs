@@ -10,9 +10,9 @@ process.chdir(dirname(fileURLToPath(import.meta.url)));
 
 const ENTRIES = {
   index: 'lib/index.ts',
-  fetch: 'lib/platform/fetch.ts',
-  node: 'lib/platform/node.ts',
-  react: 'lib/platform/react.ts',
+  fetch: 'lib/platform/fetch/index.ts',
+  node: 'lib/platform/node/index.ts',
+  react: 'lib/platform/react/index.ts',
   compat: 'lib/compat/index.ts',
   token: 'lib/compat/token.ts',
 };
@@ -25,7 +25,7 @@ const common = { bundle: true, target: 'es2022', sourcemap: true, packages: 'ext
 /** Makes the other entries load the built core, not a copy of it. */
 const shareCore = path => ({
   name: 'share-core',
-  setup: build => build.onResolve({ filter: /^\.\.\/index\.js$/ }, () => ({ path, external: true })),
+  setup: build => build.onResolve({ filter: /^(\.\.\/)+index\.js$/ }, () => ({ path, external: true })),
 });
 
 async function buildEntry(name, source) {
@@ -122,7 +122,7 @@ await Promise.all([
     // The script-tag bundle has the two entries that a page can use without a bundler.
     stdin: {
       contents: `export * from './index.js';
-        export { cpFetch } from './platform/fetch.js';
+        export { cpFetch } from './platform/fetch/index.js';
         import { keepName } from './base/class-name.js';
         import { QueueFullError } from './index.js';
         keepName(QueueFullError, 'QueueFullError');`,

@@ -1,4 +1,4 @@
-import defaultExport, { cpFetch } from '../../lib/platform/fetch.ts';
+import defaultExport, { cpFetch } from '../../lib/platform/fetch/index.ts';
 import {
   boom,
   clock,

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
-import { cpFetch } from '../../lib/platform/fetch.ts';
-import { exec, forRequest, main, runWorker } from '../../lib/platform/node.ts';
+import { cpFetch } from '../../lib/platform/fetch/index.ts';
+import { exec, forRequest, main, runWorker } from '../../lib/platform/node/index.ts';
 import { CPromise, failure, forEach, idle, never } from '../support/index.js';
 import { expectReleased } from '../support/memory.js';
 import { serve, serveRoutes } from '../support/server.js';

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { main } from '../../lib/platform/node.ts';
+import { main } from '../../lib/platform/node/index.ts';
 import { expect, idle, log } from '../support/index.js';
 import { ROOT, startScript } from '../support/process.js';
 import { programText, startProgram } from '../support/program.js';

@@ -4,8 +4,8 @@ import http2 from 'node:http2';
 import { connect } from 'node:net';
 import { Readable } from 'node:stream';
 import express from 'express';
-import { cpFetch } from '../../lib/platform/fetch.ts';
-import { forRequest } from '../../lib/platform/node.ts';
+import { cpFetch } from '../../lib/platform/fetch/index.ts';
+import { forRequest } from '../../lib/platform/node/index.ts';
 import {
   CPromise,
   dirty,

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { runWorker } from '../../lib/platform/node.ts';
+import { runWorker } from '../../lib/platform/node/index.ts';
 import { CPromise, expect, failure, sleep, TimeoutError } from '../support/index.js';
 import { startNode } from '../support/process.js';
 import { startProgram } from '../support/program.js';

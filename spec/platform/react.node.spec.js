@@ -11,7 +11,7 @@ import React, {
   version,
 } from 'react';
 import { renderToString } from 'react-dom/server';
-import { cancelable, useTask, useTaskEffect } from '../../lib/platform/react.ts';
+import { cancelable, useTask, useTaskEffect } from '../../lib/platform/react/index.ts';
 import {
   CPromise,
   dirty,

@@ -1,6 +1,6 @@
 // One request, from its start to the end of its body.
-import { tieToResult } from '../core/tree/tether.js';
-import { CPromise, type TaskScope, TimeoutError } from '../index.js';
+import { tieToResult } from '../../core/tree/tether.js';
+import { CPromise, type TaskScope, TimeoutError } from '../../index.js';
 
 /** A request in flight. */
 export interface Exchange {

@@ -8,10 +8,10 @@ import {
   useEffect,
   useState,
 } from 'react';
-import { check, checkFunction } from '../base/check.js';
-import { CPromise, type Returned, type Steps } from '../index.js';
-import { type Lifetime, useLifetime } from './react-lifetime.js';
-import { Remounts } from './react-remounts.js';
+import { check, checkFunction } from '../../base/check.js';
+import { CPromise, type Returned, type Steps } from '../../index.js';
+import { type Lifetime, useLifetime } from './lifetime.js';
+import { Remounts } from './remounts.js';
 
 /** The props that `cancelable` passes for the mapped props `M`: its functions, each returning a `CPromise`. */
 export type CancelableProps<M> = {

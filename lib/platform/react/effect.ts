@@ -1,9 +1,9 @@
 import { type DependencyList, useEffect } from 'react';
-import { check, checkFunction } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
-import { hasTurnDue } from '../core/watch/due.js';
-import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../index.js';
-import { reportFailure } from './react-lifetime.js';
+import { check, checkFunction } from '../../base/check.js';
+import { checkWork } from '../../base/kinds.js';
+import { hasTurnDue } from '../../core/watch/due.js';
+import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
+import { reportFailure } from './lifetime.js';
 
 // React runs all cleanups before any new effect. A cancel only queues the cleanup, so new effects wait for that.
 const stopping = new Set<CPromise<unknown>>();

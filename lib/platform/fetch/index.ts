@@ -1,9 +1,9 @@
 // The entry `cpromise/fetch`.
-import { check, checkDuration, checkFunction, optionsOf } from '../base/check.js';
-import { CPromise } from '../index.js';
-import { type CpResponse, makeReadersCancelable } from './fetch-body.js';
-import { openExchange } from './fetch-exchange.js';
-import { copyInit } from './fetch-init.js';
+import { check, checkDuration, checkFunction, optionsOf } from '../../base/check.js';
+import { CPromise } from '../../index.js';
+import { type CpResponse, makeReadersCancelable } from './body.js';
+import { openExchange } from './exchange.js';
+import { copyInit } from './init.js';
 
 export type { CpResponse };
 

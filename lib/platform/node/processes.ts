@@ -1,6 +1,6 @@
 // Stops a process with its descendants.
 import { type ChildProcess, spawnSync } from 'node:child_process';
-import { type Census, takeCensus } from './node-census.js';
+import { type Census, takeCensus } from './census.js';
 
 const POLL_MS = 10;
 // A process takes real time to end, whatever a test has done to the clock.

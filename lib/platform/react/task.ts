@@ -1,8 +1,8 @@
 import { useInsertionEffect, useRef, useState } from 'react';
-import { type AnyFunction, checkDuration, checkFunction, checkOptional, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
-import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../index.js';
-import { isPlainCancel, reportFailure, useLifetime } from './react-lifetime.js';
+import { type AnyFunction, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
+import { checkWork } from '../../base/kinds.js';
+import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../../index.js';
+import { isPlainCancel, reportFailure, useLifetime } from './lifetime.js';
 
 /** Options of `useTask`. */
 export interface UseTaskOptions {

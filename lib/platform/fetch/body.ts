@@ -1,5 +1,5 @@
-import { CPromise } from '../index.js';
-import type { Exchange } from './fetch-exchange.js';
+import { CPromise } from '../../index.js';
+import type { Exchange } from './exchange.js';
 
 /** A real `Response` whose body readers can be canceled, and report progress. */
 export interface CpResponse extends Response {

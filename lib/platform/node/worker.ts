@@ -1,8 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { check } from '../base/check.js';
-import { CPromise } from '../index.js';
-import { printOutput, startingPoint } from './node-worker-start.js';
+import { check } from '../../base/check.js';
+import { CPromise } from '../../index.js';
+import { printOutput, startingPoint } from './worker-start.js';
 
 /** Under `--watch`, Node reports each module that a worker loads through the worker's own port. */
 function isWatchReport(message: unknown): boolean {

@@ -1,7 +1,7 @@
 // React also cleans effects up when it only hides a component, and keeps its state. Work that no effect would start
 // again must survive that, so it ends with the insertion effects, which only a real unmount cleans up.
 import * as React from 'react';
-import { CPromise, E_REASON_TIMEOUT, E_REASON_UNMOUNTED } from '../index.js';
+import { CPromise, E_REASON_TIMEOUT, E_REASON_UNMOUNTED } from '../../index.js';
 
 // A React without <Activity> forgets the insertion effects of a component that is removed while it is suspended.
 // But it never cleans a passive effect up to hide one.

@@ -1,10 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { check } from '../base/check.js';
-import { CPromise, type Steps, TimeoutError } from '../index.js';
-import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './node-exec-options.js';
-import { tieToProgram } from './node-orphans.js';
-import { collectOutput, noteOutput } from './node-output.js';
-import { Family, stopFamily } from './node-processes.js';
+import { check } from '../../base/check.js';
+import { CPromise, type Steps, TimeoutError } from '../../index.js';
+import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exec-options.js';
+import { tieToProgram } from './orphans.js';
+import { collectOutput, noteOutput } from './output.js';
+import { Family, stopFamily } from './processes.js';
 
 /** What a process wrote, and how it ended. */
 export interface ExecResult<Output = string> {

@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import { check } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
-import { CPromise, type Result, type TaskFunction, type Work } from '../index.js';
+import { check } from '../../base/check.js';
+import { checkWork } from '../../base/kinds.js';
+import { CPromise, type Result, type TaskFunction, type Work } from '../../index.js';
 
 type AnyResponse = ServerResponse | Http2ServerResponse;
 

@@ -1,6 +1,6 @@
 // A child in a session of its own gets none of the terminal's signals, so the program's end has to take it along.
-import { type Family, stopFamiliesNow } from './node-processes.js';
-import { onUnclaimedSignal } from './node-unclaimed.js';
+import { type Family, stopFamiliesNow } from './processes.js';
+import { onUnclaimedSignal } from './unclaimed.js';
 
 const FATAL_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const PATIENCE_MS = 500;

@@ -1,5 +1,5 @@
 import type { SpawnOptions } from 'node:child_process';
-import { check, checkCount, checkDuration, optionsOf } from '../base/check.js';
+import { check, checkCount, checkDuration, optionsOf } from '../../base/check.js';
 
 /** The options of Node's `spawn`, without a shell, and four more. */
 export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal'> {

@@ -1,4 +1,4 @@
-import { type CPromise, E_REASON_UNMOUNTED } from '../index.js';
+import { type CPromise, E_REASON_UNMOUNTED } from '../../index.js';
 
 /**
  * Keeps work from doubling when a component that was hidden mounts again, and starts it once more. A wrapper's
