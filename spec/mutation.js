@@ -7,7 +7,9 @@ import { bundleSpecs, specFiles } from './support/bundle.js';
 const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply/;
 
 const isSlow = file => Number(/scheduler|inspect|\.node\./.test(file));
-const files = specFiles.filter(file => /^(core|combinators|flow)/.test(file)).sort((a, b) => isSlow(a) - isSlow(b));
+const files = specFiles
+  .filter(file => /^(base|core|combinators|flow)/.test(file))
+  .sort((a, b) => isSlow(a) - isSlow(b));
 await bundleSpecs(['support/unhandled.js', ...files], 'reports/specs.cjs', { platform: 'node' });
 writeFileSync(
   'reports/run.cjs',

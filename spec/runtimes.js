@@ -50,7 +50,7 @@ await bundleSpecs(
   { format: 'iife' },
 );
 const alias = { react: join(TOOLS, 'react'), 'react-dom': join(TOOLS, 'react-dom') };
-await bundleSpecs(['platform/react.node.spec.js'], join(OUT, 'react18.cjs'), {
+await bundleSpecs(['platform/react/react.node.spec.js'], join(OUT, 'react18.cjs'), {
   platform: 'node',
   alias,
   external: ['jsdom'],

@@ -1,4 +1,4 @@
-import { markAsWrapper } from '../../lib/base/wrapped.ts';
+import { markAsWrapper } from '../../../lib/base/wrapped.ts';
 import {
   boom,
   CanceledError,
@@ -17,7 +17,7 @@ import {
   take,
   tick,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('the outside', () => {
   useFakeClock();

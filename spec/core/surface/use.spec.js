@@ -16,7 +16,7 @@ import {
   tick,
   TimeoutError,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('use', () => {
   useFakeClock();

@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { exec, ExecError } from '../../lib/platform/node/index.ts';
-import { CPromise, expect, failure, TimeoutError } from '../support/index.js';
-import { ROOT, startScript } from '../support/process.js';
-import { isAlive, programText, startProgram } from '../support/program.js';
-import { until } from '../support/server.js';
+import { exec, ExecError } from '../../../lib/platform/node/index.ts';
+import { CPromise, expect, failure, TimeoutError } from '../../support/index.js';
+import { ROOT, startScript } from '../../support/process.js';
+import { isAlive, programText, startProgram } from '../../support/program.js';
+import { until } from '../../support/server.js';
 
 describe('exec', () => {
   let folder;

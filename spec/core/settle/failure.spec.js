@@ -21,7 +21,7 @@ import {
   tick,
   useFakeClock,
   warnings,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('an error in cleanup', () => {
   useFakeClock();

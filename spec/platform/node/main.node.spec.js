@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { main } from '../../lib/platform/node/index.ts';
-import { expect, idle, log } from '../support/index.js';
-import { ROOT, startScript } from '../support/process.js';
-import { programText, startProgram } from '../support/program.js';
-import { until } from '../support/server.js';
+import { main } from '../../../lib/platform/node/index.ts';
+import { expect, idle, log } from '../../support/index.js';
+import { ROOT, startScript } from '../../support/process.js';
+import { programText, startProgram } from '../../support/program.js';
+import { until } from '../../support/server.js';
 
 describe('main', () => {
   const start = body =>

@@ -1,4 +1,4 @@
-import { CPromise, expect, failure, log, useFakeClock } from '../support/index.js';
+import { CPromise, expect, failure, log, useFakeClock } from '../../support/index.js';
 
 describe('bad input', () => {
   useFakeClock();

@@ -17,7 +17,7 @@ import {
   take,
   tick,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('a task owns what it starts', () => {
   useFakeClock();

@@ -19,7 +19,7 @@ import {
   take,
   TimeoutError,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('spawn', () => {
   useFakeClock();

@@ -1,13 +1,13 @@
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { runWorker } from '../../lib/platform/node/index.ts';
-import { CPromise, expect, failure, sleep, TimeoutError } from '../support/index.js';
-import { startNode } from '../support/process.js';
-import { startProgram } from '../support/program.js';
-import { until } from '../support/server.js';
+import { runWorker } from '../../../lib/platform/node/index.ts';
+import { CPromise, expect, failure, sleep, TimeoutError } from '../../support/index.js';
+import { startNode } from '../../support/process.js';
+import { startProgram } from '../../support/program.js';
+import { until } from '../../support/server.js';
 
 describe('runWorker', () => {
-  const file = new URL('../fixtures/worker.js', import.meta.url);
+  const file = new URL('../../fixtures/worker.js', import.meta.url);
 
   it("gives the worker's answer, from a URL or a path", async () => {
     expect(

@@ -1,4 +1,4 @@
-import { boom, CPromise, expect, failing, failure, finish, log, useFakeClock } from '../support/index.js';
+import { boom, CPromise, expect, failing, failure, finish, log, useFakeClock } from '../../support/index.js';
 
 describe('starting work', () => {
   useFakeClock();

@@ -15,7 +15,7 @@ import {
   take,
   tick,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('progress', () => {
   useFakeClock();

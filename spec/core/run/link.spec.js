@@ -16,7 +16,7 @@ import {
   sleeper,
   tick,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('a chain', () => {
   useFakeClock();

@@ -4,8 +4,8 @@ import http2 from 'node:http2';
 import { connect } from 'node:net';
 import { Readable } from 'node:stream';
 import express from 'express';
-import { cpFetch } from '../../lib/platform/fetch/index.ts';
-import { forRequest } from '../../lib/platform/node/index.ts';
+import { cpFetch } from '../../../lib/platform/fetch/index.ts';
+import { forRequest } from '../../../lib/platform/node/index.ts';
 import {
   CPromise,
   dirty,
@@ -19,8 +19,8 @@ import {
   sleep,
   sleeper,
   take,
-} from '../support/index.js';
-import { serve, serveRoutes, until } from '../support/server.js';
+} from '../../support/index.js';
+import { serve, serveRoutes, until } from '../../support/server.js';
 
 for (const [name, wrap] of Object.entries({
   'node:http': handler => handler,

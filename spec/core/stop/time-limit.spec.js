@@ -12,7 +12,7 @@ import {
   sleeper,
   TimeoutError,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('timeouts and delays', () => {
   useFakeClock();

@@ -13,7 +13,7 @@ import {
   sleeper,
   taskTrace,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('seeing the tree', () => {
   useFakeClock();

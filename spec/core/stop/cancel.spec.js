@@ -17,7 +17,7 @@ import {
   sleeper,
   tick,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('cancel', () => {
   useFakeClock();

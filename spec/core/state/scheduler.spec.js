@@ -1,4 +1,4 @@
-import { boom, CPromise, expect, failure, idle, log, LONG, sinon, TimeoutError } from '../support/index.js';
+import { boom, CPromise, expect, failure, idle, log, LONG, sinon, TimeoutError } from '../../support/index.js';
 
 describe('the scheduler', () => {
   const loops = {

@@ -11,7 +11,7 @@ import {
   tick,
   TimeoutError,
   useFakeClock,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('pause', () => {
   useFakeClock();

@@ -1,4 +1,4 @@
-import { boom, CPromise, expect, failure, idle, limiter, log, never, take } from '../support/index.js';
+import { boom, CPromise, expect, failure, idle, limiter, log, never, take } from '../../support/index.js';
 
 describe('a thenable that waits to be asked', () => {
   class LazyPromise extends Promise {

@@ -16,7 +16,7 @@ import {
   TimeoutError,
   useFakeClock,
   warnings,
-} from '../support/index.js';
+} from '../../support/index.js';
 
 describe('a cancel cannot be swallowed', () => {
   useFakeClock();

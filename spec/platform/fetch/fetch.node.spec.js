@@ -1,4 +1,4 @@
-import defaultExport, { cpFetch } from '../../lib/platform/fetch/index.ts';
+import defaultExport, { cpFetch } from '../../../lib/platform/fetch/index.ts';
 import {
   boom,
   clock,
@@ -18,9 +18,9 @@ import {
   tick,
   TimeoutError,
   useFakeClock,
-} from '../support/index.js';
-import { startScript } from '../support/process.js';
-import { serve, serveRoutes, until } from '../support/server.js';
+} from '../../support/index.js';
+import { startScript } from '../../support/process.js';
+import { serve, serveRoutes, until } from '../../support/server.js';
 
 describe('cpFetch', () => {
   let server;

@@ -11,7 +11,7 @@ import React, {
   version,
 } from 'react';
 import { renderToString } from 'react-dom/server';
-import { cancelable, useTask, useTaskEffect } from '../../lib/platform/react/index.ts';
+import { cancelable, useTask, useTaskEffect } from '../../../lib/platform/react/index.ts';
 import {
   CPromise,
   dirty,
@@ -28,8 +28,8 @@ import {
   take,
   tick,
   useFakeClock,
-} from '../support/index.js';
-import { expectReleased } from '../support/memory.js';
+} from '../../support/index.js';
+import { expectReleased } from '../../support/memory.js';
 
 describe(`React ${version}, in StrictMode`, () => {
   const added = [];
