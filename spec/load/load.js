@@ -24,10 +24,22 @@ const counts = {
   retried: 0,
   joined: 0,
   replaced: 0,
+  unheard: 0,
 };
 const open = { handlers: 0, upstream: 0 };
 const faults = [];
-const heapUsed = () => (gc(), process.memoryUsage().heapUsed);
+
+// A first attempt that fails just as its handler is canceled has no waiter left, so it is reported.
+CPromise.configure({ onError: error => (error === 'busy' ? counts.unheard++ : faults.push(error)) });
+
+/** Fetch lets go of its requests in finalizers, which run between collections, so one is not enough. */
+function* heapUsed() {
+  for (let round = 0; round < 5; round++) {
+    gc();
+    yield CPromise.delay(10);
+  }
+  return process.memoryUsage().heapUsed;
+}
 
 // A plain promise pool, which knows nothing of cancels.
 const free = Array.from({ length: POOL_SIZE }, (_, id) => ({ id }));
@@ -143,7 +155,7 @@ main(function* () {
       timeout: 10_000,
     }).canceled();
     deepEqual({ ...open, free: new Set(free).size, faults }, { handlers: 0, upstream: 0, free: POOL_SIZE, faults: [] });
-    heaps.push(heapUsed() / 2 ** 20);
+    heaps.push((yield* heapUsed()) / 2 ** 20);
   }
   console.log(counts, `\nheap after each fifth: ${heaps.map(size => size.toFixed(1)).join(', ')} MiB`);
   ok(
