@@ -2,17 +2,58 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-// Each folder imports only from those before it.
-const LAYERS = ['core', 'combinators', 'flow'];
-const layering = LAYERS.map((layer, index) => ({
-  files: [`lib/${layer}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      { patterns: [...LAYERS.slice(index + 1), 'platform', 'compat'].map(later => `../${later}/*`).concat('../*.js') },
-    ],
-  },
-}));
+// From the bottom up. docs/architecture.md says what each folder holds.
+const CORE = ['state', 'watch', 'tree', 'stop', 'settle', 'run', 'surface'];
+const LAYERS = ['base', ...CORE, 'combinators', 'flow'];
+const ENTRIES = ['compat', 'platform/fetch', 'platform/node', 'platform/react'];
+
+const intoFolders = folders => `^\\..*/(${folders.join('|')})/`;
+const except = files => `(?!.*/(${files.join('|')})\\.js$)`;
+
+const PUBLIC_SURFACE = {
+  regex:
+    except([
+      'surface/index',
+      'combinators/index',
+      'combinators/types',
+      'stop/replace',
+      'watch/deadlock',
+      'watch/inspect',
+    ]) + intoFolders(['core', 'combinators']),
+  message: 'Helpers are written on the public surface.',
+};
+
+// Each entry is bundled by itself, so it would get a second copy of any state that it imported.
+const STATELESS = {
+  regex:
+    except(['base/check', 'base/class-name', 'base/kinds', 'base/wrapped', 'tree/tether', 'watch/due']) +
+    intoFolders(['base', 'core', 'combinators', 'flow']),
+  message: 'An entry imports the main entry, and only modules without state beside it.',
+};
+
+const nothingFrom = folders => ({
+  regex: intoFolders(folders.map(folder => folder.split('/').at(-1))),
+  message: 'A folder imports only from those below it.',
+});
+
+const MAIN_ENTRY = { regex: '^(\\.\\./)+(index|cpromise)\\.js$', message: 'The main entry stands above this folder.' };
+
+const restrictImports = (files, patterns) => ({
+  files: [files],
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
+
+const layering = [
+  ...LAYERS.map((layer, index) =>
+    restrictImports(`lib/${CORE.includes(layer) ? 'core/' : ''}${layer}/**`, [
+      nothingFrom([...LAYERS.slice(index + 1), ...ENTRIES]),
+      MAIN_ENTRY,
+      ...(index > LAYERS.indexOf('combinators') ? [PUBLIC_SURFACE] : []),
+    ]),
+  ),
+  restrictImports('lib/*.ts', [nothingFrom(ENTRIES)]),
+  ...ENTRIES.map(entry => restrictImports(`lib/${entry}/**`, [nothingFrom(ENTRIES), STATELESS])),
+];
 
 export default tseslint.config(
   { ignores: ['dist', 'coverage', 'reports', '.stryker-tmp'] },
