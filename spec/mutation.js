@@ -6,7 +6,7 @@ import { bundleSpecs, specFiles } from './support/bundle.js';
 // Specs of sheer size are left out: instrumented, they can time out, which would pass for a kill.
 const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply/;
 
-const isSlow = file => Number(/scheduler|inspect|\.node\./.test(file));
+const isSlow = file => Number(/run-queue|inspect|\.node\./.test(file));
 const files = specFiles
   .filter(file => /^(base|core|combinators|flow)/.test(file))
   .sort((a, b) => isSlow(a) - isSlow(b));

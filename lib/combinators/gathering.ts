@@ -1,11 +1,11 @@
 // What all combinators share: wait for inputs, and let go of the rest once the result is known.
 import { unneeded } from '../base/reasons.js';
+import { decide, end, fail } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
-import { decide, end, fail } from '../core/settle/finish.js';
-import { reportError } from '../core/state/callbacks.js';
 import { type Edge, Flag, type Group, type Node } from '../core/state/node.js';
+import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
-import { createNode } from '../core/tree/tree.js';
+import { createNode } from '../core/tree/owning.js';
 import { reportProgress, weightOf } from '../core/watch/progress.js';
 
 /** What makes one combinator differ from another. */

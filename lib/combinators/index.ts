@@ -1,5 +1,5 @@
 import { checkDuration } from '../base/check.js';
-import { setArrayRunner } from '../core/run/task.js';
+import { setArrayRunner } from '../core/run/generator.js';
 import type { Node } from '../core/state/node.js';
 import { from } from '../core/surface/create.js';
 import type { Policy } from './gathering.js';

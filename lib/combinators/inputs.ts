@@ -3,16 +3,16 @@ import { check } from '../base/check.js';
 import { nextMicrotask } from '../base/host.js';
 import { checkWork, isGenerator, isObject } from '../base/kinds.js';
 import { unneeded } from '../base/reasons.js';
-import { converted } from '../core/run/convert.js';
-import { isPlainNode, sourceOf } from '../core/run/follow.js';
-import { runArray, runningPartOf } from '../core/run/task.js';
-import { createTask, startWork } from '../core/run/work.js';
+import { runArray, runningPartOf } from '../core/run/generator.js';
+import { isPlainNode, sourceOf } from '../core/run/resolution.js';
+import { createTask, startWork } from '../core/run/start.js';
+import { converted } from '../core/run/to-cpromise.js';
+import { swapOwner } from '../core/state/current-owner.js';
 import { type Edge, Flag, Node } from '../core/state/node.js';
-import { swapOwner } from '../core/state/owner.js';
-import { checkHeadroom, countStart } from '../core/state/stack.js';
+import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
-import { hold, waitFor, wake } from '../core/tree/waiters.js';
+import { hold, waitFor, wake } from '../core/tree/waiting.js';
 import { concludeIfDone, createGroup, Gathering, onEdgeTurn, type Policy } from './gathering.js';
 
 /** Starts one input of `group`, and gives the node to wait for unless it is a plain value. */

@@ -1,8 +1,8 @@
 // How long the close of a source is waited for, and where its error goes.
 import { NativePromise, noop } from '../base/host.js';
-import { reportError } from '../core/state/callbacks.js';
 import { extrasOf, Flag, type Node } from '../core/state/node.js';
 import { clearTimer, startTimer } from '../core/state/timer.js';
+import { reportError } from '../core/state/user-code.js';
 import { withResolvers } from '../core/surface/create.js';
 import { shield } from '../core/surface/protect.js';
 import type { Reader } from './source.js';

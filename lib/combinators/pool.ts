@@ -4,10 +4,10 @@ import { type AnyFunction, checkCount, checkOptional, checkOptionalFunction, opt
 import { E_REASON_TIMEOUT } from '../base/errors.js';
 import { checkWork } from '../base/kinds.js';
 import type { Steps } from '../base/types.js';
-import { follow } from '../core/run/follow.js';
-import { callAsTask, createTask } from '../core/run/work.js';
+import { follow } from '../core/run/resolution.js';
+import { callAsTask, createTask } from '../core/run/start.js';
+import { withOwner } from '../core/state/current-owner.js';
 import { type Edge, extrasOf, Flag, type Node } from '../core/state/node.js';
-import { withOwner } from '../core/state/owner.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
 import { createGroup, Gathering, HELPER, type Policy } from './gathering.js';

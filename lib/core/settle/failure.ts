@@ -1,8 +1,8 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
 import { isCanceledError } from '../../base/reasons.js';
-import { reportError } from '../state/callbacks.js';
 import { extrasOf, type Failure, Flag, type Node } from '../state/node.js';
-import { foretellFailure } from '../tree/waiters.js';
+import { reportError } from '../state/user-code.js';
+import { foretellFailure } from '../tree/waiting.js';
 import { inheritTrace } from '../watch/trace.js';
 
 let failureCount = 0;

@@ -4,10 +4,10 @@
 import { noop } from '../../base/host.js';
 import { extrasOf, Flag, Node } from '../state/node.js';
 import { childrenOf, parentOf } from '../state/relations.js';
-import { enqueue } from '../state/scheduler.js';
+import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
-import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/tree.js';
+import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/owning.js';
 import { refreshPause } from '../watch/pause.js';
 
 const sizeOf = (node: Node | undefined): number => (node ? (node.extras?.bundled ?? 1) : 0);

@@ -1,9 +1,9 @@
 // Reports failures that nobody has come for.
 import { NativePromise, nextTurn, noop } from '../../base/host.js';
 import { isQuiet } from '../../base/reasons.js';
-import { reportError, warn } from '../state/callbacks.js';
 import { extrasOf, Flag, type Node } from '../state/node.js';
-import { isBusy } from '../state/scheduler.js';
+import { isBusy } from '../state/run-queue.js';
+import { reportError, warn } from '../state/user-code.js';
 
 // A handler may be only a step away, in a queue that is waiting for its next slice.
 const TURNS_OF_GRACE = 20;

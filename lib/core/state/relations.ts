@@ -1,4 +1,4 @@
-// Reads how nodes are related. tree.ts and waiters.ts change that.
+// Reads how nodes are related. The `tree` folder changes that.
 import { type Edge, Flag, type Group, type Node, type Waiter } from './node.js';
 
 /** The owner of a node. */

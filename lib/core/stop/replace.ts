@@ -2,7 +2,7 @@ import { CanceledError } from '../../base/errors.js';
 import { extrasOf, Flag, type Node } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
-import { move } from '../tree/tree.js';
+import { move } from '../tree/owning.js';
 import { refreshPause } from '../watch/pause.js';
 import { cancel } from './cancel.js';
 

@@ -2,14 +2,14 @@
 import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
 import { checkWork, isGeneratorFunction } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
-import { converted } from '../run/convert.js';
-import { endWithInput, follow, resolversOf } from '../run/follow.js';
-import { callAsTask, createTask, startWork } from '../run/work.js';
-import { fail } from '../settle/finish.js';
+import { endWithInput, follow, resolversOf } from '../run/resolution.js';
+import { callAsTask, createTask, startWork } from '../run/start.js';
+import { converted } from '../run/to-cpromise.js';
+import { fail } from '../settle/end-of-work.js';
 import { extrasOf, Flag, Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';
 import { startTimer } from '../state/timer.js';
-import { createNode } from '../tree/tree.js';
+import { createNode } from '../tree/owning.js';
 import { createWithOptions } from './options.js';
 
 /** Makes a node that is settled from outside. */

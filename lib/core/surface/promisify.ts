@@ -1,6 +1,6 @@
 import { type AnyFunction, check, checkFunction, checkOptional } from '../../base/check.js';
 import { checkWork, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
-import { callAsTask, createTask } from '../run/work.js';
+import { callAsTask, createTask } from '../run/start.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { withResolvers } from './create.js';

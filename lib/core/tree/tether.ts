@@ -7,7 +7,7 @@ import { isObject } from '../../base/kinds.js';
 import { extrasOf, Flag, type Group, type Handlers, type Node, type Tether } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
-import { isNeeded } from './keepers.js';
+import { isNeeded } from './dependents.js';
 
 /** Waiters that leave do not stop such work, and so close nothing that it has taken. */
 const KEEPS = Flag.Shielded | Flag.Detached | Flag.Spawned;

@@ -1,9 +1,9 @@
 // Notices tasks that keep others out, and wait for those very others.
 import { nextTurn } from '../../base/host.js';
-import { reportWarning } from '../state/callbacks.js';
 import { extrasOf, Flag, type Group, type Node } from '../state/node.js';
 import { nodeOf, waitsOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
+import { reportWarning } from '../state/user-code.js';
 
 // It is only for a warning, so it gives up on a large tree and does not slow that down.
 const MOST_VISITS = 1000;

@@ -1,6 +1,6 @@
 import { type Callback, extrasOf, Flag, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
-import { enqueue } from '../state/scheduler.js';
+import { enqueue } from '../state/run-queue.js';
 import { holdTimer, runTimer } from '../state/timer.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */

@@ -1,7 +1,7 @@
 import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
-import { bindHandler } from '../state/callbacks.js';
 import { extrasOf, Flag, type Node } from '../state/node.js';
+import { bindHandler } from '../state/user-code.js';
 import { readProgress } from './progress.js';
 
 /** Subscribes to a node's progress. With `throttle`, the latest report of each period is passed on. */

@@ -1,7 +1,7 @@
 import { type DependencyList, useEffect } from 'react';
 import { check, checkFunction } from '../../base/check.js';
 import { checkWork } from '../../base/kinds.js';
-import { hasTurnDue } from '../../core/watch/due.js';
+import { hasTurnDue } from '../../core/watch/turn-due.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { reportFailure } from './lifetime.js';
 

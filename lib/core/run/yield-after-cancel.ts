@@ -1,7 +1,7 @@
 // Warnings about canceled tasks that keep yielding.
 import { isGeneratorFunction } from '../../base/kinds.js';
-import { warn } from '../state/callbacks.js';
 import { extrasOf, type Node } from '../state/node.js';
+import { warn } from '../state/user-code.js';
 
 const SUSPECT_SHIELD_COUNT = 100;
 

@@ -1,14 +1,14 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
 import { checkWork, isGenerator } from '../../base/kinds.js';
-import { fail } from '../settle/finish.js';
+import { fail } from '../settle/end-of-work.js';
+import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag, type Node } from '../state/node.js';
-import { swapOwner, withOwner } from '../state/owner.js';
 import { scopeOf } from '../state/scope.js';
-import { checkHeadroom, countStart } from '../state/stack.js';
-import { createNode } from '../tree/tree.js';
-import { endWithInput, follow } from './follow.js';
-import { runArray, runGenerator, runningPartOf } from './task.js';
+import { checkHeadroom, countStart } from '../state/stack-headroom.js';
+import { createNode } from '../tree/owning.js';
+import { runArray, runGenerator, runningPartOf } from './generator.js';
+import { endWithInput, follow } from './resolution.js';
 
 /** Makes a task that belongs to the running owner. The caller starts it at once. */
 export function createTask(flags = 0): Node {

@@ -3,9 +3,9 @@
 import { captureContext, NativePromise } from '../../base/host.js';
 import { isThenable } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
-import { settings } from './config.js';
+import { withOwner } from './current-owner.js';
 import { type Callback, nameOf, type Node } from './node.js';
-import { withOwner } from './owner.js';
+import { settings } from './settings.js';
 
 function callHook<A>(hook: Callback<A>, argument: A): void {
   try {

@@ -1,7 +1,7 @@
 // Decides when the runtime has run long enough without letting the event loop turn.
 import { nextTurn, now } from '../../base/host.js';
-import { settings } from './config.js';
 import type { Callback } from './node.js';
+import { settings } from './settings.js';
 
 // Reading the clock costs more than a step, so it is read every `stride` steps: often while steps
 // are slow, seldom while they are quick.

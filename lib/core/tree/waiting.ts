@@ -1,7 +1,7 @@
 // Who waits for whom.
 import { Flag, type Group, type Node, type Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
-import { enqueue } from '../state/scheduler.js';
+import { enqueue } from '../state/run-queue.js';
 import { refreshPause } from '../watch/pause.js';
 import { watch } from '../watch/progress.js';
 import { inheritTrace } from '../watch/trace.js';

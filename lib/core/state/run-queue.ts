@@ -1,7 +1,7 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
 import { nextMicrotask } from '../../base/host.js';
 import { extrasOf, Flag, type Node, type Waiter } from './node.js';
-import { isSliceOver, onNextSlice } from './slice.js';
+import { isSliceOver, onNextSlice } from './time-slice.js';
 
 // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
 const BATCH = 256;

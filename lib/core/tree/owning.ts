@@ -1,8 +1,8 @@
 // Who owns whom.
+import { owner } from '../state/current-owner.js';
 import { extrasOf, Flag, Node, type Resume } from '../state/node.js';
-import { owner } from '../state/owner.js';
 import { parentOf } from '../state/relations.js';
-import { enqueue } from '../state/scheduler.js';
+import { enqueue } from '../state/run-queue.js';
 
 /** Makes `child`, which has no parent, the first child of `parent`, which has others. */
 export function adoptAsFirst(parent: Node, child: Node): void {
