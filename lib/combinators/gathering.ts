@@ -1,6 +1,6 @@
 // What all combinators share: wait for inputs, and let go of the rest once the result is known.
 import { unneeded } from '../base/reasons.js';
-import { decide, end, fail } from '../core/settle/end-of-work.js';
+import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
 import { type Edge, Flag, type Group, type Node } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
@@ -63,10 +63,10 @@ export class Gathering implements Group {
 export function concludeIfDone(node: Node): void {
   const { open, policy, results, hasFailed, outcome } = node.work as Gathering;
   if (open || node.flags & Flag.Ended) return;
-  if (node.flags & Flag.Canceled) end(node);
-  else if (node.flags & Flag.Decided) (hasFailed ? fail : end)(node, outcome);
-  else if (!policy.stopsOnValue) end(node, results);
-  else if (!policy.stopsOnError) fail(node, new AggregateError(results!, 'All promises were rejected'));
+  if (node.flags & Flag.Canceled) endWork(node);
+  else if (node.flags & Flag.Decided) (hasFailed ? failWork : endWork)(node, outcome);
+  else if (!policy.stopsOnValue) endWork(node, results);
+  else if (!policy.stopsOnError) failWork(node, new AggregateError(results!, 'All promises were rejected'));
 }
 
 /** Makes the node of a combinator. */

@@ -1,6 +1,6 @@
 // How long the close of a source is waited for, and where its error goes.
 import { NativePromise, noop } from '../base/host.js';
-import { extrasOf, Flag, type Node } from '../core/state/node.js';
+import { ensureRareState, Flag, type Node } from '../core/state/node.js';
 import { clearTimer, startTimer } from '../core/state/timer.js';
 import { reportError } from '../core/state/user-code.js';
 import { withResolvers } from '../core/surface/create.js';
@@ -12,7 +12,7 @@ const STREAM_CLOSE_MS = 250;
 /** Waits for `closing`, but for at most `ms`. An error after that goes to `onError`. */
 function waitAWhile(closing: unknown, ms: number): Node {
   const { promise, resolve, reject } = withResolvers();
-  const timer = (extrasOf(promise).delay = startTimer(promise, ms, () => resolve()));
+  const timer = (ensureRareState(promise).delay = startTimer(promise, ms, () => resolve()));
   NativePromise.resolve(closing)
     .finally(() => clearTimer(timer))
     .then(resolve, error => (promise.flags & Flag.Settled ? reportError(error) : reject(error)));

@@ -4,10 +4,10 @@ import { type AnyFunction, checkCount, checkOptional, checkOptionalFunction, opt
 import { E_REASON_TIMEOUT } from '../base/errors.js';
 import { checkWork } from '../base/kinds.js';
 import type { Steps } from '../base/types.js';
-import { follow } from '../core/run/resolution.js';
+import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
-import { type Edge, extrasOf, Flag, type Node } from '../core/state/node.js';
+import { type Edge, ensureRareState, Flag, type Node } from '../core/state/node.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
 import { createGroup, Gathering, HELPER, type Policy } from './gathering.js';
@@ -44,7 +44,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   gathering.onInputDone = edge => {
     edges.delete(edge);
     if (edge.index !== HELPER && !(node.flags & Flag.Watched)) gathering.measure(edge, 1);
-    if (place && !(place.flags & Flag.Uncancelable)) follow(place, undefined);
+    if (place && !(place.flags & Flag.Uncancelable)) resolveWith(place, undefined);
   };
 
   function add(index: number, input: Node | undefined, value?: unknown): void {
@@ -95,7 +95,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   }
 
   const feeder = withOwner(node, createTask);
-  extrasOf(feeder).label = 'source';
+  ensureRareState(feeder).label = 'source';
   add(HELPER, feeder);
   callAsTask(feeder, pull, undefined, []);
   return node;

@@ -1,14 +1,14 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
 import { checkWork, isGenerator } from '../../base/kinds.js';
-import { fail } from '../settle/end-of-work.js';
+import { failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag, type Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart } from '../state/stack-headroom.js';
 import { createNode } from '../tree/owning.js';
 import { runArray, runGenerator, runningPartOf } from './generator.js';
-import { endWithInput, follow } from './resolution.js';
+import { endWithInput, resolveWith } from './resolution.js';
 
 /** Makes a task that belongs to the running owner. The caller starts it at once. */
 export function createTask(flags = 0): Node {
@@ -34,9 +34,9 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
   }
   countStart(-1);
   swapOwner(previous);
-  if (hasThrown) fail(task, result);
+  if (hasThrown) failWork(task, result);
   else if (isSteps) runGenerator(task, result as Generator);
-  else follow(task, result);
+  else resolveWith(task, result);
   return task;
 }
 
@@ -44,9 +44,9 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
 export function startWork(task: Node, work: unknown): Node {
   if (task.flags & Flag.Canceled) {
     const running = withOwner(task, () => runningPartOf(work, task.reason!));
-    follow(task, running);
+    resolveWith(task, running);
   } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
   else if (isGenerator(work)) runGenerator(task, work);
-  else follow(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
+  else resolveWith(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
   return task;
 }

@@ -1,6 +1,6 @@
 // Warnings about canceled tasks that keep yielding.
 import { isGeneratorFunction } from '../../base/kinds.js';
-import { extrasOf, type Node } from '../state/node.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { warn } from '../state/user-code.js';
 
 const SUSPECT_SHIELD_COUNT = 100;
@@ -19,8 +19,8 @@ function isFirstWarning({ origin, work }: Node): boolean {
 
 /** Notes a yield of a canceled task, and warns if it looks like a mistake. */
 export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
-  const extras = extrasOf(task);
-  if (isShielded && (extras.shields = (extras.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
+  const rareState = ensureRareState(task);
+  if (isShielded && (rareState.shields = (rareState.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
   if (!isFirstWarning(task)) return;
   warn(
     task,

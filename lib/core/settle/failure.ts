@@ -1,6 +1,6 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
 import { isCanceledError } from '../../base/reasons.js';
-import { extrasOf, type Failure, Flag, type Node } from '../state/node.js';
+import { ensureRareState, type Failure, Flag, type Node } from '../state/node.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/waiting.js';
 import { inheritTrace } from '../watch/trace.js';
@@ -14,12 +14,12 @@ export function createFailure(error: unknown, inCleanup: boolean): Failure {
 
 /** Makes `node` reject with `failure`. Of two, the first stays and the other goes to `onError`. */
 export function recordFailure(node: Node, failure: Failure): void {
-  const extras = extrasOf(node);
-  const held = extras.failure;
+  const rareState = ensureRareState(node);
+  const held = rareState.failure;
   const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
   node.flags |= Flag.Failed;
   if (!held) for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) foretellFailure(waiter);
-  if (isFirst) extras.failure = failure;
+  if (isFirst) rareState.failure = failure;
   if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
 }
 
@@ -28,7 +28,7 @@ export function recordFailure(node: Node, failure: Failure): void {
  * nothing if there is none, if a live waiter gets it, or if it is only a cancel.
  */
 export function claimFailure(node: Node, source: Node | null): Failure | undefined {
-  const failure = source?.extras?.failure;
+  const failure = source?.rareState?.failure;
   if (!failure || source.flags & Flag.Claimed) return;
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
   if (source.holders && !stoppedTogether) return;

@@ -2,7 +2,7 @@
 // level would cost their number times the depth, so they travel in a bundle. A bundle is never empty, and
 // holds no other bundle.
 import { noop } from '../../base/host.js';
-import { extrasOf, Flag, Node } from '../state/node.js';
+import { ensureRareState, Flag, Node } from '../state/node.js';
 import { childrenOf, parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
@@ -10,7 +10,7 @@ import { reasonOf } from '../stop/signal.js';
 import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/owning.js';
 import { refreshPause } from '../watch/pause.js';
 
-const sizeOf = (node: Node | undefined): number => (node ? (node.extras?.bundled ?? 1) : 0);
+const sizeOf = (node: Node | undefined): number => (node ? (node.rareState?.bundled ?? 1) : 0);
 
 /** Adds `child`, or what it holds, to the end of `bundle`. Of two bundles the larger is kept, and given back. */
 function pack(bundle: Node | undefined, child: Node): Node {
@@ -26,7 +26,7 @@ function pack(bundle: Node | undefined, child: Node): Node {
     bundle ??= new Node(Flag.Bundle | Flag.Decided, noop);
     for (const each of child.flags & Flag.Bundle ? childrenOf(child) : [child]) move(each, bundle);
   }
-  extrasOf(bundle).bundled = bundled;
+  ensureRareState(bundle).bundled = bundled;
   return bundle;
 }
 

@@ -1,7 +1,7 @@
 // Reports failures that nobody has come for.
 import { NativePromise, nextTurn, noop } from '../../base/host.js';
 import { isQuiet } from '../../base/reasons.js';
-import { extrasOf, Flag, type Node } from '../state/node.js';
+import { ensureRareState, Flag, type Node } from '../state/node.js';
 import { isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
@@ -21,7 +21,7 @@ function report(node: Node): void {
   } else if (flags & Flag.Combined) reportError(value);
   else {
     const rejection = NativePromise.reject(value);
-    extrasOf(node).onWait = () => void rejection.catch(noop);
+    ensureRareState(node).onWait = () => void rejection.catch(noop);
   }
 }
 

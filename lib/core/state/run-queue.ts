@@ -1,6 +1,6 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
 import { nextMicrotask } from '../../base/host.js';
-import { extrasOf, Flag, type Node, type Waiter } from './node.js';
+import { ensureRareState, Flag, type Node, type Waiter } from './node.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
 
 // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
@@ -21,7 +21,7 @@ function drain(): void {
     if (!first) last = null;
     waiter.nextWaiter = null;
     const flags = (waiter.flags &= ~Flag.Queued);
-    if (flags & Flag.Paused) extrasOf(waiter).isParked = true;
+    if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
     else if (flags & (Flag.Edge | Flag.Ended) || !waiter.context) waiter.onTurn(waiter);
     else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
   }

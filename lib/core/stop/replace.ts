@@ -1,5 +1,5 @@
 import { CanceledError } from '../../base/errors.js';
-import { extrasOf, Flag, type Node } from '../state/node.js';
+import { ensureRareState, Flag, type Node } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { move } from '../tree/owning.js';
@@ -23,10 +23,10 @@ export function replace(oldScope: object, newScope: object): void {
     move(successor, parentOf(old));
     refreshPause(successor);
   }
-  const extras = extrasOf(successor);
-  extras.outlives = new CanceledError();
+  const rareState = ensureRareState(successor);
+  rareState.outlives = new CanceledError();
   // Until it is read, a stack keeps its callers' closures: the old task would keep the next, and that one its next.
-  void extras.outlives.stack;
-  (extrasOf(old).onSettled ??= []).push(() => (extras.outlives = undefined));
-  cancel(old, extras.outlives);
+  void rareState.outlives.stack;
+  (ensureRareState(old).onSettled ??= []).push(() => (rareState.outlives = undefined));
+  cancel(old, rareState.outlives);
 }

@@ -1,5 +1,5 @@
 import { E_REASON_TIMEOUT } from '../../base/errors.js';
-import { extrasOf, Flag, type Node } from '../state/node.js';
+import { ensureRareState, Flag, type Node } from '../state/node.js';
 import { clearTimer, startTimer } from '../state/timer.js';
 import { cancel } from './cancel.js';
 
@@ -10,7 +10,7 @@ function expire(node: Node): void {
 /** Cancels `node` with a `TimeoutError` after `ms`, in place of any earlier limit. */
 export function setTimeLimit(node: Node, ms: number): void {
   if (node.flags & Flag.Uncancelable) return;
-  const extras = extrasOf(node);
-  clearTimer(extras.timeout);
-  extras.timeout = startTimer(node, ms, expire);
+  const rareState = ensureRareState(node);
+  clearTimer(rareState.timeout);
+  rareState.timeout = startTimer(node, ms, expire);
 }

@@ -7,7 +7,7 @@ import { isCanceledError } from '../../base/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { addCatch, addFinally, addThen } from '../run/link.js';
 import { throughThen } from '../run/resolution.js';
-import { extrasOf, Flag, nameOf, Node } from '../state/node.js';
+import { ensureRareState, Flag, nameOf, Node } from '../state/node.js';
 import { cancel, forceCancel } from '../stop/cancel.js';
 import { listen, toSignal } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
@@ -39,7 +39,7 @@ export function Constructor(executor: unknown, options?: ConstructorOptions): No
   const weight = options?.weight;
   if (weight !== undefined) checkWeight(weight, 'weight');
   const node = createWithOptions(createPending, options);
-  if (weight !== undefined) extrasOf(node).weight = weight;
+  if (weight !== undefined) ensureRareState(node).weight = weight;
   if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(node, new.target.prototype);
   runExecutor(node, executor);
   return node;
@@ -116,15 +116,15 @@ const members = {
   },
 
   label(name: unknown) {
-    if (name === undefined) return this.extras?.label;
+    if (name === undefined) return this.rareState?.label;
     check(typeof name === 'string', 'name', 'a string', name);
-    extrasOf(this).label = name;
+    ensureRareState(this).label = name;
     return this;
   },
   weight(weight: number | undefined) {
     if (weight === undefined) return weightOf(this);
     checkWeight(weight, 'weight');
-    extrasOf(this).weight = weight;
+    ensureRareState(this).weight = weight;
     return this;
   },
   progress(listener: ProgressListener | undefined, options: ProgressOptions | undefined) {

@@ -2,11 +2,11 @@
 import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
 import { checkWork, isGeneratorFunction } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
-import { endWithInput, follow, resolversOf } from '../run/resolution.js';
+import { endWithInput, resolversOf, resolveWith } from '../run/resolution.js';
 import { callAsTask, createTask, startWork } from '../run/start.js';
 import { converted } from '../run/to-cpromise.js';
-import { fail } from '../settle/end-of-work.js';
-import { extrasOf, Flag, Node } from '../state/node.js';
+import { failWork } from '../settle/end-of-work.js';
+import { ensureRareState, Flag, Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';
 import { startTimer } from '../state/timer.js';
 import { createNode } from '../tree/owning.js';
@@ -53,14 +53,14 @@ export function resolve(given?: unknown): Node {
   const value = converted(given);
   if (value instanceof Node || isGeneratorFunction(value)) return from(value);
   const node = createPending();
-  follow(node, value);
+  resolveWith(node, value);
   return node;
 }
 
 /** `CPromise.reject` */
 export function reject(error?: unknown): Node {
   const node = createPending();
-  fail(node, error);
+  failWork(node, error);
   return node;
 }
 
@@ -79,6 +79,6 @@ export function withResolvers(): {
 export function delay(ms: number, value?: unknown): Node {
   checkDuration(ms, 'ms');
   const node = createPending();
-  extrasOf(node).delay = startTimer(node, ms, () => follow(node, value));
+  ensureRareState(node).delay = startTimer(node, ms, () => resolveWith(node, value));
   return node;
 }

@@ -1,6 +1,6 @@
 import { checkWork } from '../../base/kinds.js';
 import type { CPromise, Result, TaskFunction, Work } from '../../base/types.js';
-import { extrasOf } from '../state/node.js';
+import { ensureRareState } from '../state/node.js';
 import { from, withResolvers } from './create.js';
 
 /**
@@ -23,6 +23,6 @@ export function lazy(work: unknown): CPromise<unknown> {
     },
     { label: 'lazy' },
   );
-  extrasOf(task).onWait = start;
+  ensureRareState(task).onWait = start;
   return task as unknown as CPromise<unknown>;
 }

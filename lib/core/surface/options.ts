@@ -1,6 +1,6 @@
 import { checkDuration, checkOptional, optionsOf } from '../../base/check.js';
 import type { Options } from '../../base/types.js';
-import { extrasOf, type Node } from '../state/node.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { listen, toSignal } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
 
@@ -12,7 +12,7 @@ export function createWithOptions(create: () => Node, options: Options | undefin
   checkOptional(label, 'label', 'string');
   const abortSignal = signal !== undefined && toSignal(signal);
   const node = create();
-  if (label !== undefined) extrasOf(node).label = label;
+  if (label !== undefined) ensureRareState(node).label = label;
   if (abortSignal) listen(node, abortSignal);
   if (timeout !== undefined) setTimeLimit(node, timeout);
   return node;

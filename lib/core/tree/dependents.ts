@@ -1,4 +1,5 @@
-// Two searches up through parents and waiters. A cancel needs them only for work that is shared.
+// Two searches through what depends on a node: its parents and its waiters.
+// A cancel needs them only for work that is shared.
 import { Flag, type Node } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 
@@ -10,12 +11,12 @@ export function isNeeded(node: Node, spared: Set<Node>): boolean {
   const seen = new Set([node]);
   for (const held of seen) {
     for (let waiter = held.firstWaiter; waiter; waiter = waiter.nextWaiter) {
-      let keeper: Node | null = waiter.flags & Flag.Left ? null : nodeOf(waiter);
-      for (; keeper && !(keeper.flags & Flag.Stopping) && !seen.has(keeper); keeper = keeper.parent) {
-        const { flags, parent, firstChild } = keeper;
+      let dependent: Node | null = waiter.flags & Flag.Left ? null : nodeOf(waiter);
+      for (; dependent && !(dependent.flags & Flag.Stopping) && !seen.has(dependent); dependent = dependent.parent) {
+        const { flags, parent, firstChild } = dependent;
         const isLiveRoot = !parent && !(flags & Flag.Spared) && (flags & Flag.Task || firstChild);
-        if (isLiveRoot || flags & (Flag.Shielded | Flag.Detached) || spared.has(keeper)) return true;
-        seen.add(keeper);
+        if (isLiveRoot || flags & (Flag.Shielded | Flag.Detached) || spared.has(dependent)) return true;
+        seen.add(dependent);
       }
     }
   }

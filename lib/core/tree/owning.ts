@@ -1,6 +1,6 @@
 // Who owns whom.
 import { owner } from '../state/current-owner.js';
-import { extrasOf, Flag, Node, type Resume } from '../state/node.js';
+import { ensureRareState, Flag, Node, type Resume } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 
@@ -42,13 +42,13 @@ export function createNode(flags: number, resume: Resume): Node {
 /** Makes `parent` wait for `child` on every exit. */
 export function join(parent: Node, child: Node): void {
   child.flags |= Flag.Joined;
-  const extras = extrasOf(parent);
-  extras.joining = (extras.joining ?? 0) + 1;
+  const rareState = ensureRareState(parent);
+  rareState.joining = (rareState.joining ?? 0) + 1;
 }
 
 /** Whether a node that has ended still has children to wait for. */
 export function isJoining(node: Node): boolean {
-  return !!(node.flags & Flag.Stopping ? node.firstChild : node.extras?.joining);
+  return !!(node.flags & Flag.Stopping ? node.firstChild : node.rareState?.joining);
 }
 
 /** Takes `child` from its parent, and wakes the parent if it was waiting for that. */
@@ -60,7 +60,7 @@ export function leaveParent(child: Node): void {
   const after = nextSibling ?? parent.firstChild;
   if (after) after.prevSibling = prevSibling;
   child.parent = child.prevSibling = child.nextSibling = null;
-  if (child.flags & Flag.Joined) parent.extras!.joining!--;
+  if (child.flags & Flag.Joined) parent.rareState!.joining!--;
   child.flags &= ~(Flag.Joined | Flag.Spawned);
   if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
   if ((parent.flags & (Flag.Ended | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
@@ -77,5 +77,5 @@ export function noteCanceledChild(child: Node): void {
   const parent = parentOf(child)!;
   if (parent.flags & Flag.Stopping) return;
   if (parent !== child.parent) move(child, parent);
-  parent.extras?.canceledChildren?.push(child);
+  parent.rareState?.canceledChildren?.push(child);
 }

@@ -4,7 +4,7 @@
 //
 // The core only calls the methods of a tether that it finds, so a program that ties nothing carries none of this.
 import { isObject } from '../../base/kinds.js';
-import { extrasOf, Flag, type Group, type Handlers, type Node, type Tether } from '../state/node.js';
+import { ensureRareState, Flag, type Group, type Handlers, type Node, type Tether } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { isNeeded } from './dependents.js';
@@ -38,7 +38,8 @@ class Hold implements Tether {
 
   giveTo(node: Node): void {
     if (!this.givers.size && !this.onDropped) return;
-    const hold = (node.extras?.tether as Hold | undefined) ?? startHolding(node, isDeadEnd(node) ? this : new Hold());
+    const hold =
+      (node.rareState?.tether as Hold | undefined) ?? startHolding(node, isDeadEnd(node) ? this : new Hold());
     if (hold === this) return;
     hold.givers.add(this);
     this.takers.add(hold);
@@ -66,16 +67,16 @@ class Hold implements Tether {
 }
 
 function startHolding(node: Node, hold: Hold): Hold {
-  const extras = extrasOf(node);
+  const rareState = ensureRareState(node);
   const isKeeper = node.flags & KEEPS;
   const group = node.flags & Flag.Group ? (node.work as Group) : undefined;
-  extras.tether = hold;
-  (extras.onSettled ??= []).push(() => {
+  rareState.tether = hold;
+  (rareState.onSettled ??= []).push(() => {
     const isCanceled = node.flags & Flag.Canceled;
     const winner = group?.decidedBy;
-    if (isCanceled || isKeeper) extras.tether = undefined;
+    if (isCanceled || isKeeper) rareState.tether = undefined;
     if (isCanceled && !hold.takers.size) hold.drop(hold.givers);
-    else if (winner !== undefined) hold.drop([...hold.givers].filter(giver => giver !== winner?.extras?.tether));
+    else if (winner !== undefined) hold.drop([...hold.givers].filter(giver => giver !== winner?.rareState?.tether));
   });
   return hold;
 }

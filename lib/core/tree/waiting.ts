@@ -34,7 +34,7 @@ export function wakeWaiters(source: Node): void {
   while (waiter) {
     const next: Waiter | null = waiter.nextWaiter;
     waiter.prevWaiter = waiter.nextWaiter = null;
-    source.extras?.tether?.passOn(source, nodeOf(waiter));
+    source.rareState?.tether?.passOn(source, nodeOf(waiter));
     wake(waiter, source.flags & Flag.Rejected, source.value);
     waiter = next;
   }
@@ -45,12 +45,12 @@ export function hold(waiter: Waiter, source: Node): void {
   waiter.source = source;
   waiter.flags &= ~Flag.Left;
   source.holders++;
-  const { extras } = source;
-  if (!extras) return;
-  const { onWait } = extras;
-  if (source.flags & Flag.Settled) extras.tether?.passOn(source, nodeOf(waiter));
+  const { rareState } = source;
+  if (!rareState) return;
+  const { onWait } = rareState;
+  if (source.flags & Flag.Settled) rareState.tether?.passOn(source, nodeOf(waiter));
   if (onWait) {
-    extras.onWait = undefined;
+    rareState.onWait = undefined;
     onWait();
   }
 }

@@ -1,6 +1,6 @@
 // Notices tasks that keep others out, and wait for those very others.
 import { nextTurn } from '../../base/host.js';
-import { extrasOf, Flag, type Group, type Node } from '../state/node.js';
+import { ensureRareState, Flag, type Group, type Node } from '../state/node.js';
 import { nodeOf, waitsOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { reportWarning } from '../state/user-code.js';
@@ -89,10 +89,10 @@ export class DeadlockWatch {
   }
 
   #lookWhenWaitedFor(node: Node): void {
-    const extras = extrasOf(node);
-    const { onWait } = extras;
+    const rareState = ensureRareState(node);
+    const { onWait } = rareState;
     this.#hooked.add(node);
-    extras.onWait = () => {
+    rareState.onWait = () => {
       onWait?.();
       if (!(node.flags & Flag.Settled)) this.#schedule(node);
     };

@@ -21,9 +21,9 @@ export interface TreeNode {
   children: TreeNode[];
 }
 
-function kindOf({ flags, work, extras }: Node): TreeNode['kind'] {
+function kindOf({ flags, work, rareState }: Node): TreeNode['kind'] {
   if (flags & Flag.Group && work) return (work as Group).name as TreeNode['kind'];
-  return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : extras?.delay ? 'delay' : 'promise';
+  return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rareState?.delay ? 'delay' : 'promise';
 }
 
 function displayName(node: Node): string {
@@ -48,8 +48,8 @@ function describeWait(node: Node): string | null {
   if (node.bridge) return 'a foreign promise';
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
-  if (flags & (Flag.Queued | Flag.Task) || node.extras?.isParked) return 'its turn';
-  return node.extras?.delay ? 'a timer' : 'a call of resolve or reject';
+  if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';
+  return node.rareState?.delay ? 'a timer' : 'a call of resolve or reject';
 }
 
 function snapshot(node: Node): TreeNode {

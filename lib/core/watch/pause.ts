@@ -1,4 +1,4 @@
-import { type Callback, extrasOf, Flag, type Node } from '../state/node.js';
+import { type Callback, ensureRareState, Flag, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { holdTimer, runTimer } from '../state/timer.js';
@@ -7,7 +7,7 @@ import { holdTimer, runTimer } from '../state/timer.js';
 function shouldPause(node: Node): boolean {
   const parentFlags = parentOf(node)?.flags ?? 0;
   if ((node.flags | parentFlags) & Flag.Stopping || node.flags & Flag.Settled) return false;
-  if (node.extras?.pauseRequested) return true;
+  if (node.rareState?.pauseRequested) return true;
   const isInherited = !!(parentFlags & Flag.Paused);
   for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
     const { flags, parent } = nodeOf(waiter);
@@ -26,13 +26,13 @@ export function refreshPause(start: Node): void {
     const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
     if (hasChanged) {
       node.flags ^= Flag.Paused;
-      const { timeout, delay, onPause, onResume, isParked } = node.extras ?? {};
+      const { timeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
       for (const timer of [timeout, delay]) {
         if (isPaused) holdTimer(timer);
         else runTimer(node, timer);
       }
       if (isParked) {
-        node.extras!.isParked = false;
+        node.rareState!.isParked = false;
         enqueue(node);
       }
       if (!(node.flags & (Flag.Stopping | Flag.Settled))) handlers.push(...((isPaused ? onPause : onResume) ?? []));
@@ -45,8 +45,8 @@ export function refreshPause(start: Node): void {
 
 /** Pauses or resumes a node, and tells whether that changed anything. */
 export function requestPause(node: Node, isPaused: boolean): boolean {
-  if (!!node.extras?.pauseRequested === isPaused || node.flags & Flag.Uncancelable) return false;
-  extrasOf(node).pauseRequested = isPaused;
+  if (!!node.rareState?.pauseRequested === isPaused || node.flags & Flag.Uncancelable) return false;
+  ensureRareState(node).pauseRequested = isPaused;
   refreshPause(node);
   return true;
 }

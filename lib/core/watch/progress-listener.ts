@@ -1,6 +1,6 @@
 import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
-import { extrasOf, Flag, type Node } from '../state/node.js';
+import { ensureRareState, Flag, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
 import { readProgress } from './progress.js';
 
@@ -29,9 +29,9 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
 
   const progress = readProgress(node);
   if (!(node.flags & Flag.Settled)) {
-    const extras = extrasOf(node);
-    (extras.onProgress ??= []).push(receive);
-    (extras.onSettled ??= []).push(flush);
+    const rareState = ensureRareState(node);
+    (rareState.onProgress ??= []).push(receive);
+    (rareState.onSettled ??= []).push(flush);
   }
   if (progress) receive(progress);
 }

@@ -3,7 +3,7 @@
 import {
   type Callback,
   type Edge,
-  extrasOf,
+  ensureRareState,
   Flag,
   type Group,
   type Handlers,
@@ -18,13 +18,13 @@ let nextCall = 0;
 
 /** A node's share in what waits for it. */
 export function weightOf(node: Node | null): number {
-  return node?.extras?.weight ?? 1;
+  return node?.rareState?.weight ?? 1;
 }
 
 /** The weight of a chain up to and including `node`. A link that only catches adds no work to it. */
 export function chainWeightOf(node: Node): number {
   const handlers = node.flags & Flag.Link ? (node.work as Handlers | null) : null;
-  return handlers ? handlers.weightBefore + (node.extras?.weight ?? (handlers.onFulfilled ? 1 : 0)) : weightOf(node);
+  return handlers ? handlers.weightBefore + (node.rareState?.weight ?? (handlers.onFulfilled ? 1 : 0)) : weightOf(node);
 }
 
 /** The handlers of a watched link that still waits for the chain above. */
@@ -37,34 +37,34 @@ function waitingHandlers({ flags, work }: Waiter & { work?: unknown }): Handlers
 function skipFrom(start: Node): Node {
   const passed: Node[] = [];
   let link = start;
-  for (let next; !link.extras?.onProgress && link.holders === 1 && (next = link.firstWaiter);) {
+  for (let next; !link.rareState?.onProgress && link.holders === 1 && (next = link.firstWaiter);) {
     if (waitingHandlers(next)?.weightBefore !== chainWeightOf(link)) break;
     passed.push(link);
-    link = link.extras?.skipTo ?? (next as Node);
+    link = link.rareState?.skipTo ?? (next as Node);
   }
-  for (const each of passed) extrasOf(each).skipTo = link;
+  for (const each of passed) ensureRareState(each).skipTo = link;
   return link;
 }
 
 /** Brings a link that reports have passed over up to date, with those above it, and has them passed over no more. */
 export function catchUp(last: Node | null): void {
   const passed: Node[] = [];
-  for (let link = last; link?.extras?.skipTo; link = link.source) {
-    link.extras.skipTo = undefined;
+  for (let link = last; link?.rareState?.skipTo; link = link.source) {
+    link.rareState.skipTo = undefined;
     passed.push(link);
   }
-  for (const link of passed.reverse()) link.extras!.progress = Math.max(measure(link) || 0, progressOf(link));
+  for (const link of passed.reverse()) link.rareState!.progress = Math.max(measure(link) || 0, progressOf(link));
 }
 
 /** How far a node has come, as far as is known. */
 export function progressOf(node: Node | null): number {
-  if (node?.extras?.skipTo) catchUp(node);
-  return node && node.flags & Flag.Fulfilled ? 1 : (node?.extras?.progress ?? 0);
+  if (node?.rareState?.skipTo) catchUp(node);
+  return node && node.flags & Flag.Fulfilled ? 1 : (node?.rareState?.progress ?? 0);
 }
 
 /** The progress that a waiter's source amounts to for the waiter's node. */
 function measure(waiter: Waiter): number {
-  const { flags, work, extras } = nodeOf(waiter);
+  const { flags, work, rareState } = nodeOf(waiter);
   const progress = progressOf(waiter.source);
   if (flags & Flag.Ended) return 0;
   if (flags & Flag.Group) return (work as Group).measure(waiter as Edge, progress);
@@ -73,7 +73,8 @@ function measure(waiter: Waiter): number {
     const total = chainWeightOf(waiter as Node);
     return (hasRun ? weightBefore + (total - weightBefore) * progress : weightBefore * progress) / total;
   }
-  if (flags & Flag.Weighted) return (extras!.doneWeight! + weightOf(waiter.source) * progress) / extras!.innerWeight!;
+  if (flags & Flag.Weighted)
+    return (rareState!.doneWeight! + weightOf(waiter.source) * progress) / rareState!.innerWeight!;
   // A running generator may yield any number of times; a node that follows its source is as far as that.
   return work ? 0 : progress;
 }
@@ -82,11 +83,11 @@ function measure(waiter: Waiter): number {
 export function raiseProgress(start: Node, value: number, data?: unknown): void {
   const due: [Node, number][] = [[start, value]];
   for (const [node, measured] of due) {
-    const extras = extrasOf(node);
-    const before = extras.progress ?? 0;
-    const progress = (extras.progress = measured > before ? Math.min(measured, 1) : before);
+    const rareState = ensureRareState(node);
+    const before = rareState.progress ?? 0;
+    const progress = (rareState.progress = measured > before ? Math.min(measured, 1) : before);
     if (progress === before && (data === undefined || due.length > 1)) continue;
-    for (const listener of extras.onProgress ?? []) dueCalls.push(() => listener(progress, data));
+    for (const listener of rareState.onProgress ?? []) dueCalls.push(() => listener(progress, data));
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       const above = nodeOf(waiter);
       const handlers = waitingHandlers(waiter);
@@ -133,6 +134,6 @@ export function readProgress(node: Node): number {
 
 /** Counts the yield that a `Weighted` task has come back from. */
 export function countYield(task: Node, source: Node | null): void {
-  const extras = task.extras!;
-  reportProgress(task, (extras.doneWeight! += weightOf(source)) / extras.innerWeight!);
+  const rareState = task.rareState!;
+  reportProgress(task, (rareState.doneWeight! += weightOf(source)) / rareState.innerWeight!);
 }

@@ -1,7 +1,7 @@
 // Remembers which tasks an error came up through, beside the error and not on it.
 import { isObject } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
-import { extrasOf, Flag, nameOf, type Node } from '../state/node.js';
+import { ensureRareState, Flag, nameOf, type Node } from '../state/node.js';
 
 const LONGEST_TRACE = 100;
 
@@ -9,14 +9,14 @@ const LONGEST_TRACE = 100;
 export const traces = new WeakMap<object, string[]>();
 
 function namesAt(node: Node | null, error: unknown): string[] | undefined {
-  const trace = node?.extras?.trace;
+  const trace = node?.rareState?.trace;
   return trace && trace.error === error ? trace.names : undefined;
 }
 
 /** Notes that `error` came up to `node`, from `source` or from a promise that is not ours. */
 export function inheritTrace(node: Node, error: unknown, source: Node | null): void {
   const names = namesAt(source, error) ?? traces.get(error as object);
-  if (names) extrasOf(node).trace = { error, names };
+  if (names) ensureRareState(node).trace = { error, names };
 }
 
 /** Notes that `node` rejects with `error`. */
@@ -25,6 +25,6 @@ export function extendTrace(node: Node, error: unknown): void {
   let names = namesAt(node, error) ?? [];
   const name = nameOf(node);
   if (name && names.length < LONGEST_TRACE) names = [...names, name];
-  extrasOf(node).trace = { error, names };
+  ensureRareState(node).trace = { error, names };
   traces.set(error, names);
 }
