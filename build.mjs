@@ -20,7 +20,15 @@ const ENTRIES = {
 const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
 const CORE_TYPES = './base/types.js';
 
-const common = { bundle: true, target: 'es2022', sourcemap: true, packages: 'external', logLevel: 'warning' };
+const common = {
+  bundle: true,
+  target: 'es2022',
+  sourcemap: true,
+  packages: 'external',
+  logLevel: 'warning',
+  // The checks in lib/core/state/flags.ts are for the specs.
+  dropLabels: ['BEFORE'],
+};
 
 /** Makes the other entries load the built core, not a copy of it. */
 const shareCore = path => ({

@@ -61,6 +61,7 @@ export default tseslint.config(
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   { languageOptions: { globals: globals.node }, rules: { 'require-yield': 'off', eqeqeq: ['error', 'smart'] } },
   ...layering,
+  { files: ['lib/core/state/flags.ts'], rules: { 'no-unused-labels': 'off' } },
   {
     files: ['spec/**'],
     languageOptions: { globals: { ...globals.mocha, gc: 'readonly' } },

@@ -2,7 +2,8 @@
 import { unneeded } from '../base/reasons.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
-import { type Edge, Flag, type Group, type Node } from '../core/state/node.js';
+import { Flag, markLeft } from '../core/state/flags.js';
+import type { Edge, Group, Node } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/owning.js';
@@ -80,7 +81,7 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   const { policy, results } = gathering;
   const { value, index } = edge;
   const hasFailed = !!(edge.flags & Flag.InputFailed);
-  edge.flags |= Flag.Left;
+  markLeft(edge);
   if (hasFailed ? policy.stopsOnError || index === HELPER : policy.stopsOnValue) {
     gathering.hasFailed = hasFailed;
     gathering.outcome = value;

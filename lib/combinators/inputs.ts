@@ -8,7 +8,8 @@ import { isPlainNode, sourceOf } from '../core/run/resolution.js';
 import { createTask, startWork } from '../core/run/start.js';
 import { converted } from '../core/run/to-cpromise.js';
 import { swapOwner } from '../core/state/current-owner.js';
-import { type Edge, Flag, Node } from '../core/state/node.js';
+import { Flag, markCombined, markRunning, markSuspended } from '../core/state/flags.js';
+import { type Edge, Node } from '../core/state/node.js';
 import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
@@ -56,7 +57,7 @@ export function createEdge(group: Node, index: number): Edge {
 /** Makes an edge wait for `source`, or without one wakes it with `value`. */
 export function connect(edge: Edge, source: Node | undefined, value?: unknown): void {
   if (!source) return wake(edge, false, value);
-  source.flags |= Flag.Combined;
+  markCombined(source);
   waitFor(edge, source);
 }
 
@@ -99,7 +100,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
   // Each result takes the place of its input.
   const node = createGroup(new Gathering(policy, edges, list));
   let hasForeign = false;
-  node.flags |= Flag.Running;
+  markRunning(node);
   for (let index = 0; index < list.length; index++) {
     const work = list[index];
     const source = startInput(node, work);
@@ -109,7 +110,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
     else connect(edge, source, work);
     if (source && source.flags & Flag.Foreign) hasForeign = true;
   }
-  node.flags &= ~Flag.Running;
+  markSuspended(node);
   if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
   concludeIfDone(node);
   return node;

@@ -1,6 +1,7 @@
 // How long the close of a source is waited for, and where its error goes.
 import { NativePromise, noop } from '../base/host.js';
-import { ensureRareState, Flag, type Node } from '../core/state/node.js';
+import { Flag } from '../core/state/flags.js';
+import { ensureRareState, type Node } from '../core/state/node.js';
 import { clearTimer, startTimer } from '../core/state/timer.js';
 import { reportError } from '../core/state/user-code.js';
 import { withResolvers } from '../core/surface/create.js';

@@ -78,6 +78,12 @@ describe('the built package', () => {
     expect([...unsorted]).to.eql([]);
   });
 
+  it('leaves out the checks that the specs run with', () => {
+    expect(readFileSync('lib/core/state/flags.ts', 'utf8')).to.include('No such change');
+    for (const file of ['cjs/index.js', 'esm/index.mjs', 'cpromise.min.js'])
+      expect(readFileSync(`dist/${file}`, 'utf8').includes('No such change'), file).to.equal(false);
+  });
+
   it('has one core for all entries', async () => {
     const request = require('cpromise/fetch').cpFetch('/', { fetch: never });
     expect(request).to.be.instanceOf((await import('cpromise')).CPromise);

@@ -1,6 +1,7 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
 import { isCanceledError } from '../../base/reasons.js';
-import { ensureRareState, type Failure, Flag, type Node } from '../state/node.js';
+import { Flag, markClaimed, markFailed } from '../state/flags.js';
+import { ensureRareState, type Failure, type Node } from '../state/node.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/waiting.js';
 import { inheritTrace } from '../watch/trace.js';
@@ -17,7 +18,7 @@ export function recordFailure(node: Node, failure: Failure): void {
   const rareState = ensureRareState(node);
   const held = rareState.failure;
   const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
-  node.flags |= Flag.Failed;
+  markFailed(node);
   if (!held) for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) foretellFailure(waiter);
   if (isFirst) rareState.failure = failure;
   if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
@@ -32,7 +33,7 @@ export function claimFailure(node: Node, source: Node | null): Failure | undefin
   if (!failure || source.flags & Flag.Claimed) return;
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
   if (source.holders && !stoppedTogether) return;
-  source.flags |= Flag.Claimed;
+  markClaimed(source);
   if (failure.error === node.reason || (!failure.inCleanup && isCanceledError(failure.error))) return;
   inheritTrace(node, failure.error, source);
   return source.flags & Flag.Shielded ? { ...failure, inCleanup: true } : failure;

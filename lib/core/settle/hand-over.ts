@@ -2,7 +2,8 @@
 // level would cost their number times the depth, so they travel in a bundle. A bundle is never empty, and
 // holds no other bundle.
 import { noop } from '../../base/host.js';
-import { ensureRareState, Flag, Node } from '../state/node.js';
+import { Flag, markPaused, markUnpaused } from '../state/flags.js';
+import { ensureRareState, Node } from '../state/node.js';
 import { childrenOf, parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
@@ -53,7 +54,7 @@ export function handOverChildren(node: Node, wasPaused: number): void {
 
   if (bundle) {
     move(bundle, heir);
-    bundle.flags = (bundle.flags & ~Flag.Paused) | wasPaused;
+    (wasPaused ? markPaused : markUnpaused)(bundle);
     refreshPause(bundle);
     if (isStopping && heir.flags & Flag.Ended) {
       bundle.onTurn = stopLatecomers;

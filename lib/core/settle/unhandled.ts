@@ -1,7 +1,8 @@
 // Reports failures that nobody has come for.
 import { NativePromise, nextTurn, noop } from '../../base/host.js';
 import { isQuiet } from '../../base/reasons.js';
-import { ensureRareState, Flag, type Node } from '../state/node.js';
+import { Flag, markClaimed } from '../state/flags.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
@@ -13,7 +14,7 @@ let suspects: Node[] = [];
 function report(node: Node): void {
   const { flags, value } = node;
   if (node.holders || flags & Flag.Claimed) return;
-  node.flags |= Flag.Claimed;
+  markClaimed(node);
   if (isQuiet(value)) {
     if (flags & Flag.Task && !(flags & (Flag.Canceled | Flag.Combined))) {
       warn(node, 'ended with the cancel of other work, and nobody waits for it');

@@ -1,5 +1,6 @@
 // Reads how nodes are related. The `tree` folder changes that.
-import { type Edge, Flag, type Group, type Node, type Waiter } from './node.js';
+import { Flag } from './flags.js';
+import type { Edge, Group, Node, Waiter } from './node.js';
 
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {

@@ -1,6 +1,7 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
 import { nextMicrotask } from '../../base/host.js';
-import { ensureRareState, Flag, type Node, type Waiter } from './node.js';
+import { Flag, markDequeued, markQueued } from './flags.js';
+import { ensureRareState, type Node, type Waiter } from './node.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
 
 // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
@@ -20,7 +21,8 @@ function drain(): void {
     first = waiter.nextWaiter;
     if (!first) last = null;
     waiter.nextWaiter = null;
-    const flags = (waiter.flags &= ~Flag.Queued);
+    markDequeued(waiter);
+    const { flags } = waiter;
     if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
     else if (flags & (Flag.Edge | Flag.Ended) || !waiter.context) waiter.onTurn(waiter);
     else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
@@ -31,7 +33,7 @@ function drain(): void {
 /** Queues a call of the waiter's `onTurn`, unless one is queued already. */
 export function enqueue(waiter: Waiter): void {
   if (waiter.flags & Flag.Queued) return;
-  waiter.flags |= Flag.Queued;
+  markQueued(waiter);
   if (last) last.nextWaiter = waiter;
   else first = waiter;
   last = waiter;

@@ -1,5 +1,6 @@
 // `setTimeout` and `Date` are looked up at each call, so that fake timers can drive them.
-import { Flag, type Node, type Timer } from './node.js';
+import { Flag } from './flags.js';
+import type { Node, Timer } from './node.js';
 
 // Hosts fire at once when given more, so a longer wait goes in stages.
 const LONGEST_STAGE = 2 ** 31 - 1;

@@ -1,5 +1,6 @@
 import { CanceledError } from '../../base/errors.js';
-import { ensureRareState, Flag, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { move } from '../tree/owning.js';

@@ -1,5 +1,6 @@
 import { E_REASON_TIMEOUT } from '../../base/errors.js';
-import { ensureRareState, Flag, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { clearTimer, startTimer } from '../state/timer.js';
 import { cancel } from './cancel.js';
 

@@ -1,6 +1,7 @@
 // Two searches through what depends on a node: its parents and its waiters.
 // A cancel needs them only for work that is shared.
-import { Flag, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import type { Node } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 
 /**

@@ -1,6 +1,7 @@
 // Who owns whom.
 import { owner } from '../state/current-owner.js';
-import { ensureRareState, Flag, Node, type Resume } from '../state/node.js';
+import { Flag, markJoined, markParentless, markPaused } from '../state/flags.js';
+import { ensureRareState, Node, type Resume } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 
@@ -29,7 +30,7 @@ export function adopt(parent: Node, child: Node): void {
 export function addToOwner(node: Node): Node {
   if (owner) {
     adopt(owner, node);
-    node.flags |= owner.flags & Flag.Paused;
+    if (owner.flags & Flag.Paused) markPaused(node);
   }
   return node;
 }
@@ -41,7 +42,7 @@ export function createNode(flags: number, resume: Resume): Node {
 
 /** Makes `parent` wait for `child` on every exit. */
 export function join(parent: Node, child: Node): void {
-  child.flags |= Flag.Joined;
+  markJoined(child);
   const rareState = ensureRareState(parent);
   rareState.joining = (rareState.joining ?? 0) + 1;
 }
@@ -61,7 +62,7 @@ export function leaveParent(child: Node): void {
   if (after) after.prevSibling = prevSibling;
   child.parent = child.prevSibling = child.nextSibling = null;
   if (child.flags & Flag.Joined) parent.rareState!.joining!--;
-  child.flags &= ~(Flag.Joined | Flag.Spawned);
+  markParentless(child);
   if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
   if ((parent.flags & (Flag.Ended | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
 }

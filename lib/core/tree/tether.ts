@@ -4,7 +4,8 @@
 //
 // The core only calls the methods of a tether that it finds, so a program that ties nothing carries none of this.
 import { isObject } from '../../base/kinds.js';
-import { ensureRareState, Flag, type Group, type Handlers, type Node, type Tether } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Group, type Handlers, type Node, type Tether } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { isNeeded } from './dependents.js';

@@ -1,5 +1,6 @@
 // Who waits for whom.
-import { Flag, type Group, type Node, type Waiter } from '../state/node.js';
+import { Flag, markHolding, markInputFailed, markInputSucceeded } from '../state/flags.js';
+import type { Group, Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { refreshPause } from '../watch/pause.js';
@@ -15,10 +16,10 @@ export function foretellFailure(waiter: Waiter): void {
 export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown): void {
   waiter.value = value;
   if (hasFailed) {
-    waiter.flags |= Flag.InputFailed;
+    markInputFailed(waiter);
     foretellFailure(waiter);
     inheritTrace(nodeOf(waiter), value, waiter.source);
-  } else waiter.flags &= ~Flag.InputFailed;
+  } else markInputSucceeded(waiter);
 }
 
 /** Wakes a waiter with a value or an error. */
@@ -43,7 +44,7 @@ export function wakeWaiters(source: Node): void {
 /** Counts `waiter` among the holders of `source`. */
 export function hold(waiter: Waiter, source: Node): void {
   waiter.source = source;
-  waiter.flags &= ~Flag.Left;
+  markHolding(waiter);
   source.holders++;
   const { rareState } = source;
   if (!rareState) return;

@@ -1,6 +1,7 @@
 // Notices tasks that keep others out, and wait for those very others.
 import { nextTurn } from '../../base/host.js';
-import { ensureRareState, Flag, type Group, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Group, type Node } from '../state/node.js';
 import { nodeOf, waitsOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { reportWarning } from '../state/user-code.js';

@@ -1,6 +1,7 @@
 import { check } from '../../base/check.js';
 import type { CPromise } from '../../base/types.js';
-import { Flag, type Group, nameOf, Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { type Group, nameOf, Node } from '../state/node.js';
 import { childrenOf, waitsOf } from '../state/relations.js';
 import { readProgress } from './progress.js';
 import { traces } from './trace.js';

@@ -1,4 +1,5 @@
-import { type Callback, ensureRareState, Flag, type Node } from '../state/node.js';
+import { Flag, markPaused, markUnpaused } from '../state/flags.js';
+import { type Callback, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { holdTimer, runTimer } from '../state/timer.js';
@@ -25,7 +26,7 @@ export function refreshPause(start: Node): void {
     const isPaused = shouldPause(node);
     const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
     if (hasChanged) {
-      node.flags ^= Flag.Paused;
+      (isPaused ? markPaused : markUnpaused)(node);
       const { timeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
       for (const timer of [timeout, delay]) {
         if (isPaused) holdTimer(timer);

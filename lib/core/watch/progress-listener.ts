@@ -1,6 +1,7 @@
 import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
-import { ensureRareState, Flag, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
 import { readProgress } from './progress.js';
 

@@ -1,10 +1,10 @@
 // Progress flows from a source to its waiters, but only along nodes that are `Watched`. In a chain it passes
 // over the waiting links that nobody listens to. They catch up when they are asked, or when their turn comes.
+import { Flag, markWatched } from '../state/flags.js';
 import {
   type Callback,
   type Edge,
   ensureRareState,
-  Flag,
   type Group,
   type Handlers,
   type Node,
@@ -116,9 +116,9 @@ export function watch(waiters: Iterable<Waiter>): void {
   const found = [...waiters];
   for (const waiter of found) {
     const { source } = waiter;
-    nodeOf(waiter).flags |= Flag.Watched;
+    markWatched(nodeOf(waiter));
     if (!source || source.flags & Flag.Watched) continue;
-    source.flags |= Flag.Watched;
+    markWatched(source);
     for (const below of waitsOf(source)) found.push(below);
   }
   for (const waiter of found.reverse()) raiseProgress(nodeOf(waiter), measure(waiter));
@@ -128,7 +128,7 @@ export function watch(waiters: Iterable<Waiter>): void {
 /** Reads the progress of a node, which is tracked from then on. */
 export function readProgress(node: Node): number {
   if (!(node.flags & Flag.Watched)) watch(waitsOf(node));
-  node.flags |= Flag.Watched;
+  markWatched(node);
   return progressOf(node);
 }
 

@@ -1,7 +1,8 @@
 // Remembers which tasks an error came up through, beside the error and not on it.
 import { isObject } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
-import { ensureRareState, Flag, nameOf, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import { ensureRareState, nameOf, type Node } from '../state/node.js';
 
 const LONGEST_TRACE = 100;
 

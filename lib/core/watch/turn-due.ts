@@ -1,4 +1,5 @@
-import { Flag, type Node } from '../state/node.js';
+import { Flag } from '../state/flags.js';
+import type { Node } from '../state/node.js';
 import { waitsOf } from '../state/relations.js';
 
 /** Whether any of a canceled task's tree can go on without waiting, and only needs its turn. */

@@ -1,0 +1,262 @@
+// The state of a node, and every change of it. docs/architecture.md has the diagram.
+//
+// Each function states what must hold before it, under the label `BEFORE`. The specs run with those checks, and the
+// build drops them. `flags` is read-only everywhere else.
+
+/** What is true of a node. An edge uses only the flags of waiters. A bit above 29 would be no small integer to V8. */
+export const enum Flag {
+  // What it is. A node with none of these is settled from outside, as a delay is.
+  Task = 1 << 0,
+  Link = 1 << 1,
+  Group = 1 << 2,
+  /** It stands in for a thenable that is not ours. */
+  Foreign = 1 << 3,
+  Edge = 1 << 4,
+  /** It is no promise, but holds children that were handed up, so that they can move on together. */
+  Bundle = 1 << 5,
+
+  // How far it has come. These are never cleared.
+  Canceled = 1 << 6,
+  /** `cancel` was called on this very node. */
+  CancelRoot = 1 << 7,
+  /** The cancel has been thrown into its generator. */
+  CancelThrown = 1 << 8,
+  /** It holds a failure, and will reject with it. */
+  Failed = 1 << 9,
+  /** Its own work is over; children and defers may remain. */
+  Ended = 1 << 10,
+  /** Its outcome is known, so it is too late to cancel it. */
+  Decided = 1 << 11,
+  /** It is a canceled link whose rejection handler gave it a value. */
+  Recovered = 1 << 12,
+  Fulfilled = 1 << 13,
+  Rejected = 1 << 14,
+  /** Somebody has taken charge of its failure. */
+  Claimed = 1 << 15,
+
+  // As a waiter.
+  /** User code of its own is on the stack, so it must not be queued. */
+  Running = 1 << 16,
+  Queued = 1 << 17,
+  /** `value` holds an error, not a result. */
+  InputFailed = 1 << 18,
+  /** It no longer counts among its source's holders. */
+  Left = 1 << 19,
+  /** The cancel in progress has yet to decide whether it stays with its source. */
+  Leaving = 1 << 20,
+
+  // Its place in the tree.
+  Shielded = 1 << 21,
+  Detached = 1 << 22,
+  Spawned = 1 << 23,
+  /** Its parent counts it in `joining`, and waits for it even on success. */
+  Joined = 1 << 24,
+  /** It outlived its canceled parent, and goes on only while a task needs it. */
+  Spared = 1 << 25,
+  /** A combinator has waited for it, so it is never an unhandled rejection. */
+  Combined = 1 << 26,
+
+  // Watching. Only the `watch` folder sets these.
+  Paused = 1 << 27,
+  /** Somebody wants to know its progress. */
+  Watched = 1 << 28,
+  /** It is a task that measures progress by its yields. */
+  Weighted = 1 << 29,
+
+  Settled = Fulfilled | Rejected,
+  Stopping = Canceled | Failed,
+  Uncancelable = Canceled | Decided | Settled,
+}
+
+/** A node or an edge, as this file alone may see it. */
+interface Flagged {
+  flags: number;
+}
+
+/** Throws unless `subject` has every flag of `all`, and no flag of `none`. */
+function requires(subject: Flagged, { all = 0, none = 0 }): void {
+  if ((subject.flags & (all | none)) !== all)
+    throw new Error(`No such change from the flags ${subject.flags.toString(2)}`);
+}
+
+// How far it has come.
+
+/** After: it starts no more work, and rejects unless it is a link that recovers. The caller sets its `reason`. */
+export function markCanceled(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Uncancelable });
+  node.flags |= Flag.Canceled;
+}
+
+/** After: if the cancel is a timeout, it is a failure of this node, and not of those that stop with it. */
+export function markCancelRoot(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Canceled, none: Flag.Settled });
+  node.flags |= Flag.CancelRoot;
+}
+
+/** After: a further checkpoint closes the generator. */
+export function markCancelThrown(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Task | Flag.Canceled, none: Flag.CancelThrown | Flag.Ended });
+  task.flags |= Flag.CancelThrown;
+}
+
+/** After: it rejects with the `failure` that the caller records, and waits for all its children. */
+export function markFailed(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Settled });
+  node.flags |= Flag.Failed;
+}
+
+/** After: none of its own code runs again, and each of its turns goes to its cleanup. */
+export function markEnded(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Ended });
+  node.flags = (node.flags & ~Flag.Running) | Flag.Ended;
+}
+
+/** After: a cancel or a timeout has no effect on it. An error in its cleanup can still make it reject. */
+export function markDecided(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Settled });
+  node.flags |= Flag.Decided;
+}
+
+/** After: it fulfills although it is canceled. */
+export function markRecovered(link: Flagged): void {
+  BEFORE: requires(link, { all: Flag.Link | Flag.Canceled, none: Flag.Ended });
+  link.flags |= Flag.Recovered;
+}
+
+/** After: it rejects with its `reason` as canceled work does, and so holds no failure that would be reported. */
+export function markForeignRejection(standIn: Flagged): void {
+  BEFORE: requires(standIn, { all: Flag.Foreign, none: Flag.Ended });
+  standIn.flags |= Flag.Canceled | Flag.Ended;
+}
+
+/** After: `value` is its result for good. The caller wakes its waiters. */
+export function markFulfilled(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Ended, none: Flag.Failed | Flag.Settled });
+  node.flags |= Flag.Fulfilled;
+}
+
+/** After: `value` is its error for good. The caller wakes its waiters. */
+export function markRejected(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Ended, none: Flag.Settled });
+  node.flags |= Flag.Rejected;
+}
+
+/** After: its failure, if it has one, is the caller's to pass on or to report, and nobody else's. */
+export function markClaimed(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Ended });
+  node.flags |= Flag.Claimed;
+}
+
+// As a waiter.
+
+/** After: a cancel marks it but does not queue it. The caller looks for that when the user's code has returned. */
+export function markRunning(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Queued | Flag.Ended });
+  node.flags |= Flag.Running;
+}
+
+/** After: it can be queued again. The caller makes it wait for something, or wakes it. */
+export function markSuspended(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Running });
+  node.flags &= ~Flag.Running;
+}
+
+/** After: it is in the run queue, and in no list of waiters. */
+export function markQueued(waiter: Flagged): void {
+  BEFORE: requires(waiter, { none: Flag.Queued | Flag.Running });
+  waiter.flags |= Flag.Queued;
+}
+
+/** After: its turn has come, and it can be queued again. */
+export function markDequeued(waiter: Flagged): void {
+  BEFORE: requires(waiter, { all: Flag.Queued });
+  waiter.flags &= ~Flag.Queued;
+}
+
+/** After: its turn treats `value` as an error. */
+export function markInputFailed(waiter: Flagged): void {
+  BEFORE: requires(waiter, { none: Flag.Queued | Flag.Ended });
+  waiter.flags |= Flag.InputFailed;
+}
+
+/** After: its turn treats `value` as a result. */
+export function markInputSucceeded(waiter: Flagged): void {
+  BEFORE: requires(waiter, { none: Flag.Queued | Flag.Ended });
+  waiter.flags &= ~Flag.InputFailed;
+}
+
+/** After: it counts among the `holders` of its source, which the caller raises. */
+export function markHolding(waiter: Flagged): void {
+  BEFORE: requires(waiter, { none: Flag.Ended });
+  waiter.flags &= ~Flag.Left;
+}
+
+/** After: it wants no result from its source. It may still wait for that to stop. */
+export function markLeft(waiter: Flagged): void {
+  BEFORE: requires(waiter, { none: Flag.Left });
+  waiter.flags |= Flag.Left;
+}
+
+/** After: the cancel in progress owes it a wake-up, or a source that will wake it. */
+export function markLeaving(waiter: Flagged): void {
+  BEFORE: requires(waiter, { none: Flag.Left | Flag.Settled });
+  waiter.flags |= Flag.Leaving;
+}
+
+/** After: the cancel in progress owes it nothing more. */
+export function markWakeUpArranged(waiter: Flagged): void {
+  BEFORE: requires(waiter, { all: Flag.Leaving });
+  waiter.flags &= ~Flag.Leaving;
+}
+
+// Its place in the tree.
+
+/** After: it is `Shielded`, `Detached` or neither, and never both. It may be in any state before. */
+export function setProtection(node: Flagged, protection: Flag.Shielded | Flag.Detached | 0): void {
+  node.flags = (node.flags & ~(Flag.Shielded | Flag.Detached)) | protection;
+}
+
+/** After: it counts in its parent's `joining`, which the caller raises. */
+export function markJoined(child: Flagged): void {
+  BEFORE: requires(child, { none: Flag.Joined });
+  child.flags |= Flag.Joined;
+}
+
+/** After: a new parent would neither wait for it nor fail with it. It may be in any state before. */
+export function markParentless(child: Flagged): void {
+  child.flags &= ~(Flag.Joined | Flag.Spawned);
+}
+
+/** After: each later cancel of one of its waiters asks again whether a task needs it. */
+export function markSpared(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Uncancelable | Flag.Shielded | Flag.Detached });
+  node.flags |= Flag.Spared;
+}
+
+/** After: a failure that nobody takes goes to `onError`. It may be in any state before. */
+export function markCombined(input: Flagged): void {
+  input.flags |= Flag.Combined;
+}
+
+// Watching.
+
+/** After: the run queue parks it, and its new timers do not run. The caller holds those that do. */
+export function markPaused(node: Flagged): void {
+  BEFORE: requires(node, { none: Flag.Stopping | Flag.Settled });
+  node.flags |= Flag.Paused;
+}
+
+/** After: it gets its turns. It may be in any state before. */
+export function markUnpaused(node: Flagged): void {
+  node.flags &= ~Flag.Paused;
+}
+
+/** After: progress flows to it, for good. The caller marks what it waits for too. It may be in any state before. */
+export function markWatched(node: Flagged): void {
+  node.flags |= Flag.Watched;
+}
+
+/** After: its yields count towards the `innerWeight` that the caller sets. It may be in any state before. */
+export function markWeighted(task: Flagged): void {
+  task.flags |= Flag.Weighted;
+}

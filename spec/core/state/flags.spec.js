@@ -1,0 +1,29 @@
+import * as changes from '../../../lib/core/state/flags.ts';
+import { expect } from '../../support/index.js';
+
+const { Flag } = changes;
+
+describe('a change of state', () => {
+  it('leaves the flags that it is not about', () => {
+    const task = { flags: Flag.Task | Flag.Running | Flag.Spawned };
+    changes.markCanceled(task);
+    changes.markEnded(task);
+    expect(task.flags).to.equal(Flag.Task | Flag.Spawned | Flag.Canceled | Flag.Ended);
+  });
+
+  for (const [name, state, flags] of [
+    ['markCanceled', 'decided', Flag.Decided],
+    ['markCancelThrown', 'not canceled', Flag.Task],
+    ['markFulfilled', 'still at work', 0],
+    ['markFulfilled', 'failed', Flag.Ended | Flag.Failed],
+    ['markRejected', 'fulfilled', Flag.Ended | Flag.Fulfilled],
+    ['markQueued', 'running', Flag.Running],
+    ['markPaused', 'canceled', Flag.Canceled],
+  ]) {
+    it(`refuses ${name} for a node that is ${state}`, () => {
+      const node = { flags };
+      expect(() => changes[name](node)).to.throw('No such change');
+      expect(node).to.eql({ flags });
+    });
+  }
+});
