@@ -36,6 +36,13 @@ const nothingFrom = folders => ({
   message: 'A folder imports only from those below it.',
 });
 
+// The code that runs, stops and settles a task is to be read without pause and progress.
+const UNWATCHING = ['tree', 'stop', 'settle', 'run', 'combinators'];
+const ONLY_HOOKS = {
+  regex: except(['watch/hooks', 'watch/trace']) + intoFolders(['watch']),
+  message: 'Pause and progress are reached through watch/hooks.ts.',
+};
+
 const MAIN_ENTRY = { regex: '^(\\.\\./)+(index|cpromise)\\.js$', message: 'The main entry stands above this folder.' };
 
 const restrictImports = (files, patterns) => ({
@@ -48,9 +55,23 @@ const layering = [
     restrictImports(`lib/${CORE.includes(layer) ? 'core/' : ''}${layer}/**`, [
       nothingFrom([...LAYERS.slice(index + 1), ...ENTRIES]),
       MAIN_ENTRY,
+      ...(UNWATCHING.includes(layer) ? [ONLY_HOOKS] : []),
       ...(index > LAYERS.indexOf('combinators') ? [PUBLIC_SURFACE] : []),
     ]),
   ),
+  {
+    files: UNWATCHING.map(layer => `lib/**/${layer}/**`),
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['Paused', 'Watched', 'Weighted'].map(property => ({
+          object: 'Flag',
+          property,
+          message: ONLY_HOOKS.message,
+        })),
+      ],
+    },
+  },
   restrictImports('lib/*.ts', [nothingFrom(ENTRIES)]),
   ...ENTRIES.map(entry => restrictImports(`lib/${entry}/**`, [nothingFrom(ENTRIES), STATELESS])),
 ];

@@ -3,11 +3,11 @@ import { unneeded } from '../base/reasons.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
 import { Flag, markLeft } from '../core/state/flags.js';
-import type { Edge, Group, Node } from '../core/state/node.js';
+import { type Edge, type Group, HELPER, type Node } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/owning.js';
-import { reportProgress, weightOf } from '../core/watch/progress.js';
+import { afterInput } from '../core/watch/hooks.js';
 
 /** What makes one combinator differ from another. */
 export interface Policy {
@@ -19,12 +19,8 @@ export interface Policy {
   describe?(hasFailed: boolean, value: unknown): unknown;
 }
 
-/** The index of an input that only serves the others. Its value is ignored and its error is the result. */
-export const HELPER = -1;
-
 /** The state of one running combinator. */
 export class Gathering implements Group {
-  name: string;
   policy: Policy;
   edges: Edge[] | Set<Edge>;
   results: unknown[] | undefined;
@@ -37,26 +33,11 @@ export class Gathering implements Group {
   decidedBy: Node | null | undefined = undefined;
   /** Called after an input has ended without deciding the result. */
   onInputDone: ((edge: Edge) => void) | undefined = undefined;
-  totalWeight = 0;
-  doneWeight = 0;
 
   constructor(policy: Policy, edges: Edge[] | Set<Edge>, results: unknown[] | undefined) {
-    this.name = policy.name;
     this.policy = policy;
     this.edges = edges;
     this.results = results;
-  }
-
-  measure(edge: Edge, progress: number): number {
-    const isDone = edge.flags & Flag.Left;
-    if (edge.index === HELPER || edge.group.flags & Flag.Uncancelable) return 0;
-    if (this.policy.stopsOnValue) return isDone ? 0 : progress;
-    const isFixed = Array.isArray(this.edges);
-    if (!this.totalWeight) for (const { source } of this.edges) this.totalWeight += weightOf(source);
-    const counted = isDone ? 1 : progress;
-    this.doneWeight += (counted - edge.counted) * (isFixed ? weightOf(edge.source) : 1);
-    edge.counted = counted;
-    return this.doneWeight / this.totalWeight;
   }
 }
 
@@ -92,7 +73,7 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   }
   if (results && index !== HELPER) results[index] = policy.describe ? policy.describe(hasFailed, value) : value;
   gathering.onInputDone?.(edge);
-  if (node.flags & Flag.Watched) reportProgress(node, gathering.measure(edge, 1));
+  afterInput(edge);
 }
 
 /** Resumes an edge: its input has settled, or the edge has been told to leave. */

@@ -8,10 +8,11 @@ import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
 import { Flag } from '../core/state/flags.js';
-import { type Edge, ensureRareState, type Node } from '../core/state/node.js';
+import { type Edge, ensureRareState, HELPER, type Node } from '../core/state/node.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
-import { createGroup, Gathering, HELPER, type Policy } from './gathering.js';
+import { afterCount } from '../core/watch/hooks.js';
+import { createGroup, Gathering, type Policy } from './gathering.js';
 import { connect, createEdge, startInput } from './inputs.js';
 import { abandonSource, leaveSource } from './leave-source.js';
 import { checkSource, openSource, sizeOfGrowing } from './source.js';
@@ -41,10 +42,9 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   const node = createGroup(gathering);
   let place: Node | undefined;
   let largestSize = 0;
-  gathering.totalWeight = (!isFunction && ((source as Sized).length ?? (source as Sized).size)) || Infinity;
+  afterCount(node, isFunction ? undefined : ((source as Sized).length ?? (source as Sized).size));
   gathering.onInputDone = edge => {
     edges.delete(edge);
-    if (edge.index !== HELPER && !(node.flags & Flag.Watched)) gathering.measure(edge, 1);
     if (place && !(place.flags & Flag.Uncancelable)) resolveWith(place, undefined);
   };
 
@@ -64,7 +64,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     const size = sizeOfGrowing(source);
     if (size === undefined) return false;
     largestSize = Math.max(largestSize, size);
-    gathering.totalWeight = largestSize || Infinity;
+    afterCount(node, largestSize);
     return index === largestSize;
   }
 

@@ -18,6 +18,7 @@ describe('the order of the folders', () => {
     ['core/stop', '../tree/tether.js', '../settle/failure.js'],
     ['core/settle', '../stop/cancel.js', '../run/link.js'],
     ['core/run', '../settle/failure.js', '../surface/class.js'],
+    ['core/run', '../watch/hooks.js', '../watch/pause.js'],
     ['core/surface', '../run/link.js', '../../combinators/index.js'],
     ['core/surface', './index.js', '../../index.js'],
     ['combinators', '../core/surface/create.js', '../flow/retry.js'],
@@ -33,4 +34,9 @@ describe('the order of the folders', () => {
       expect(await complaints(folder, `import '${refused}';`)).to.eql(['no-restricted-imports']);
     });
   }
+
+  it('keeps the flags of pause and progress out of the code that stops a task', async () => {
+    expect(await complaints('core/watch', 'export default Flag.Paused;')).to.eql([]);
+    expect(await complaints('core/stop', 'export default Flag.Paused;')).to.eql(['no-restricted-properties']);
+  });
 });

@@ -2,14 +2,14 @@
 // level would cost their number times the depth, so they travel in a bundle. A bundle is never empty, and
 // holds no other bundle.
 import { noop } from '../../base/host.js';
-import { Flag, markPaused, markUnpaused } from '../state/flags.js';
+import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
 import { childrenOf, parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/owning.js';
-import { refreshPause } from '../watch/pause.js';
+import { afterAdopt, afterMove } from '../watch/hooks.js';
 
 const sizeOf = (node: Node | undefined): number => (node ? (node.rareState?.bundled ?? 1) : 0);
 
@@ -36,8 +36,8 @@ function stopLatecomers(bundle: Node): void {
   if (bundle.parent) stopBelow(bundle, reasonOf(bundle.parent));
 }
 
-/** Gives the children of a node that has fulfilled to its parent. */
-export function handOverChildren(node: Node, wasPaused: number): void {
+/** Gives the children of a node that has fulfilled to its parent. `pendingFlags` are those that it had until then. */
+export function handOverChildren(node: Node, pendingFlags: number): void {
   const heir = parentOf(node);
   const isStopping = heir && heir.flags & Flag.Stopping;
   // Here they go no further, so each can be looked at.
@@ -54,12 +54,12 @@ export function handOverChildren(node: Node, wasPaused: number): void {
 
   if (bundle) {
     move(bundle, heir);
-    (wasPaused ? markPaused : markUnpaused)(bundle);
-    refreshPause(bundle);
+    afterAdopt(bundle, pendingFlags);
+    afterMove(bundle);
     if (isStopping && heir.flags & Flag.Ended) {
       bundle.onTurn = stopLatecomers;
       enqueue(bundle);
     }
   }
-  for (const child of arrived) if (child.flags & Flag.Paused) refreshPause(child);
+  arrived.forEach(afterMove);
 }

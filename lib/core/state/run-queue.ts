@@ -42,9 +42,14 @@ export function enqueue(waiter: Waiter): void {
   nextMicrotask(drain);
 }
 
+/** Counts a step that `node` would take at once, and tells whether it must go through the queue instead. */
+export function mustQueue(node: Node): boolean {
+  return !!(node.flags & Flag.Paused) || isSliceOver();
+}
+
 /** Like `enqueue`, but saves a microtask. The caller is one, in the node's own async context. */
 export function resumeFromMicrotask(node: Node): void {
-  if (isBusy || node.flags & Flag.Paused || isSliceOver()) return enqueue(node);
+  if (isBusy || mustQueue(node)) return enqueue(node);
   isBusy = true;
   node.onTurn(node);
   if (first) drain();

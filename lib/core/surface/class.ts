@@ -14,7 +14,7 @@ import { listen, toSignal } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
 import { requestPause } from '../watch/pause.js';
 import { readProgress, weightOf } from '../watch/progress.js';
-import { onProgress } from '../watch/progress-listener.js';
+import { onProgress } from '../watch/progress-members.js';
 import { cancelAndWait } from './cancel-and-wait.js';
 import { createPending, delay, runExecutor } from './create.js';
 import { createWithOptions } from './options.js';

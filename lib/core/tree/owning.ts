@@ -1,9 +1,10 @@
 // Who owns whom.
 import { owner } from '../state/current-owner.js';
-import { Flag, markJoined, markParentless, markPaused } from '../state/flags.js';
+import { Flag, markJoined, markParentless } from '../state/flags.js';
 import { ensureRareState, Node, type Resume } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
+import { afterAdopt } from '../watch/hooks.js';
 
 /** Makes `child`, which has no parent, the first child of `parent`, which has others. */
 export function adoptAsFirst(parent: Node, child: Node): void {
@@ -30,7 +31,7 @@ export function adopt(parent: Node, child: Node): void {
 export function addToOwner(node: Node): Node {
   if (owner) {
     adopt(owner, node);
-    if (owner.flags & Flag.Paused) markPaused(node);
+    afterAdopt(node, owner.flags);
   }
   return node;
 }

@@ -3,8 +3,7 @@ import { Flag, markHolding, markInputFailed, markInputSucceeded } from '../state
 import type { Group, Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { refreshPause } from '../watch/pause.js';
-import { watch } from '../watch/progress.js';
+import { afterWait } from '../watch/hooks.js';
 import { inheritTrace } from '../watch/trace.js';
 
 /** Lets a combinator know at once that the source of `waiter` will reject, so that it starts no more work. */
@@ -69,9 +68,7 @@ export function waitFor(waiter: Waiter, source: Node): void {
   } else source.firstWaiter = waiter.prevWaiter = waiter;
 
   if (source.flags & Flag.Failed) foretellFailure(waiter);
-  const { flags } = nodeOf(waiter);
-  if ((flags ^ source.flags) & Flag.Paused) refreshPause(source);
-  if (flags & Flag.Watched) watch([waiter]);
+  afterWait(waiter, source);
 }
 
 /** Takes a waiter off the list of its pending source. */

@@ -37,7 +37,7 @@ function isStuck(holder: Node, gate: Gate): boolean {
     if (node.scope && gate.isHeldBack(node.scope)) return true;
     if (node.flags & Flag.Group) {
       const edges = [...waitsOf(node)].filter(edge => !(edge.flags & Flag.Left));
-      const needsAll = (node.work as Group).name.startsWith('all');
+      const needsAll = (node.work as Group).policy.name.startsWith('all');
       return edges.length > 0 && edges[needsAll ? 'some' : 'every'](edge => waitsForHeld(edge.source));
     }
     if (waitsForHeld(node.source)) return true;

@@ -23,7 +23,7 @@ export interface TreeNode {
 }
 
 function kindOf({ flags, work, rareState }: Node): TreeNode['kind'] {
-  if (flags & Flag.Group && work) return (work as Group).name as TreeNode['kind'];
+  if (flags & Flag.Group && work) return (work as Group).policy.name as TreeNode['kind'];
   return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rareState?.delay ? 'delay' : 'promise';
 }
 

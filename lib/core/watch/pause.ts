@@ -1,8 +1,10 @@
+import { checkFunction } from '../../base/check.js';
 import { Flag, markPaused, markUnpaused } from '../state/flags.js';
 import { type Callback, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { holdTimer, runTimer } from '../state/timer.js';
+import { bindHandler, callHandler } from '../state/user-code.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
 function shouldPause(node: Node): boolean {
@@ -17,6 +19,13 @@ function shouldPause(node: Node): boolean {
   return isInherited || (!!node.firstWaiter && !(node.flags & (Flag.Spawned | Flag.Detached | Flag.Foreign)));
 }
 
+/** Changes the flag of one node. A paused node has rare state, so a cancel, which skips those without, ends its pause. */
+export function setPaused(node: Node, isPaused: boolean): void {
+  if (!isPaused) return markUnpaused(node);
+  markPaused(node);
+  ensureRareState(node);
+}
+
 /** Brings the `Paused` flag of a node, and of all below it, up to date. */
 export function refreshPause(start: Node): void {
   const handlers: Callback[] = [];
@@ -26,7 +35,7 @@ export function refreshPause(start: Node): void {
     const isPaused = shouldPause(node);
     const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
     if (hasChanged) {
-      (isPaused ? markPaused : markUnpaused)(node);
+      setPaused(node, isPaused);
       const { timeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
       for (const timer of [timeout, delay]) {
         if (isPaused) holdTimer(timer);
@@ -50,4 +59,11 @@ export function requestPause(node: Node, isPaused: boolean): boolean {
   ensureRareState(node).pauseRequested = isPaused;
   refreshPause(node);
   return true;
+}
+
+/** `scope.onPause` and `scope.onResume` */
+export function onPauseEvent(node: Node, event: 'onPause' | 'onResume', handler: unknown): void {
+  checkFunction(handler, 'handler');
+  if (!(node.flags & Flag.Settled)) (ensureRareState(node)[event] ??= []).push(bindHandler(handler));
+  if (event === 'onPause' && node.flags & Flag.Paused) callHandler(handler);
 }

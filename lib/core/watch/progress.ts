@@ -1,12 +1,13 @@
 // Progress flows from a source to its waiters, but only along nodes that are `Watched`. In a chain it passes
 // over the waiting links that nobody listens to. They catch up when they are asked, or when their turn comes.
-import { Flag, markWatched } from '../state/flags.js';
+import { Flag, markRunning, markWatched } from '../state/flags.js';
 import {
   type Callback,
   type Edge,
   ensureRareState,
   type Group,
   type Handlers,
+  HELPER,
   type Node,
   type Waiter,
 } from '../state/node.js';
@@ -62,12 +63,29 @@ export function progressOf(node: Node | null): number {
   return node && node.flags & Flag.Fulfilled ? 1 : (node?.rareState?.progress ?? 0);
 }
 
+/** The progress of a combinator, given that the input at `edge` has come this far. */
+export function measureInput(edge: Edge, progress: number): number {
+  const { group } = edge;
+  const { edges, policy } = group.work as Group;
+  const isDone = edge.flags & Flag.Left;
+  if (edge.index === HELPER || group.flags & Flag.Uncancelable) return 0;
+  if (policy.stopsOnValue) return isDone ? 0 : progress;
+  const rareState = ensureRareState(group);
+  // A pool has given its total, in which each input counts as one.
+  const isFixed = Array.isArray(edges);
+  if (isFixed) rareState.innerWeight ||= edges.reduce((sum, { source }) => sum + weightOf(source), 0);
+  const counted = isDone ? 1 : progress;
+  rareState.doneWeight = (rareState.doneWeight ?? 0) + (counted - edge.counted) * (isFixed ? weightOf(edge.source) : 1);
+  edge.counted = counted;
+  return rareState.doneWeight / rareState.innerWeight!;
+}
+
 /** The progress that a waiter's source amounts to for the waiter's node. */
 function measure(waiter: Waiter): number {
   const { flags, work, rareState } = nodeOf(waiter);
   const progress = progressOf(waiter.source);
   if (flags & Flag.Ended) return 0;
-  if (flags & Flag.Group) return (work as Group).measure(waiter as Edge, progress);
+  if (flags & Flag.Group) return measureInput(waiter as Edge, progress);
   if (flags & Flag.Link) {
     const { weightBefore, hasRun } = work as Handlers;
     const total = chainWeightOf(waiter as Node);
@@ -133,7 +151,9 @@ export function readProgress(node: Node): number {
 }
 
 /** Counts the yield that a `Weighted` task has come back from. */
-export function countYield(task: Node, source: Node | null): void {
+export function countYield(task: Node): void {
   const rareState = task.rareState!;
-  reportProgress(task, (rareState.doneWeight! += weightOf(source)) / rareState.innerWeight!);
+  // A listener may cancel it, which must not queue it for a second turn.
+  markRunning(task);
+  reportProgress(task, (rareState.doneWeight! += weightOf(task.source)) / rareState.innerWeight!);
 }
