@@ -1,7 +1,7 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
 import { checkWork, isGenerator } from '../../base/kinds.js';
-import { failWork } from '../settle/end-of-work.js';
+import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
@@ -9,7 +9,7 @@ import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart } from '../state/stack-headroom.js';
 import { createNode } from '../tree/owning.js';
 import { runArray, runGenerator, runningPartOf } from './generator.js';
-import { endWithInput, resolveWith } from './resolution.js';
+import { resolveWith } from './resolution.js';
 
 /** Makes a task that belongs to the running owner. The caller starts it at once. */
 export function createTask(flags = 0): Node {

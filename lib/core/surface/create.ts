@@ -2,10 +2,10 @@
 import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
 import { checkWork, isGeneratorFunction } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
-import { endWithInput, resolversOf, resolveWith } from '../run/resolution.js';
+import { resolversOf, resolveWith } from '../run/resolution.js';
 import { callAsTask, createTask, startWork } from '../run/start.js';
 import { converted } from '../run/to-cpromise.js';
-import { failWork } from '../settle/end-of-work.js';
+import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';

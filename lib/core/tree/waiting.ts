@@ -27,19 +27,6 @@ export function wake(waiter: Waiter, hasFailed: boolean | number, value: unknown
   enqueue(waiter);
 }
 
-/** Wakes all the waiters of a node that has settled, in the order in which they came. */
-export function wakeWaiters(source: Node): void {
-  let waiter = source.firstWaiter;
-  source.firstWaiter = null;
-  while (waiter) {
-    const next: Waiter | null = waiter.nextWaiter;
-    waiter.prevWaiter = waiter.nextWaiter = null;
-    source.rareState?.tether?.passOn(source, nodeOf(waiter));
-    wake(waiter, source.flags & Flag.Rejected, source.value);
-    waiter = next;
-  }
-}
-
 /** Counts `waiter` among the holders of `source`. */
 export function hold(waiter: Waiter, source: Node): void {
   waiter.source = source;

@@ -1,0 +1,43 @@
+import { isQuiet, unneeded } from '../../base/reasons.js';
+import { Flag, markClaimed } from '../state/flags.js';
+import type { Node } from '../state/node.js';
+import { parentOf } from '../state/relations.js';
+import { enqueue } from '../state/run-queue.js';
+import { cancel, stopBelow } from '../stop/cancel.js';
+import { reasonOf } from '../stop/signal.js';
+import { leaveParent } from '../tree/owning.js';
+import { inheritTrace } from '../watch/trace.js';
+import { claimFailure, recordFailure } from './failure.js';
+import { reportIfUnhandled } from './unhandled.js';
+
+/** Finds a keeper for a failure, once the node's waiters have had their turn. */
+export function routeFailure(node: Node): void {
+  const { flags, holders } = node;
+  const parent = parentOf(node);
+  const failure = node.rareState!.failure!;
+  const { error } = failure;
+  leaveParent(node);
+  if (flags & Flag.Claimed) return;
+
+  if (parent && flags & Flag.Spawned && !holders && !isQuiet(error)) {
+    if (error === parent.reason) return;
+    inheritTrace(parent, error, node);
+    const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);
+    markClaimed(node);
+    const wasStopping = parent.flags & Flag.Stopping;
+    recordFailure(parent, { ...failure, inCleanup });
+    if (wasStopping) return;
+    // A parent for which it is too late to be canceled must still stop its other children at once.
+    if (!cancel(parent, unneeded(error))) stopBelow(parent, reasonOf(parent));
+    if (parent.flags & Flag.Ended) enqueue(parent);
+    return;
+  }
+
+  let keeper = parent;
+  while (keeper && (keeper.flags & (Flag.Decided | Flag.Stopping)) === Flag.Decided) keeper = keeper.parent;
+  if (keeper && keeper.flags & Flag.Stopping && (failure.inCleanup || flags & Flag.Shielded)) {
+    const claimed = claimFailure(keeper, node);
+    if (claimed) recordFailure(keeper, claimed);
+  }
+  reportIfUnhandled(node);
+}

@@ -1,0 +1,22 @@
+// Passes a cancel on to thenables that are not ours.
+import type { CanceledError } from '../../base/errors.js';
+import type { Node } from '../state/node.js';
+import { callHandler } from '../state/user-code.js';
+import { standIns } from '../tree/native-bridge.js';
+
+/** Calls a foreign thenable's `cancel`, if it has one. */
+export function cancelForeign(thenable: { cancel?: unknown }, reason: CanceledError): void {
+  callHandler(() => {
+    // Some libraries return the canceled promise, whose rejection is no news.
+    if (typeof thenable.cancel === 'function') thenable.cancel(reason);
+  });
+}
+
+/** Tells a foreign thenable, once, that its last waiter has left. */
+export function abandonForeign(standIn: Node, reason: CanceledError): void {
+  const thenable = standIn.work as object | null;
+  if (!thenable || standIn.reason) return;
+  standIn.reason = reason;
+  standIns.set(thenable, standIn);
+  cancelForeign(thenable, reason);
+}
