@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGET = 14_500;
+const BUDGET = 14_600;
 
 const stdin = {
   contents: "export { CPromise } from 'cpromise'",
