@@ -9,7 +9,7 @@ import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/owning.js';
-import { afterAdopt, afterMove } from '../watch/hooks.js';
+import { afterAdopt, afterMove, afterRelease } from '../watch/hooks.js';
 
 const sizeOf = (node: Node | undefined): number => (node ? (node.rareState?.bundled ?? 1) : 0);
 
@@ -61,5 +61,5 @@ export function handOverChildren(node: Node, pendingFlags: number): void {
       enqueue(bundle);
     }
   }
-  arrived.forEach(afterMove);
+  arrived.forEach(afterRelease);
 }

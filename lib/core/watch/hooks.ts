@@ -29,9 +29,14 @@ export function afterWait(waiter: Waiter, source: Node): void {
   if (flags & Flag.Watched) watch([waiter]);
 }
 
-/** `node` has another owner or none, or has begun to stop. May call user code. */
+/** `node` has another owner. May call user code. */
 export function afterMove(node: Node): void {
   if ((node.flags | (node.parent?.flags ?? 0)) & Flag.Paused) refreshPause(node);
+}
+
+/** `node` has begun to stop, or its owner has let go of it. May call user code. */
+export function afterRelease(node: Node): void {
+  if (node.flags & Flag.Paused) refreshPause(node);
 }
 
 /** Gives the handlers for a link that is added to `source`, with its place in the chain. */

@@ -209,4 +209,20 @@ describe('pause', () => {
     promise.resume();
     expect(log).to.eql(['resumed']);
   });
+
+  it('does not reach shared work at the moment that its other waiter is detached', async () => {
+    let work;
+    const owner = CPromise.from(function* () {
+      yield (work = new CPromise(() => {}));
+    });
+    let group;
+    const other = CPromise.from(function* () {
+      yield (group = CPromise.all([owner, work]));
+    });
+    owner.pause();
+    group.atomic('detached');
+    expect(work.isPaused).to.equal(false);
+    other.cancel();
+    await group.cancelAndWait();
+  });
 });
