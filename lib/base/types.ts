@@ -117,7 +117,8 @@ export interface TaskScope extends Scope {
   readonly defer: { (work: TaskFunction): void; (work: Work): void };
   /**
    * Acquires a resource and defers its release, even if it arrives after a cancel. Without
-   * `release`, the resource's `Symbol.asyncDispose` or `Symbol.dispose` is called.
+   * `release`, the resource's `Symbol.asyncDispose` or `Symbol.dispose` is called. What a helper takes
+   * lives until its caller ends under `yield* helper()`, and until it ends itself under `yield helper()`.
    *
    * @example
    * const file = yield* this.use(() => open(path, 'w'), file => file.close());

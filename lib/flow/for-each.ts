@@ -12,7 +12,8 @@ export interface ForEachOptions {
 
 /**
  * Runs `body` for each item of an iterable, an async iterable, a web stream or a Node stream. A
- * cancel or a failure closes the source, without waiting for a read that has stalled.
+ * cancel or a failure closes the source, without waiting for a read that has stalled. An async
+ * generator cannot be closed before that read ends, so give it a signal.
  *
  * @example
  * yield forEach(response.body, function* (chunk) {

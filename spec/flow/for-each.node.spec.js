@@ -60,6 +60,24 @@ describe('forEach', () => {
     });
   }
 
+  it('leaves an async generator that has stalled, which closes only when its read ends', async () => {
+    let endRead;
+    let isClosed = false;
+    async function* stalling() {
+      try {
+        yield await new Promise(resolve => (endRead = resolve));
+      } finally {
+        isClosed = true;
+      }
+    }
+    await forEach(stalling(), () => {}).cancelAndWait();
+    await new Promise(setImmediate);
+    expect(isClosed).to.equal(false);
+    endRead();
+    await new Promise(setImmediate);
+    expect(isClosed).to.equal(true);
+  });
+
   it("rejects with the body's or the stream's error", async () => {
     expect(
       await failure(

@@ -43,6 +43,20 @@ describe('use', () => {
     expect(log).to.eql(['b', 'released b', 'defer', 'released a']);
   });
 
+  it("keeps a helper's resource for the caller under yield*, and only for the helper under yield", async () => {
+    function* helper(name) {
+      yield* CPromise.current().use(name, resource => log.push(resource));
+    }
+    await finish(
+      CPromise.from(function* () {
+        yield* helper('delegated');
+        yield helper('yielded');
+        log.push('caller');
+      }),
+    );
+    expect(log).to.eql(['yielded', 'caller', 'delegated']);
+  });
+
   it('disposes of a resource that has no release', async () => {
     await finish(
       CPromise.from(function* () {

@@ -164,7 +164,19 @@ describe('a task owns what it starts', () => {
     expect(log).to.eql(['released', 'parent']);
   });
 
-  it('does not own what handlers and listeners start in the middle of its step', async () => {
+  it('owns what a listener starts that its step calls itself', async () => {
+    let started;
+    const target = new EventTarget();
+    target.addEventListener('go', () => void (started = CPromise.delay(LONG)));
+    const task = CPromise.from(function* () {
+      target.dispatchEvent(new Event('go'));
+      yield never();
+    });
+    await task.cancelAndWait();
+    expect(started.isCanceled).to.equal(true);
+  });
+
+  it('does not own what handlers and listeners start that the runtime calls in the middle of its step', async () => {
     const started = [];
     const start = () => void started.push(CPromise.delay(5));
     const other = new CPromise((resolve, reject, { onCancel, signal }) => {
