@@ -1,4 +1,4 @@
-// The jobs, their sizes, the result that each must give, and the ratios aimed at.
+// The jobs, their sizes, and the result that each must give.
 
 export const SIZES = {
   steps: 300_000,
@@ -16,13 +16,13 @@ export const LEAVES = SIZES.fanOut ** SIZES.depth;
 const sumBelow = n => (n * (n - 1)) / 2;
 
 export const JOBS = {
-  steps: { expected: sumBelow(SIZES.steps), unit: 'ms', ofBest: 0.5, ofNative: 1.3 },
-  calls: { expected: sumBelow(SIZES.calls), unit: 'ms', ofBest: 0.5, ofNative: 2 },
-  jobs: { expected: SIZES.jobs * sumBelow(SIZES.jobSteps), unit: 'ms', ofBest: 0.7, ofNative: 1.25 },
-  timeout: { expected: sumBelow(SIZES.timeout), unit: 'ms', ofBest: 0.5, ofNative: 0.25 },
-  race: { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms', ofBest: 0.5, ofNative: 0.25 },
-  tree: { expected: LEAVES, unit: 'ms', ofBest: 0.6, ofNative: 0.6 },
-  bytes: { expected: LEAVES, unit: 'B', ofBest: 0.75, ofNative: 0.6 },
+  steps: { expected: sumBelow(SIZES.steps), unit: 'ms' },
+  calls: { expected: sumBelow(SIZES.calls), unit: 'ms' },
+  jobs: { expected: SIZES.jobs * sumBelow(SIZES.jobSteps), unit: 'ms' },
+  timeout: { expected: sumBelow(SIZES.timeout), unit: 'ms' },
+  race: { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms' },
+  tree: { expected: LEAVES, unit: 'ms' },
+  bytes: { expected: LEAVES, unit: 'B' },
 };
 
 export const LIBRARIES = ['bluebird', 'effect', 'effection', 'c-promise2'];

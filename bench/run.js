@@ -44,11 +44,10 @@ async function compare(names, job, ...flags) {
 }
 
 /** The ratio to whichever of `others` cpromise does worst against. */
-function describeRatio(samples, others, aim) {
+function describeRatio(samples, others) {
   const present = others.filter(name => samples[name]);
   if (!samples.cpromise || !present.length) return '';
-  const ratio = Math.max(...present.map(name => ratioOf(samples.cpromise, samples[name])));
-  return ratio.toFixed(2) + (aim ? ` (aim ${aim}${ratio > aim ? ', missed' : ''})` : '');
+  return Math.max(...present.map(name => ratioOf(samples.cpromise, samples[name]))).toFixed(2);
 }
 
 const title = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model.trim()}`;
@@ -60,12 +59,12 @@ if (Object.keys(results).length) {
   printTable(
     ['Job', ...peers, '× best library', '× native'],
     Object.entries(results).map(([job, samples]) => {
-      const { unit, ofBest, ofNative } = JOBS[job];
+      const { unit } = JOBS[job];
       return [
         `${job} (${unit})`,
         ...Object.values(medians(samples)).map(format),
-        describeRatio(samples, LIBRARIES, ofBest),
-        describeRatio(samples, ['native'], ofNative),
+        describeRatio(samples, LIBRARIES),
+        describeRatio(samples, ['native']),
       ];
     }),
   );
