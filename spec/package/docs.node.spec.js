@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
+import ts from 'typescript';
 import { expect } from '../support/index.js';
 import { startScript } from '../support/process.js';
 import { serve, until } from '../support/server.js';
@@ -21,6 +22,24 @@ function renderable(source) {
     const html = (await import('react-dom/server')).renderToString((await import('react')).createElement(Page));
     if (!html) throw new Error('nothing was rendered');`;
 }
+
+/** A snippet in TypeScript must pass the strict checker, as a file of the project's root. */
+function typeChecked(source) {
+  const file = 'snippet.mts';
+  const options = {
+    strict: true,
+    target: ts.ScriptTarget.ES2022,
+    module: ts.ModuleKind.NodeNext,
+    types: ['node'],
+    skipLibCheck: true,
+  };
+  const host = ts.createCompilerHost(options);
+  host.readFile = name => (name === file ? source : ts.sys.readFile(name));
+  expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(ts.createProgram([file], options, host)), host)).to.equal('');
+  return transformSync(source, { loader: 'ts' }).code;
+}
+
+const TO_JAVASCRIPT = { js: source => source, jsx: renderable, ts: typeChecked };
 
 describe('the docs', () => {
   let server, slow;
@@ -46,11 +65,11 @@ describe('the docs', () => {
       expect(targets.filter(target => !existsSync(target))).to.eql([]);
     });
 
-    [...text.matchAll(/^```(jsx?)\n([^]*?)^```/gm)].forEach(([, language, source], index) => {
+    [...text.matchAll(/^```(jsx?|ts)\n([^]*?)^```/gm)].forEach(([, language, source], index) => {
       it(`${page}, snippet ${index + 1}, runs`, async () => {
         const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
         const stdout = [...source.matchAll(/\/\/ prints: (.*\n)/g)].map(([, line]) => line).join('');
-        const { result } = startScript(prelude + (language === 'jsx' ? renderable(source) : source));
+        const { result } = startScript(prelude + TO_JAVASCRIPT[language](source));
         expect(await result).to.eql({ code: 0, stdout, stderr: '' });
         if (source.includes('/slow')) await until(() => slow === 'aborted');
       });
