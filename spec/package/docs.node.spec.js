@@ -42,6 +42,15 @@ function typeChecked(source) {
 const TO_JAVASCRIPT = { js: source => source, jsx: renderable, ts: typeChecked };
 
 describe('the docs', () => {
+  it('name only source and spec files that exist', () => {
+    const named = pages.flatMap(
+      page => readFileSync(page, 'utf8').match(/(?<=`)[\w-]+(\/[\w.-]+)+\.(ts|js|txt)(?=`)/g) ?? [],
+    );
+    const exists = file => ['.', 'lib', 'lib/core'].some(folder => existsSync(join(folder, file)));
+    expect(named).to.include('stop/cancel.ts');
+    expect(named.filter(file => !exists(file))).to.eql([]);
+  });
+
   let server, slow;
   beforeEach(async () => {
     slow = 'not asked';
