@@ -1,7 +1,7 @@
 import type { TaskScope } from '../../base/types.js';
 import type { Node } from './node.js';
 
-/** What user code sees of its node. scope-members.ts gives it its members. */
+/** What user code sees of its node. surface/scope-members.ts gives it its members. */
 export class Scope {
   node: Node;
 

@@ -1,4 +1,4 @@
-// The constructor and the instance members. types.ts documents them.
+// The constructor and the instance members. base/types.ts documents them.
 import { type AnyFunction, check, checkDuration, checkFunction, checkWeight } from '../../base/check.js';
 import { keepName } from '../../base/class-name.js';
 import { E_REASON_DISPOSED } from '../../base/errors.js';
