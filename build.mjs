@@ -68,6 +68,8 @@ function commonEntry(name, exports) {
   if (!DEFAULT_EXPORTS[name]) return `module.exports = ${entry};\n`;
   return `const entry = ${entry};
 module.exports = Object.defineProperty(Object.assign(entry.default, entry), '__esModule', { value: true });
+// Tools that compare this file with its declarations read it without running it.
+module.exports.default = entry.default;
 // Node reads the names from here, when an ES module imports a file that passes this one on.
 0 && (module.exports = { ${exports.filter(each => each !== 'default').join(', ')} });
 `;
