@@ -3,9 +3,15 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+/**
+ * Options for a process that runs the built package. Coverage does not count the build, and a thread that is stopped
+ * while it writes its coverage complains on stderr.
+ */
+export const IN_ROOT = { cwd: ROOT, env: { ...process.env, NODE_V8_COVERAGE: '' } };
+
 /** Starts Node in the project's root, where `cpromise` is the built package. */
 export function startNode(args, options) {
-  const child = spawn(process.execPath, args, { cwd: ROOT, timeout: 50_000, killSignal: 'SIGKILL', ...options });
+  const child = spawn(process.execPath, args, { ...IN_ROOT, timeout: 50_000, killSignal: 'SIGKILL', ...options });
   const output = { stdout: '', stderr: '' };
   for (const name of Object.keys(output)) child[name].on('data', chunk => (output[name] += chunk));
   const result = new Promise(resolve =>

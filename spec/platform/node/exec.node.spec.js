@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { exec, ExecError } from '../../../lib/platform/node/index.ts';
 import { CPromise, expect, failure, TimeoutError } from '../../support/index.js';
-import { ROOT, startScript } from '../../support/process.js';
+import { IN_ROOT, startScript } from '../../support/process.js';
 import { isAlive, programText, startProgram } from '../../support/program.js';
 import { until } from '../../support/server.js';
 
@@ -137,7 +137,7 @@ describe('exec', () => {
         try { for (;;) fs.openSync('/dev/null'); } catch (error) { console.log(error.code); }
         yield last.cancelAndWait();
       });`);
-    const options = { cwd: ROOT, encoding: 'utf8', timeout: 30_000 };
+    const options = { ...IN_ROOT, encoding: 'utf8', timeout: 30_000 };
     expect(execFileSync('sh', ['-c', 'ulimit -n 200; exec "$0" -e "$1"', process.execPath, source], options)).to.equal(
       'true\nEMFILE\n',
     );

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { main } from '../../../lib/platform/node/index.ts';
 import { expect, idle, log } from '../../support/index.js';
-import { ROOT, startScript } from '../../support/process.js';
+import { IN_ROOT, startScript } from '../../support/process.js';
 import { programText, startProgram } from '../../support/program.js';
 import { until } from '../../support/server.js';
 
@@ -123,7 +123,7 @@ describe('main', () => {
       const counted = execFileSync(
         'sh',
         ['-c', '"$0" -e "$1" 2>&1 | (sleep 0.5; tr -cd xy | wc -c)', process.execPath, source],
-        { cwd: ROOT },
+        IN_ROOT,
       );
       expect(Number(counted)).to.equal(2 * 999_999);
     });
