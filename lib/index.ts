@@ -11,6 +11,8 @@ export {
 } from './base/errors.js';
 export { inspectTree, taskTrace, type TreeNode } from './core/watch/inspect.js';
 export { lazy } from './core/surface/lazy.js';
+export { currentScope } from './core/surface/scope-members.js';
+export { wait } from './core/surface/wait.js';
 export type {
   CallerThis,
   ConstructorOptions,
@@ -29,6 +31,7 @@ export type {
   TaskFunction,
   TaskScope,
   Work,
+  Yielded,
 } from './base/types.js';
 export { exclusive, type ExclusiveOptions } from './flow/exclusive.js';
 export { forEach, type ForEachOptions } from './flow/for-each.js';

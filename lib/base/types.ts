@@ -31,6 +31,15 @@ export type Result<W> = 0 extends 1 & W
       ? { -readonly [K in keyof W]: Result<W[K]> }
       : Returned<W>;
 
+/** The result of yielding `W`. It differs from `Result` in that a plain function is only a value. */
+export type Yielded<W> = 0 extends 1 & W
+  ? any
+  : W extends (...args: any[]) => infer R
+    ? [R] extends [Generator<any, any, any>]
+      ? Returned<R>
+      : W
+    : Result<W>;
+
 /** The result of a handler that returns `R`. */
 type Handled<R> = R extends Generator<any, infer T, any> ? Awaited<T> : R;
 
@@ -277,8 +286,8 @@ export interface CoreStatics {
    * starts a task.
    *
    * @example
-   * const wait = CPromise.promisify(function* (ms: number) {
-   *   yield CPromise.delay(ms);
+   * const loadUser = CPromise.promisify(function* (id: number) {
+   *   return yield* wait(db.findUser(id, { signal: this.signal }));
    * });
    */
   promisify<A extends unknown[], T, This = TaskScope>(

@@ -106,6 +106,7 @@ describe('the built package', () => {
       return (await build({ stdin, bundle: true, format: 'esm', write: false })).outputFiles[0].text;
     };
     const helpers = [
+      'currentScope',
       'exclusive',
       'forEach',
       'formatTree',
@@ -116,6 +117,7 @@ describe('the built package', () => {
       'poll',
       'shared',
       'someFirst',
+      'wait',
       'QueueFullError',
     ];
     const present = code => helpers.filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));

@@ -1,0 +1,54 @@
+import { CPromise, currentScope, type Steps, type TaskScope, wait } from 'cpromise';
+import { exact } from './exact.js';
+
+declare const number: CPromise<number>;
+declare const text: Promise<string>;
+declare const mixed: Promise<string> | number | undefined;
+declare const unknown: unknown;
+function* flag() {
+  yield;
+  return true as boolean;
+}
+
+// wait
+const waited = CPromise.from(function* () {
+  const plain = (): number => 1;
+  const results = {
+    native: yield* wait(text),
+    ours: yield* wait(number),
+    value: yield* wait(1 as number),
+    mixed: yield* wait(mixed),
+    unknown: yield* wait(unknown),
+    any: yield* wait(JSON.parse('1')),
+    generator: yield* wait(flag()),
+    generatorFunction: yield* wait(flag),
+    inline: yield* wait(function* () {
+      exact<TaskScope>()(this);
+      return yield* wait(text);
+    }),
+    plain: yield* wait(plain),
+    array: yield* wait([text, flag, plain]),
+  };
+  return results;
+});
+exact<
+  CPromise<{
+    native: string;
+    ours: number;
+    value: number;
+    mixed: string | number | undefined;
+    unknown: unknown;
+    any: ReturnType<typeof JSON.parse>;
+    generator: boolean;
+    generatorFunction: boolean;
+    inline: string;
+    plain: () => number;
+    array: [string, boolean, number];
+  }>
+>()(waited);
+
+export function* generic<T>(promise: Promise<T>): Steps<T> {
+  return yield* wait(promise);
+}
+
+exact<TaskScope>()(currentScope());
