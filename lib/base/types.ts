@@ -269,6 +269,18 @@ export interface CoreStatics {
     generatorFn: (this: C, ...args: A) => Steps<T>,
     options?: RunOptions<A, C>,
   ): CPromise<Awaited<T>>;
+  /**
+   * Calls `fn` with these arguments as a task, with the scope as `this`. Like `Promise.try`, it never throws.
+   *
+   * @example
+   * const user = CPromise.try(loadUser, id).timeout(1000);
+   */
+  try<A extends unknown[], T>(
+    this: void,
+    fn: (this: TaskScope, ...args: A) => Steps<T>,
+    ...args: A
+  ): CPromise<Awaited<T>>;
+  try<A extends unknown[], R>(this: void, fn: (this: TaskScope, ...args: A) => R, ...args: A): CPromise<Returned<R>>;
   /** With `scopeArg`, `fn` gets the scope before the caller's arguments. */
   promisify<A extends unknown[], T, This = TaskScope>(
     this: void,

@@ -52,3 +52,17 @@ export function* generic<T>(promise: Promise<T>): Steps<T> {
 }
 
 exact<TaskScope>()(currentScope());
+
+// try
+const tried = {
+  plain: CPromise.try((a: number, b: string) => b.repeat(a), 1, 'a'),
+  async: CPromise.try(async () => String(1)),
+  generator: CPromise.try(function* (n: number) {
+    exact<TaskScope>()(this);
+    const word: string = yield text;
+    return word.repeat(n);
+  }, 2),
+};
+exact<{ [K in keyof typeof tried]: CPromise<string> }>()(tried);
+// @ts-expect-error -- the wrong type of argument
+CPromise.try((n: number) => n, 'a');

@@ -49,6 +49,17 @@ export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { sc
   return callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]);
 }
 
+/** `CPromise.try`. As with the native one, bad input is a rejection. */
+export function tryCall(fn: unknown, ...args: unknown[]): Node {
+  try {
+    checkFunction(fn, 'fn');
+    checkWork(fn, 'fn');
+  } catch (error) {
+    return reject(error);
+  }
+  return callAsTask(createTask(), fn, undefined, args);
+}
+
 /** `CPromise.resolve` */
 export function resolve(given?: unknown): Node {
   const value = converted(given);

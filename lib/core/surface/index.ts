@@ -3,7 +3,7 @@ import { isCanceledError } from '../../base/reasons.js';
 import type { CoreConstructor, CoreStatics } from '../../base/types.js';
 import { configure } from '../state/settings.js';
 import { Constructor, isCPromise } from './class.js';
-import { delay, from, reject, resolve, run, withResolvers } from './create.js';
+import { delay, from, reject, resolve, run, tryCall, withResolvers } from './create.js';
 import { promisify } from './promisify.js';
 import { detach, shield } from './protect.js';
 import { current } from './scope-members.js';
@@ -12,6 +12,7 @@ import { current } from './scope-members.js';
 export const Core = Object.assign(Constructor, {
   from,
   run,
+  try: tryCall,
   promisify,
   resolve,
   reject,
