@@ -1,5 +1,6 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
+import type { CanceledError } from '../../base/errors.js';
 import { checkWork, isGenerator } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
@@ -7,6 +8,7 @@ import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart } from '../state/stack-headroom.js';
+import { cancelOne } from '../stop/cancel.js';
 import { createNode } from '../tree/owning.js';
 import { runArray, runGenerator, runningPartOf } from './generator.js';
 import { resolveWith } from './resolution.js';
@@ -50,4 +52,10 @@ export function startWork(task: Node, work: unknown): Node {
   else if (isGenerator(work)) runGenerator(task, work);
   else resolveWith(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
   return task;
+}
+
+/** Cancels `task` in place of starting `work`, with the cancel of the work that asked for it. */
+export function refuse(task: Node, work: unknown, reason: CanceledError): Node {
+  if (!(task.flags & Flag.Canceled)) cancelOne(task, reason);
+  return startWork(task, work);
 }

@@ -2,7 +2,7 @@ import { isQuiet, unneeded } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue, repeatTurnAfterMicrotasks } from '../state/run-queue.js';
 import { cancel, stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 import { leaveParent } from '../tree/owning.js';
@@ -12,6 +12,13 @@ import { reportIfUnhandled } from './unhandled.js';
 
 /** Finds a keeper for a failure, once the node's waiters have had their turn. */
 export function routeFailure(node: Node): void {
+  if (node.holders || !(node.flags & Flag.Spawned)) return findKeeper(node);
+  // An `await` becomes a waiter only a microtask later, and may be about to catch this.
+  node.onTurn = findKeeper;
+  repeatTurnAfterMicrotasks(node);
+}
+
+function findKeeper(node: Node): void {
   const { flags, holders } = node;
   const parent = parentOf(node);
   const failure = node.rareState!.failure!;

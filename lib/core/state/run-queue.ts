@@ -9,13 +9,14 @@ const BATCH = 256;
 
 let first: Waiter | null = null;
 let last: Waiter | null = null;
+let turnsLeft = 0;
 
 /** Whether the queue is being drained, or will be. */
 export let isBusy = false;
 
 function drain(): void {
-  for (let count = 0; first; count++) {
-    if (count === BATCH) return nextMicrotask(drain);
+  for (turnsLeft = BATCH; first;) {
+    if (!turnsLeft--) return nextMicrotask(drain);
     if (isSliceOver()) return onNextSlice(drain);
     const waiter = first as Node;
     first = waiter.nextWaiter;
@@ -40,6 +41,15 @@ export function enqueue(waiter: Waiter): void {
   if (isBusy) return;
   isBusy = true;
   nextMicrotask(drain);
+}
+
+/** Gives the node whose turn it is another one. The native microtasks that are due come first, and no other waiter. */
+export function repeatTurnAfterMicrotasks(node: Node): void {
+  markQueued(node);
+  node.nextWaiter = first;
+  first = node;
+  last ??= node;
+  turnsLeft = 0;
 }
 
 /** Counts a step that `node` would take at once, and tells whether it must go through the queue instead. */
