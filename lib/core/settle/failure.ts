@@ -1,4 +1,5 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
+import { isEcho } from '../../base/echo.js';
 import { isCanceledError } from '../../base/reasons.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
@@ -11,6 +12,11 @@ let failureCount = 0;
 /** Wraps an error that was thrown just now. */
 export function createFailure(error: unknown, inCleanup: boolean): Failure {
   return { error, order: ++failureCount, inCleanup };
+}
+
+/** Whether `error` says only that the work of `node` has heard that it is stopping. */
+export function isEchoFor(node: Node, error: unknown): boolean {
+  return !!(node.flags & Flag.Stopping) && isEcho(error, node.reason);
 }
 
 /** Makes `node` reject with `failure`. Of two, the first stays and the other goes to `onError`. */
@@ -26,7 +32,7 @@ export function recordFailure(node: Node, failure: Failure): void {
 
 /**
  * Takes charge of the failure of `source`, for a node that has stopped wanting its result. It gives
- * nothing if there is none, if a live waiter gets it, or if it is only a cancel.
+ * nothing if there is none, if a live waiter gets it, or if it is only a cancel or the echo of one.
  */
 export function claimFailure(node: Node, source: Node | null): Failure | undefined {
   const failure = source?.rareState?.failure;
@@ -34,7 +40,7 @@ export function claimFailure(node: Node, source: Node | null): Failure | undefin
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
   if (source.holders && !stoppedTogether) return;
   markClaimed(source);
-  if (failure.error === node.reason || (!failure.inCleanup && isCanceledError(failure.error))) return;
+  if (isEchoFor(node, failure.error) || (!failure.inCleanup && isCanceledError(failure.error))) return;
   inheritTrace(node, failure.error, source);
   return source.flags & Flag.Shielded ? { ...failure, inCleanup: true } : failure;
 }

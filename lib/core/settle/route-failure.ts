@@ -7,7 +7,7 @@ import { cancel, stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 import { leaveParent } from '../tree/owning.js';
 import { inheritTrace } from '../watch/trace.js';
-import { claimFailure, recordFailure } from './failure.js';
+import { claimFailure, isEchoFor, recordFailure } from './failure.js';
 import { reportIfUnhandled } from './unhandled.js';
 
 /** Finds a keeper for a failure, once the node's waiters have had their turn. */
@@ -27,7 +27,7 @@ function findKeeper(node: Node): void {
   if (flags & Flag.Claimed) return;
 
   if (parent && flags & Flag.Spawned && !holders && !isQuiet(error)) {
-    if (error === parent.reason) return;
+    if (isEchoFor(parent, error)) return;
     inheritTrace(parent, error, node);
     const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);
     markClaimed(node);

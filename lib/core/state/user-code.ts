@@ -1,5 +1,7 @@
 // Calls into user code that may come in the middle of some task's step. Such code belongs to no
 // task, and what it throws must not unwind the runtime.
+import { isEcho } from '../../base/echo.js';
+import type { CanceledError } from '../../base/errors.js';
 import { captureContext, NativePromise } from '../../base/host.js';
 import { isThenable } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
@@ -31,16 +33,24 @@ export function warn(task: Node, what: string): void {
 }
 
 /** Calls a handler outside any task, and reports what it throws or rejects with. */
-export function callHandler(handler: () => unknown): void {
+export function callHandler(handler: () => unknown, report = reportError): void {
   try {
     withOwner(null, () => {
       const result = handler();
       // A CPromise reports its own failure, and a waiter would keep it from being stopped.
-      if (isThenable(result) && !('cancel' in result)) result.then(undefined, reportError);
+      if (isThenable(result) && !('cancel' in result)) result.then(undefined, report);
     });
   } catch (error) {
-    reportError(error);
+    report(error);
   }
+}
+
+/** Calls a handler of a cancel. It may have passed on a signal that has aborted, so an echo is not reported. */
+export function callCancelHandler(handler: (reason: CanceledError) => unknown, reason: CanceledError): void {
+  callHandler(
+    () => handler(reason),
+    error => isEcho(error, reason) || reportError(error),
+  );
 }
 
 /** Ties `fn` to the caller's async context. */
