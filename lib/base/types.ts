@@ -107,6 +107,18 @@ export interface Scope {
   readonly throwIfCanceled: () => void;
   /** Cancels this work, and tells whether that took effect. */
   readonly cancel: (reason?: unknown) => boolean;
+  /**
+   * Cancels this work with a `TimeoutError` after `ms` milliseconds, whatever other limits it has. A second call
+   * replaces the first, so a call in each round of a loop is an idle limit.
+   */
+  readonly timeout: (ms: number) => void;
+  /**
+   * The whole milliseconds to the soonest limit on this work or its owners, up to a shield: `Infinity` if there is
+   * none, and 0 once it is canceled. It is what to pass to a database or a remote call.
+   */
+  readonly timeLeft: () => number;
+  /** Names this work, for logs, warnings and `formatTree`. */
+  readonly label: (name: string) => void;
   /** Reports progress from 0 to 1. A lower value than before does not take it back. */
   readonly progress: (value: number, data?: unknown) => void;
   /** Calls `handler` whenever this work is paused. */

@@ -66,3 +66,10 @@ const tried = {
 exact<{ [K in keyof typeof tried]: CPromise<string> }>()(tried);
 // @ts-expect-error -- the wrong type of argument
 CPromise.try((n: number) => n, 'a');
+
+// Time
+new CPromise((_resolve, _reject, { timeout, timeLeft, label }) => {
+  exact<(ms: number) => void>()(timeout);
+  exact<() => number>()(timeLeft);
+  exact<(name: string) => void>()(label);
+});

@@ -1,6 +1,6 @@
 // `setTimeout` and `Date` are looked up at each call, so that fake timers can drive them.
 import { Flag } from './flags.js';
-import type { Node, Timer } from './node.js';
+import type { Node, RareState, Timer } from './node.js';
 
 // Hosts fire at once when given more, so a longer wait goes in stages.
 const LONGEST_STAGE = 2 ** 31 - 1;
@@ -34,10 +34,23 @@ export function clearTimer(timer: Timer | undefined): void {
   timer.remaining = Infinity;
 }
 
+/** Stops both time limits of a node for good. */
+export function clearLimits({ timeout, scopeTimeout }: RareState): void {
+  clearTimer(timeout);
+  clearTimer(scopeTimeout);
+}
+
+/** The milliseconds until a timer fires, if it is not held meanwhile. */
+export function timeUntil(timer: Timer | undefined): number {
+  if (!timer) return Infinity;
+  const elapsed = timer.handle === undefined ? 0 : Math.max(Date.now() - timer.startedAt, 0);
+  return Math.max(timer.remaining - elapsed, 0);
+}
+
 /** Stops a timer until `runTimer`. */
 export function holdTimer(timer: Timer | undefined): void {
   if (timer?.handle === undefined) return;
-  const remaining = timer.remaining - Math.max(Date.now() - timer.startedAt, 0);
+  const remaining = timeUntil(timer);
   clearTimer(timer);
-  timer.remaining = Math.max(remaining, 0);
+  timer.remaining = remaining;
 }

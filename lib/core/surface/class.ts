@@ -18,6 +18,7 @@ import { readProgress, weightOf } from '../watch/progress.js';
 import { onProgress } from '../watch/progress-members.js';
 import { cancelAndWait } from './cancel-and-wait.js';
 import { createPending, delay, runExecutor } from './create.js';
+import { setLabel } from './label.js';
 import { createWithOptions } from './options.js';
 import { setAtomic } from './protect.js';
 
@@ -119,8 +120,7 @@ const members = {
 
   label(name: unknown) {
     if (name === undefined) return this.rareState?.label;
-    check(typeof name === 'string', 'name', 'a string', name);
-    ensureRareState(this).label = name;
+    setLabel(this, name);
     return this;
   },
   weight(weight: number | undefined) {

@@ -36,8 +36,8 @@ export function refreshPause(start: Node): void {
     const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
     if (hasChanged) {
       setPaused(node, isPaused);
-      const { timeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
-      for (const timer of [timeout, delay]) {
+      const { timeout, scopeTimeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
+      for (const timer of [timeout, scopeTimeout, delay]) {
         if (isPaused) holdTimer(timer);
         else runTimer(node, timer);
       }
