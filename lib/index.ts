@@ -15,6 +15,7 @@ export { currentScope } from './core/surface/scope-members.js';
 export { wait } from './core/surface/wait.js';
 export type {
   CallerThis,
+  CleanupScope,
   ConstructorOptions,
   Executor,
   Options,

@@ -135,7 +135,11 @@ export interface TaskScope extends Scope {
     <W extends Work>(work: W, options?: SpawnOptions): CPromise<NoInfer<Result<W>>>;
   };
   /** Runs `work` when the task ends, however it ends: last in first out, and shielded. */
-  readonly defer: { (work: TaskFunction): void; (work: Work): void };
+  readonly defer: {
+    (work: (this: CleanupScope, scope: CleanupScope) => Steps): void;
+    (work: (this: CleanupScope, scope: CleanupScope) => unknown): void;
+    (work: Work): void;
+  };
   /**
    * Acquires a resource and defers its release, even if it arrives after a cancel. Without
    * `release`, the resource's `Symbol.asyncDispose` or `Symbol.dispose` is called. What a helper takes
@@ -145,14 +149,30 @@ export interface TaskScope extends Scope {
    * const file = yield* this.use(() => open(path, 'w'), file => file.close());
    */
   readonly use: {
-    <T>(acquire: TaskFunction<T>, release?: (this: TaskScope, resource: Awaited<T>) => unknown): CPromise<Awaited<T>>;
+    <T>(
+      acquire: TaskFunction<T>,
+      release?: (this: CleanupScope, resource: Awaited<T>) => unknown,
+    ): CPromise<Awaited<T>>;
     <W extends Work>(
       acquire: W,
-      release?: (this: TaskScope, resource: Result<W>) => unknown,
+      release?: (this: CleanupScope, resource: Result<W>) => unknown,
     ): CPromise<NoInfer<Result<W>>>;
   };
   /** Measures the task's progress by its yields from here on, whose weights add up to `total`. */
   readonly innerWeight: (total: number) => void;
+  /**
+   * `undefined` until the defers start, and then what `allSettled` would give if the task ended now. In the scope of
+   * a defer or a release, it is that of the task that deferred it.
+   *
+   * @example
+   * this.defer(({ outcome }) => outcome.status === 'rejected' && db.query('ROLLBACK'));
+   */
+  readonly outcome: PromiseSettledResult<unknown> | undefined;
+}
+
+/** The scope of a defer or a release, in which the outcome is known. */
+export interface CleanupScope extends TaskScope {
+  readonly outcome: PromiseSettledResult<unknown>;
 }
 
 /**

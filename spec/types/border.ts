@@ -73,3 +73,18 @@ new CPromise((_resolve, _reject, { timeout, timeLeft, label }) => {
   exact<() => number>()(timeLeft);
   exact<(name: string) => void>()(label);
 });
+
+// The outcome
+CPromise.from(function* ({ defer, use, outcome }) {
+  exact<PromiseSettledResult<unknown> | undefined>()(outcome);
+  defer(({ outcome }) => exact<PromiseSettledResult<unknown>>()(outcome));
+  defer(function* () {
+    exact<PromiseSettledResult<unknown>>()(this.outcome);
+  });
+  defer(function (this: TaskScope, scope: TaskScope) {
+    return this === scope;
+  });
+  yield* use(text, function () {
+    exact<PromiseSettledResult<unknown>>()(this.outcome);
+  });
+});
