@@ -17,6 +17,7 @@ const PUBLIC_SURFACE = {
       'combinators/index',
       'combinators/types',
       'stop/replace',
+      'tree/commit-stage',
       'watch/deadlock',
       'watch/inspect',
     ]) + intoFolders(['core', 'combinators']),

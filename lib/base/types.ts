@@ -364,6 +364,16 @@ export interface CoreStatics {
    */
   shield<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;
   shield<W extends Work>(this: void, work: W): CPromise<NoInfer<Result<W>>>;
+  /**
+   * Runs a step that cannot be taken back. It does not start in a canceled task, and nothing stops it once it has. A
+   * task that yields it, and ends with no further checkpoint, fulfills even if it was canceled meanwhile.
+   *
+   * @example
+   * const receipt = yield* CPromise.commit(() => bank.pay(order));
+   * return receipt;
+   */
+  commit<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;
+  commit<W extends Work>(this: void, work: W): CPromise<NoInfer<Result<W>>>;
   /** Runs work that belongs to no task, such as a cache entry. Waiters that leave do not stop it. */
   detach<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;
   detach<W extends Work>(this: void, work: W): CPromise<NoInfer<Result<W>>>;

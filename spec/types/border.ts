@@ -88,3 +88,15 @@ CPromise.from(function* ({ defer, use, outcome }) {
     exact<PromiseSettledResult<unknown>>()(this.outcome);
   });
 });
+
+// commit
+const committed = {
+  promise: CPromise.commit(text),
+  async: CPromise.commit(async ({ timeLeft }) => String(timeLeft())),
+  generator: CPromise.commit(function* () {
+    const word: string = yield text;
+    return word;
+  }),
+};
+exact<{ [K in keyof typeof committed]: CPromise<string> }>()(committed);
+number.canceled(error => exact<boolean>()(error.committed));

@@ -15,10 +15,10 @@ export const enum Flag {
   /** It is no promise, but holds children that were handed up, so that they can move on together. */
   Bundle = 1 << 5,
 
-  // How far it has come. These are never cleared.
+  // How far it has come. Only `Committed` is ever cleared.
   Canceled = 1 << 6,
-  /** `cancel` was called on this very node. */
-  CancelRoot = 1 << 7,
+  /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
+  Committed = 1 << 7,
   /** The cancel has been thrown into its generator. */
   CancelThrown = 1 << 8,
   /** It holds a failure, and will reject with it. */
@@ -81,21 +81,27 @@ function requires(subject: Flagged, { all = 0, none = 0 }): void {
 
 // How far it has come.
 
-/** After: it starts no more work, and rejects unless it is a link that recovers. The caller sets its `reason`. */
+/** After: it starts no more work, and rejects unless it recovers or is `Committed`. The caller sets its `reason`. */
 export function markCanceled(node: Flagged): void {
   BEFORE: requires(node, { none: Flag.Uncancelable });
   node.flags |= Flag.Canceled;
 }
 
-/** After: if the cancel is a timeout, it is a failure of this node, and not of those that stop with it. */
-export function markCancelRoot(node: Flagged): void {
-  BEFORE: requires(node, { all: Flag.Canceled, none: Flag.Settled });
-  node.flags |= Flag.CancelRoot;
+/** After: if it ends now it fulfills, even if it is canceled, and a canceled task that waits for it gets its result. */
+export function markCommitted(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Task, none: Flag.CancelThrown | Flag.Rejected });
+  task.flags |= Flag.Committed;
+}
+
+/** After: a cancel makes it reject, as it does any other. */
+export function markUncommitted(task: Flagged): void {
+  BEFORE: requires(task, { none: Flag.Settled });
+  task.flags &= ~Flag.Committed;
 }
 
 /** After: a further checkpoint closes the generator. */
 export function markCancelThrown(task: Flagged): void {
-  BEFORE: requires(task, { all: Flag.Task | Flag.Canceled, none: Flag.CancelThrown | Flag.Ended });
+  BEFORE: requires(task, { all: Flag.Task | Flag.Canceled, none: Flag.CancelThrown | Flag.Committed | Flag.Ended });
   task.flags |= Flag.CancelThrown;
 }
 

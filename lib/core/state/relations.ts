@@ -25,3 +25,13 @@ export function nodeOf(waiter: Waiter): Node {
 export function waitsOf(node: Node): Iterable<Waiter> {
   return node.flags & Flag.Group && node.work ? (node.work as Group).edges : [node];
 }
+
+/** A node and its owners, as far as their cancels would reach it: a shield is the last. */
+export function* ownersUpToShield(start: Node | null): Iterable<Node> {
+  for (let node = start; node; node = node.flags & Flag.Shielded ? null : node.parent) yield node;
+}
+
+/** Whether a node is stopping. An acquire is never canceled, but is given the reason. */
+export function isToldToStop(node: Node): boolean {
+  return !!(node.reason || node.flags & Flag.Failed);
+}

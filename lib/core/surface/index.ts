@@ -5,7 +5,7 @@ import { configure } from '../state/settings.js';
 import { Constructor, isCPromise } from './class.js';
 import { delay, from, reject, resolve, run, tryCall, withResolvers } from './create.js';
 import { promisify } from './promisify.js';
-import { detach, shield } from './protect.js';
+import { commit, detach, shield } from './protect.js';
 import { current } from './scope-members.js';
 
 /** The class with the statics of the core. */
@@ -19,6 +19,7 @@ export const Core = Object.assign(Constructor, {
   withResolvers,
   delay,
   shield,
+  commit,
   detach,
   current,
   configure,

@@ -5,6 +5,7 @@ import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { afterWait } from '../watch/hooks.js';
 import { inheritTrace } from '../watch/trace.js';
+import { passCommitStage } from './commit-stage.js';
 
 /** Lets a combinator know at once that the source of `waiter` will reject, so that it starts no more work. */
 export function foretellFailure(waiter: Waiter): void {
@@ -36,6 +37,7 @@ export function hold(waiter: Waiter, source: Node): void {
   if (!rareState) return;
   const { onWait } = rareState;
   if (source.flags & Flag.Settled) rareState.tether?.passOn(source, nodeOf(waiter));
+  if (rareState.commitStage) passCommitStage(source, nodeOf(waiter));
   if (onWait) {
     rareState.onWait = undefined;
     onWait();

@@ -38,6 +38,7 @@ describe('bad input', () => {
     [() => CPromise.from(asyncSteps), notAsync],
     [() => CPromise.from(asyncSteps()), notAsync],
     [() => CPromise.shield(asyncSteps), notAsync],
+    [() => CPromise.commit(asyncSteps), notAsync],
     [() => CPromise.detach(asyncSteps), notAsync],
     [() => CPromise.run(asyncSteps), /^generatorFn must be a function\*/],
     [() => CPromise.promisify(asyncSteps), /^fn must be a function\*/],

@@ -38,6 +38,17 @@ describe('main', () => {
     });
   }
 
+  it('exits with 0 if a signal comes during a commit that ends the work', async () => {
+    const run = startProgram(`
+      setInterval(() => {}, 1000);
+      main(function* ({ signal }) {
+        console.log(yield CPromise.commit(() => (console.log('ready'), require('events').once(signal, 'abort').then(() => 'paid'))));
+      });`);
+    await run.printed('ready');
+    run.child.kill('SIGTERM');
+    expect(await run.result).to.eql({ code: 0, stdout: 'ready\npaid\n', stderr: '' });
+  });
+
   describe('at a second signal', () => {
     /** The timers of 100 ms and 5 s are faked, and move by the milliseconds that the program reads from stdin. */
     async function stopping(cleanup) {
