@@ -18,6 +18,7 @@ export type {
   CleanupScope,
   ConstructorOptions,
   Executor,
+  GraceOptions,
   Options,
   ProgressListener,
   ProgressOptions,

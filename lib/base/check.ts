@@ -1,4 +1,5 @@
 // Argument checks. Each runs before anything is started, and names the argument.
+import type { GraceOptions } from './types.js';
 
 /** Any function. */
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
@@ -25,6 +26,12 @@ export function checkDuration(value: unknown, name: string): asserts value is nu
   check(typeof value === 'number' && value === value, name, 'a number of milliseconds', value);
 }
 
+/** Refuses a `grace` that is neither a number from 0 up nor `undefined`. */
+export function checkGrace(value: unknown): void {
+  const isValid = value === undefined || (typeof value === 'number' && value >= 0);
+  check(isValid, 'grace', 'a number of milliseconds, 0 or more', value);
+}
+
 /** Refuses anything but a finite number from 0 up. */
 export function checkWeight(value: number, name: string): void {
   check(Number.isFinite(value) && value >= 0, name, 'a number, 0 or more', value);
@@ -45,4 +52,11 @@ export function checkOptional(value: unknown, name: string, type: 'string' | 'bo
 export function optionsOf<T extends object>(options: T | undefined): Partial<T> {
   check(options === undefined || (options && typeof options === 'object'), 'options', 'an object', options);
   return options ?? {};
+}
+
+/** Checks `options.grace`, and gives it as options. Without it there are none, so that `from` wraps no promise. */
+export function graceOptionsOf(options: GraceOptions | undefined): GraceOptions | undefined {
+  const { grace } = optionsOf(options);
+  checkGrace(grace);
+  return grace === undefined ? undefined : { grace };
 }

@@ -46,8 +46,18 @@ type Handled<R> = R extends Generator<any, infer T, any> ? Awaited<T> : R;
 /** The state of a promise. A canceled one is pending until its cleanup has run. */
 export type State = 'pending' | 'fulfilled' | 'rejected';
 
+/** The option that lets a cancel wait for what it cannot stop. */
+export interface GraceOptions {
+  /**
+   * When this work is canceled or fails, its tree goes on waiting for native promises and async functions for at most
+   * this many milliseconds, and only then cleans up. By default they are left at once, unless the work stops with
+   * other work that has a grace.
+   */
+  grace?: number | undefined;
+}
+
 /** Options for new work. One that is `undefined` is absent. */
-export interface Options {
+export interface Options extends GraceOptions {
   /** Cancels the work with a `TimeoutError` after this many milliseconds. */
   timeout?: number | undefined;
   /** Cancels the work when it aborts. If it has already, the work never starts. */

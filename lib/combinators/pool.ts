@@ -1,6 +1,13 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the group's inputs, so it is paused, canceled and waited for like the others.
-import { type AnyFunction, checkCount, checkOptional, checkOptionalFunction, optionsOf } from '../base/check.js';
+import {
+  type AnyFunction,
+  checkCount,
+  checkGrace,
+  checkOptional,
+  checkOptionalFunction,
+  optionsOf,
+} from '../base/check.js';
 import { E_REASON_TIMEOUT } from '../base/errors.js';
 import { checkWork } from '../base/kinds.js';
 import type { Steps } from '../base/types.js';
@@ -10,6 +17,7 @@ import { withOwner } from '../core/state/current-owner.js';
 import { Flag } from '../core/state/flags.js';
 import { type Edge, ensureRareState, HELPER, type Node } from '../core/state/node.js';
 import { stopBelow } from '../core/stop/cancel.js';
+import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
 import { afterCount } from '../core/watch/hooks.js';
 import { createGroup, Gathering, type Policy } from './gathering.js';
@@ -29,17 +37,20 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     concurrency = Infinity,
     mapper,
     ignoreResults,
+    grace,
   } = optionsOf(options as PoolOptions & { mapper?: AnyFunction });
   checkCount(concurrency, 'concurrency', 1);
   checkOptionalFunction(mapper, 'mapper');
   checkWork(mapper, 'mapper');
   checkOptional(ignoreResults, 'ignoreResults', 'boolean');
+  checkGrace(grace);
   checkSource(source);
   const isFunction = typeof source === 'function';
 
   const edges = new Set<Edge>();
   const gathering = new Gathering(policy, edges, ignoreResults ? undefined : []);
   const node = createGroup(gathering);
+  if (grace !== undefined) setGrace(node, grace);
   let place: Node | undefined;
   let largestSize = 0;
   afterCount(node, isFunction ? undefined : ((source as Sized).length ?? (source as Sized).size));
@@ -96,7 +107,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   }
 
   const feeder = withOwner(node, createTask);
-  ensureRareState(feeder).label = 'source';
+  Object.assign(ensureRareState(feeder), { label: 'source', readsSource: true });
   add(HELPER, feeder);
   callAsTask(feeder, pull, undefined, []);
   return node;

@@ -1,4 +1,4 @@
-import type { CPromise, Result, Returned, Steps, TaskFunction, TaskScope, Work } from '../base/types.js';
+import type { CPromise, GraceOptions, Result, Returned, Steps, TaskFunction, TaskScope, Work } from '../base/types.js';
 
 /** Where `all`, `allSettled` and `forEach` take their items from. */
 export type Source<T> =
@@ -8,7 +8,7 @@ export type Source<T> =
   | ((this: TaskScope, scope: TaskScope) => Generator<T, unknown, undefined> | AsyncGenerator<T, unknown, undefined>);
 
 /** Options of `all` and `allSettled`. */
-export interface PoolOptions {
+export interface PoolOptions extends GraceOptions {
   /** How many items run at once. The source is pulled only as places free up. */
   concurrency?: number | undefined;
   /** Keeps no results, so that memory stays flat, and fulfills with `undefined`. */

@@ -1,11 +1,11 @@
 import { checkFunction, optionsOf } from '../base/check.js';
 import { checkWork } from '../base/kinds.js';
-import type { CPromise, Steps } from '../base/types.js';
+import type { CPromise, GraceOptions, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 import type { Mapper, Source } from '../combinators/types.js';
 
 /** Options of `forEach`. */
-export interface ForEachOptions {
+export interface ForEachOptions extends GraceOptions {
   /** How many items are handled at once. By default 1. */
   concurrency?: number | undefined;
 }
@@ -23,8 +23,8 @@ export interface ForEachOptions {
 export function forEach<T>(source: Source<T>, body: Mapper<T, Steps>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void> {
-  const { concurrency = 1 } = optionsOf(options);
+  const { concurrency = 1, grace } = optionsOf(options);
   checkFunction(body, 'body');
   checkWork(body, 'body');
-  return combinators.all(source, { concurrency, mapper: body, ignoreResults: true });
+  return combinators.all(source, { concurrency, grace, mapper: body, ignoreResults: true });
 }

@@ -1,4 +1,4 @@
-import { CPromise, never } from '../support/index.js';
+import { CPromise, expect, never, take, warnings } from '../support/index.js';
 import { expectReleased } from '../support/memory.js';
 
 describe('the core keeps nothing of finished work', () => {
@@ -8,6 +8,18 @@ describe('the core keeps nothing of finished work', () => {
       signals.push(new AbortController().signal);
       return CPromise.from(Promise.resolve(track()), { signal: signals.at(-1) });
     });
+  });
+
+  it('in work with a grace, whatever its races have left', async () => {
+    let scope;
+    const longLived = never();
+    const root = CPromise.from(given => ((scope = given), CPromise.delay(Infinity)), { grace: 1 });
+    await expectReleased(track =>
+      scope.spawn(() => CPromise.race([track(never()), longLived, Promise.resolve(track())])),
+    );
+    await root.cancelAndWait();
+    expect(take(warnings)).to.have.length(1);
+    expect(await Promise.race([longLived, 'pending'])).to.equal('pending');
   });
 
   it('in the children that it left running', async () => {

@@ -1,4 +1,6 @@
-import { CPromise, currentScope, type Steps, type TaskScope, wait } from 'cpromise';
+import type { ServerResponse } from 'node:http';
+import { CPromise, currentScope, forEach, limiter, type Steps, type TaskScope, wait } from 'cpromise';
+import { forRequest, main } from 'cpromise/node';
 import { exact } from './exact.js';
 
 declare const number: CPromise<number>;
@@ -100,3 +102,23 @@ const committed = {
 };
 exact<{ [K in keyof typeof committed]: CPromise<string> }>()(committed);
 number.canceled(error => exact<boolean>()(error.committed));
+
+// grace
+declare const response: ServerResponse;
+const grace = 100 as number | undefined;
+const graced = {
+  from: CPromise.from(flag, { grace }),
+  run: CPromise.run(flag, { grace }),
+  retry: CPromise.retry(flag, { grace }),
+  limiter: limiter({ grace })(flag),
+  spawn: currentScope().spawn(flag, { grace }),
+  forRequest: forRequest(response, flag, { grace }),
+};
+exact<{ [K in keyof typeof graced]: CPromise<boolean> }>()(graced);
+const pooled = CPromise.all([text, flag], { grace });
+exact<CPromise<[string, boolean]>>()(pooled);
+CPromise.allSettled([text], { grace });
+forEach([1], flag, { grace });
+main(flag, { grace });
+// @ts-expect-error -- a duration is a number
+CPromise.from(flag, { grace: true });

@@ -19,9 +19,14 @@ export function runTimer(node: Node, timer: Timer | undefined): void {
   }, stage);
 }
 
+/** Makes a timer that has yet to run. */
+export function createTimer(ms: number, fire: Timer['fire']): Timer {
+  return { fire, remaining: Math.max(ms, 0), startedAt: 0, handle: undefined };
+}
+
 /** Makes a timer that calls `fire` after `ms` of the node's unpaused time. */
 export function startTimer(node: Node, ms: number, fire: Timer['fire']): Timer {
-  const timer = { fire, remaining: Math.max(ms, 0), startedAt: 0, handle: undefined };
+  const timer = createTimer(ms, fire);
   if (!(node.flags & Flag.Paused)) runTimer(node, timer);
   return timer;
 }

@@ -47,6 +47,8 @@ function describeWait(node: Node): string | null {
   if (flags & Flag.Settled || flags & Flag.Running) return null;
   if (flags & Flag.Ended) return flags & Flag.Decided ? 'cleanup' : 'its children';
   if (node.bridge) return 'a foreign promise';
+  const held = node.rareState?.grace?.held;
+  if (held && [...waitsOf(node)].some(waiter => held.has(waiter))) return 'a foreign promise, under grace';
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
   if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';

@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import { check } from '../../base/check.js';
+import { check, graceOptionsOf } from '../../base/check.js';
 import { checkWork } from '../../base/kinds.js';
-import { CPromise, type Result, type TaskFunction, type Work } from '../../index.js';
+import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
 
 type AnyResponse = ServerResponse | Http2ServerResponse;
 
@@ -47,17 +47,23 @@ function lineOf(response: AnyResponse): Line {
 export function forRequest<T>(
   response: ServerResponse | Http2ServerResponse,
   work: TaskFunction<T>,
+  options?: GraceOptions,
 ): CPromise<Awaited<T>>;
 export function forRequest<W extends Work>(
   response: ServerResponse | Http2ServerResponse,
   work: W,
+  options?: GraceOptions,
 ): CPromise<NoInfer<Result<W>>>;
-export function forRequest(response: AnyResponse, work: unknown): CPromise<unknown> {
+export function forRequest(response: AnyResponse, work: unknown, options?: GraceOptions): CPromise<unknown> {
   check(typeof response?.end === 'function' && response.req, 'response', 'an HTTP server response', response);
   checkWork(work);
+  const graced = graceOptionsOf(options);
   const { emitters, isOver, isComplete } = lineOf(response);
   if (isOver)
-    return CPromise.from(work as TaskFunction, { signal: isComplete() ? undefined : AbortSignal.abort(CLIENT_LEFT) });
+    return CPromise.from(work as TaskFunction, {
+      ...graced,
+      signal: isComplete() ? undefined : AbortSignal.abort(CLIENT_LEFT),
+    });
 
   let task!: CPromise<unknown>;
   // The keeper lasts as long as the response, and so inherits what the task leaves running.
@@ -70,10 +76,10 @@ export function forRequest(response: AnyResponse, work: unknown): CPromise<unkno
       }
       for (const emitter of emitters) emitter?.on('close', onClose);
       defer(() => emitters.forEach(emitter => emitter?.off('close', onClose)));
-      task = CPromise.from(() => CPromise.from(work as TaskFunction));
+      task = CPromise.from(() => CPromise.from(work as TaskFunction, graced));
       return over.promise;
     },
-    { label: 'response' },
+    { ...graced, label: 'response' },
   );
   keeper.catch(error => CPromise.isCanceledError(error) || CPromise.configure({}).onError(error));
   return task;

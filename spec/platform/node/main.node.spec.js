@@ -49,6 +49,40 @@ describe('main', () => {
     expect(await run.result).to.eql({ code: 0, stdout: 'ready\npaid\n', stderr: '' });
   });
 
+  describe('with a grace', () => {
+    const flushing = `async ({ signal }) => {
+      const { setTimeout: timer } = require('timers/promises');
+      try { await timer(40_000, 0, { signal }); } finally { await timer(20); console.log('flushed'); }
+    }`;
+    const programs = {
+      'the work': `console.log('ready'); return (${flushing})(scope);`,
+      'a child that outlives the work': `CPromise.from(${flushing}); setImmediate(console.log, 'ready');`,
+    };
+    for (const [name, body] of Object.entries(programs)) {
+      it(`waits after a signal for an async function that is ${name}`, async () => {
+        const run = startProgram(`main(scope => { ${body} }, { grace: 30_000 });`);
+        await run.printed('ready');
+        run.child.kill('SIGTERM');
+        expect(await run.result).to.eql({ code: 143, stdout: 'ready\nflushed\n', stderr: '' });
+      });
+    }
+
+    it('waits for it after a failure too, before the defers of the work', async () => {
+      const { result } = startProgram(`main(({ defer }) => {
+        defer(() => console.log('released'));
+        CPromise.from(${flushing});
+        throw new Error('failed');
+      }, { grace: 30_000 });`);
+      expect(await result).to.include({ code: 1, stdout: 'flushed\nreleased\n' });
+    });
+
+    it('refuses a bad one, and listens to nothing', () => {
+      const listeners = process.listenerCount('SIGTERM');
+      expect(() => main(() => log.push('started'), { grace: '5' })).to.throw(TypeError, 'grace must be');
+      expect([log, process.listenerCount('SIGTERM')]).to.eql([[], listeners]);
+    });
+  });
+
   describe('at a second signal', () => {
     /** The timers of 100 ms and 5 s are faked, and move by the milliseconds that the program reads from stdin. */
     async function stopping(cleanup) {

@@ -6,6 +6,7 @@ import { Readable } from 'node:stream';
 import express from 'express';
 import { cpFetch } from '../../../lib/platform/fetch/index.ts';
 import { forRequest } from '../../../lib/platform/node/index.ts';
+import { polite } from '../../support/async-work.js';
 import {
   CPromise,
   dirty,
@@ -173,4 +174,25 @@ describe('forRequest with HTTP/2', () => {
     await idle();
     expect([await forRequest(own.response, 'later'), task.cancel()]).to.eql(['later', true]);
   });
+});
+
+describe('forRequest with a grace', () => {
+  const works = {
+    'the work': ({ defer, signal }) => (defer(() => log.push('released')), polite('rolled back')({ signal })),
+    'what the work has left running': () =>
+      void CPromise.from(({ defer }) => (defer(() => log.push('released')), CPromise.from(polite('rolled back')))),
+  };
+  for (const [name, work] of Object.entries(works)) {
+    it(`waits for an async function in ${name} when the client leaves`, async () => {
+      const server = await serve((_, response) => {
+        expect(() => forRequest(response, work, { grace: -1 })).to.throw(TypeError, 'grace must be');
+        forRequest(response, work, { grace: 30_000 });
+        response.flushHeaders();
+      });
+      const [response] = await once(get(server.url), 'response');
+      response.destroy();
+      await until(() => log.length === 2).finally(server.close);
+      expect(log).to.eql(['rolled back', 'released']);
+    });
+  }
 });

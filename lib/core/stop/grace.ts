@@ -1,0 +1,85 @@
+// The time for which stopping work goes on waiting for what it cannot stop. A waiter leaves its promise as ever, and
+// only its wake-up is held back, so nothing that runs afterwards can tell the difference.
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Grace, nameOf, type Node, type Straggler, type Waiter } from '../state/node.js';
+import { enqueue } from '../state/run-queue.js';
+import { clearTimer, createTimer, runTimer } from '../state/timer.js';
+import { reportWarning } from '../state/user-code.js';
+
+const MOST_NAMES = 10;
+
+const NO_GRACE: Grace = { owner: null, ms: 0, timer: undefined, isSpent: true, held: new Map() };
+
+/** How much pending work has a grace. While there is none, a cancel does nothing about grace. */
+export let graceCount = 0;
+
+function clearIfDone({ owner, held, timer }: Grace): void {
+  if (!held.size && owner!.flags & Flag.Settled) clearTimer(timer);
+}
+
+/** Gives a new node a grace of its own, in place of that of the work that it may stop with. */
+export function setGrace(owner: Node, ms: number): void {
+  const rareState = ensureRareState(owner);
+  const grace = (rareState.grace = ms ? { owner, ms, timer: undefined, isSpent: false, held: new Map() } : NO_GRACE);
+  if (!ms) return;
+  graceCount++;
+  (rareState.onSettled ??= []).push(() => {
+    graceCount--;
+    clearIfDone(grace);
+  });
+}
+
+/** Gives a node that is canceled the grace of the `waiter` that has let go of it, or of the owner that it stops with. */
+export function inheritGrace(node: Node, waiter: Node | undefined): void {
+  let above = node.parent;
+  while (above && (above.flags & (Flag.Decided | Flag.Stopping)) === Flag.Decided) above = above.parent;
+  const grace = waiter?.rareState?.grace ?? (above?.reason === node.reason ? above.rareState?.grace : undefined);
+  if (grace) ensureRareState(node).grace ??= grace;
+}
+
+function release(grace: Grace, waiter: Waiter): void {
+  grace.held.get(waiter)!.waiters?.delete(waiter);
+  grace.held.delete(waiter);
+  enqueue(waiter);
+  clearIfDone(grace);
+}
+
+function describe(stragglers: Iterable<Straggler>): string {
+  const counts = new Map<string, number>();
+  for (const { name } of new Set(stragglers)) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const names = Array.from(counts, ([name, count]) => JSON.stringify(name) + (count > 1 ? ` (${count} times)` : ''));
+  return (
+    names.slice(0, MOST_NAMES).join(', ') + (counts.size > MOST_NAMES ? ` and ${counts.size - MOST_NAMES} more` : '')
+  );
+}
+
+function runOut(owner: Node): void {
+  const grace = owner.rareState!.grace!;
+  if (!grace.held.size) return;
+  const names = describe(grace.held.values());
+  grace.isSpent = true;
+  for (const waiter of grace.held.keys()) release(grace, waiter);
+  reportWarning(
+    `the grace of ${JSON.stringify(nameOf(owner) ?? 'anonymous')} (${grace.ms} ms) has run out. ` +
+      `It leaves promises that are still pending in ${names}.`,
+  );
+}
+
+// No pause holds this timer, since a cancel ends a pause.
+function runFor(grace: Grace, ms: number): void {
+  runTimer(grace.owner!, (grace.timer = createTimer(ms, runOut)));
+}
+
+/** Starts the time, unless it has been started. */
+export function startGrace(grace: Grace): void {
+  if (!grace.isSpent && !grace.timer) runFor(grace, grace.ms);
+}
+
+/** Wakes `waiter` when `straggler` settles or the time is up. The grace is not spent. */
+export function holdBack(grace: Grace, waiter: Waiter, straggler: Straggler): void {
+  startGrace(grace);
+  // The time ran out on nobody, so the warning is still to be given.
+  if (grace.timer!.handle === undefined && grace.ms < Infinity) runFor(grace, 0);
+  grace.held.set(waiter, straggler);
+  straggler.waiters!.set(waiter, () => release(grace, waiter));
+}
