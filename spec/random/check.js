@@ -37,6 +37,9 @@ async function runOnce(program, injection) {
           report(error);
           if ([...ledger.running].some(place => !place.isFree))
             faults.push('the root settled while a task that it owned was running');
+          if (error.committed && !ledger.commits.length) faults.push('a cancel says committed without a commit');
+          if (error === ledger.rootReason() && !error.committed && ledger.commits.some(place => !place.isFree))
+            faults.push('the cancel of the root does not say committed');
         },
       ),
     );
@@ -48,7 +51,8 @@ async function runOnce(program, injection) {
     await turn();
 
     if (outcomes.length !== 1 || supervisor.isPending) faults.push(`the root settled ${outcomes.length} times`);
-    if (ledger.isRootCanceled && !root.isRejected) faults.push('a canceled root did not reject');
+    if (ledger.isRootCanceled && !root.isRejected && !ledger.rootCall.stands)
+      faults.push('a canceled root did not reject');
     if (ledger.running.size) faults.push('a task never ended');
     for (const { what } of ledger.owed) faults.push(`${what} never happened`);
     if (clock.timers.size) faults.push('a timer is left');
@@ -65,9 +69,14 @@ async function runOnce(program, injection) {
   }
 }
 
-/** Checks `count` programs, and tells how many runs that took and how many results were compared. */
+/** Checks `count` programs, and counts the runs, the results compared, and the checks of a grace or a commit. */
 export async function checkPrograms({ count, seed, onProgress }) {
-  const totals = { programs: 0, runs: 0, compared: 0 };
+  const totals = { programs: 0, runs: 0, compared: 0, grace: 0, commit: 0 };
+  async function run(program, injection) {
+    const ledger = await runOnce(program, injection);
+    for (const [name, count] of Object.entries(ledger.checked)) totals[name] += count;
+    return ledger;
+  }
   const settings = CPromise.configure({ onError: report, onWarning() {}, sliceMs: Infinity });
   const listeners = process.listeners('unhandledRejection');
   const ignore = () => {};
@@ -75,9 +84,9 @@ export async function checkPrograms({ count, seed, onProgress }) {
   try {
     await fc.assert(
       fc.asyncProperty(programs, async program => {
-        const { points, isDisturbed } = await runOnce(program);
+        const { points, isDisturbed } = await run(program);
         for (let at = 0; at < points; at++)
-          for (const what of ['root', 'task', 'throw']) await runOnce(program, { at, what });
+          for (const what of ['root', 'task', 'throw']) await run(program, { at, what });
         totals.programs++;
         totals.runs += 1 + 3 * points;
         if (!isDisturbed) totals.compared++;

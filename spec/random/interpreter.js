@@ -5,11 +5,17 @@
 //   isFree       the root need not wait for it either
 //   inGroup      its failure may be outrun by a sibling's
 //   isShared     its failure may have several waiters
+//   task         what has happened so far in the task that runs it
+// grace.js and commit.js add to it.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { CPromise, lazy, limiter, someFirst } from '../../lib/index.ts';
+import { watchCommits } from './commit.js';
+import { watchGrace } from './grace.js';
 
 export const storage = new AsyncLocalStorage();
 const sleep = (ms, value) => new Promise(resolve => setTimeout(resolve, ms, value));
+
+const hasCommit = body => JSON.stringify(body).includes('commit');
 
 /** `injection` is what to do at the point of that number: cancel the root, cancel the task, or throw. */
 export function interpret(program, injection) {
@@ -19,12 +25,18 @@ export function interpret(program, injection) {
     errors: [],
     running: new Set(),
     owed: new Set(),
+    commits: [],
+    rootCall: {},
+    checked: { grace: 0, commit: 0 },
     isDisturbed: false,
     isRootCanceled: false,
     signal: new AbortController().signal,
   };
   const expect = (holds, fault) => holds || ledger.faults.push(fault);
-  const run = limiter({ concurrency: 2, rate: 3, per: 2 });
+  const limiters = {};
+  const limiterWith = grace => (limiters[grace] ??= limiter({ concurrency: 2, rate: 3, per: 2, grace }));
+  const graces = watchGrace(ledger, { expect, createError });
+  const commits = watchCommits(ledger, { expect });
   const sharedRuns = [];
   let contexts = 0;
 
@@ -68,14 +80,24 @@ export function interpret(program, injection) {
 
   const protect = (place, more) => ({ ...place, isProtected: true, ...more });
 
-  function taskOf(body, outer) {
+  const free = (place, more) =>
+    protect(place, { isFree: true, owners: [], grace: undefined, call: undefined, ...more });
+
+  /** `ownGrace`, `isCommit` and `call` are about this task alone, and not about those within it. */
+  function taskOf(body, { ownGrace, isCommit, call, ...outer }) {
     return function* () {
-      const place = { ...outer, scope: this, defers: [] };
+      const task = {};
+      const place = { ...outer, scope: this, defers: [], task, owners: [...outer.owners, task] };
+      if (ownGrace) graces.enter(place, ownGrace);
+      // Any other task is left without a defer, so that it can take the short way to its outcome.
+      if (isCommit || hasCommit(body)) commits.enter(place, { call, isCommit });
       // What starts after the cancel is cleanup, and is stopped at its parent's next checkpoint.
       place.isProtected ||= ledger.isRootCanceled;
       ledger.running.add(place);
       try {
-        return yield* steps(body, place);
+        const results = yield* steps(body, place);
+        task.hasReturned = true;
+        return results;
       } finally {
         ledger.running.delete(place);
       }
@@ -102,6 +124,10 @@ export function interpret(program, injection) {
         return CPromise.resolve(value);
       case 'foreign':
         return { then: resolve => setTimeout(resolve, ms, value), cancel() {} };
+      case 'polite':
+      case 'deaf':
+      case 'dirty':
+        return CPromise.from(graces.asyncLeaf({ kind, value, ms }, place));
       case 'rejected':
         return CPromise.reject(createError(place));
       case 'sleeper':
@@ -119,7 +145,7 @@ export function interpret(program, injection) {
   }
 
   function group({ how, works }, outer) {
-    const place = { ...outer, inGroup: true };
+    const place = { ...outer, inGroup: true, call: undefined };
     if (how === 'pool')
       return CPromise.all(works, { concurrency: 2, mapper: work => CPromise.from(make(work, place)) });
     const inputs = works.map(work => make(work, place));
@@ -128,10 +154,11 @@ export function interpret(program, injection) {
     return how === 'race' || how === 'any' ? CPromise[how](inputs).then(() => 'raced') : CPromise[how](inputs);
   }
 
-  function chain({ how, work, next }, place) {
+  function chain({ how, work, next }, outer) {
+    const place = { ...outer, call: undefined };
     const source = CPromise.from(make(work, how === 'await' ? { ...place, inGroup: true, isShared: true } : place));
     // What a handler starts belongs to no task, so only what it returns is stopped with the root.
-    const follow = more => (point(place), CPromise.from(make(next, protect(place, { isFree: true, ...more }))));
+    const follow = more => (point(place), CPromise.from(make(next, free(place, more))));
     if (how === 'await') return Promise.resolve(source);
     if (how === 'then') return source.then(() => follow());
     if (how === 'catch') return source.catch(error => (handle(error), follow()));
@@ -149,7 +176,7 @@ export function interpret(program, injection) {
   }
 
   function make(work, place) {
-    const { type, how, body } = work;
+    const { type, how, body, grace } = work;
     if (type === 'leaf') return leaf(work, place);
     if (type === 'group') return group(work, place);
     if (type === 'chain') return chain(work, place);
@@ -160,8 +187,7 @@ export function interpret(program, injection) {
     }
     if (type === 'shared') {
       if (place.isSharedRun) return 'shared';
-      const sharedPlace = protect(place, {
-        isFree: true,
+      const sharedPlace = free(place, {
         isShared: true,
         isSharedRun: true,
         inLimit: true,
@@ -188,22 +214,34 @@ export function interpret(program, injection) {
       case 'shield':
         return inContext(body, protect(place), CPromise.shield);
       case 'detach':
-        return inContext(body, protect(place, { isFree: true }), CPromise.detach);
+        return inContext(
+          body,
+          free(place, { call: Object.assign(place.call ?? {}, { mayBeLeft: true }) }),
+          CPromise.detach,
+        );
+      case 'commit':
+        return inContext(body, protect(place, { isCommit: true }), CPromise.commit);
+      case 'grace':
+        return inContext(body, { ...place, ownGrace: grace }, task => CPromise.from(task, { grace }));
       case 'limit':
-        return inContext(body, { ...place, inLimit: true }, place.inLimit ? CPromise.from : run);
+        return inContext(body, { ...place, inLimit: true, ownGrace: grace }, task =>
+          place.inLimit ? CPromise.from(task, { grace }) : limiterWith(grace)(task),
+        );
       case 'retry':
-        return inContext(body, place, task =>
-          CPromise.retry(task, { retries: 1, delay: 1, shouldRetry: error => (handle(error), true) }),
+        return inContext(body, { ...place, ownGrace: grace }, task =>
+          CPromise.retry(task, { retries: 1, delay: 1, grace, shouldRetry: error => (handle(error), true) }),
         );
       default:
         return inContext(body, place, CPromise.from);
     }
   }
 
-  function* checkpoint(work, place, isShield) {
-    const result = yield work;
+  /** Yields what `start` makes for a place. */
+  function* checkpoint(start, place, isShield) {
+    const call = {};
+    const result = yield* commits.wait(start({ ...place, call }), place, call, isShield);
     const mustHaveStopped = place.scope.isCanceled || (ledger.isRootCanceled && !place.isProtected);
-    expect(isShield || !mustHaveStopped, 'a step ran past a checkpoint after a cancel');
+    expect(isShield || call.stands || !mustHaveStopped, 'a step ran past a checkpoint after a cancel');
     return result;
   }
 
@@ -217,7 +255,7 @@ export function interpret(program, injection) {
       throw (inFlight = error);
     } finally {
       try {
-        if (isShielded) yield inContext(cleanup, protect(place), CPromise.shield);
+        if (isShielded) yield* checkpoint(inner => inContext(cleanup, protect(inner), CPromise.shield), place, true);
         else yield* steps(cleanup, place);
         isCleanedUp = true;
       } finally {
@@ -232,6 +270,7 @@ export function interpret(program, injection) {
     const pay = owe('a defer');
     const cleanup = function* () {
       pay();
+      graces.checkCleanup(place);
       expect(!ledger.running.has(place), 'a defer ran before the body had ended');
       expect(place.defers.pop() === cleanup, 'defers ran out of order');
       yield* taskOf(body, protect(place)).call(this);
@@ -250,10 +289,13 @@ export function interpret(program, injection) {
         return acquire();
       },
     };
-    yield* checkpoint(
-      place.scope.use(acquires[kind], pay => (pay(), point(protect(place)))),
-      place,
-    );
+    function release(pay) {
+      pay();
+      // A resource that came too late is released by itself, and not among the defers.
+      if (place.scope.outcome) graces.checkCleanup(place);
+      point(protect(place));
+    }
+    yield* checkpoint(() => place.scope.use(acquires[kind], release), place);
   }
 
   function hook(kind, place) {
@@ -274,7 +316,7 @@ export function interpret(program, injection) {
     for (const statement of body) {
       const { type, how, work } = statement;
       point(place);
-      if (type === 'yield') results.push(yield* checkpoint(make(work, place), place, isShield(work)));
+      if (type === 'yield') results.push(yield* checkpoint(inner => make(work, inner), place, isShield(work)));
       else if (type === 'try') results.push(yield* attempt(statement, place));
       else if (type === 'throw') throw createError(place, place.scope.isCanceled);
       else if (type === 'use') yield* use(statement, place);
@@ -284,7 +326,10 @@ export function interpret(program, injection) {
       } else if (how === 'delegate') results.push(yield* steps(statement.body, place));
       else if (how === 'defer') deferred(place, place.scope.defer, statement.body);
       else if (how === 'start') inContext(statement.body, place, CPromise.from);
-      else inContext(statement.body, place, task => place.scope.spawn(task, { daemon: how === 'daemon' }));
+      else {
+        place.task.hasSpawned ||= how === 'spawn';
+        inContext(statement.body, place, task => place.scope.spawn(task, { daemon: how === 'daemon' }));
+      }
     }
     point(place);
     return results;
@@ -294,11 +339,15 @@ export function interpret(program, injection) {
 
   // The supervisor takes in what a successful root leaves running, and is canceled at the very end.
   ledger.supervisor = CPromise.from(function* () {
-    ledger.root = inContext(program.body, {}, task =>
-      CPromise.from(function (scope) {
-        ledger.cancel = scope.cancel;
-        return task.call(scope);
-      }),
+    ledger.root = inContext(program.body, { owners: [], call: ledger.rootCall, ownGrace: program.grace }, task =>
+      CPromise.from(
+        function (scope) {
+          ledger.cancel = scope.cancel;
+          ledger.rootReason = () => scope.isCanceled && scope.signal.reason;
+          return task.call(scope);
+        },
+        { grace: program.grace },
+      ),
     );
     yield CPromise.delay(Infinity);
   });

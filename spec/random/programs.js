@@ -4,6 +4,9 @@ import fc from 'fast-check';
 const node = (type, fields = {}) => fc.record({ type: fc.constant(type), ...fields }, { noNullPrototype: true });
 const ms = fc.integer({ min: 0, max: 6 });
 const value = fc.integer({ min: 0, max: 9 });
+// One that can run out, and one that cannot.
+const grace = fc.constantFrom(3, 1000);
+const optional = arbitrary => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const oneOf = (...names) => fc.constantFrom(...names);
 
 const leaves = [
@@ -13,6 +16,7 @@ const leaves = [
     kind: oneOf('value', 'bare', 'native', 'sleep', 'delay', 'settled', 'foreign', 'sleeper'),
   }),
   node('leaf', { value, ms, kind: oneOf('delay', 'never', 'rejected') }),
+  node('leaf', { value, ms, kind: oneOf('polite', 'deaf', 'dirty') }),
   node('shared', { index: fc.integer({ min: 0, max: 1 }) }),
 ];
 const simpleStatements = [
@@ -41,7 +45,9 @@ function level(depth) {
     },
     node('timeout', { work, ms: fc.oneof(ms, fc.constant(1e6)), isOwn: fc.boolean() }),
     node('chain', { work, next: work, how: oneOf('then', 'catch', 'finally', 'await') }),
-    node('wrapped', { body, how: oneOf('shield', 'detach', 'limit', 'retry') }),
+    node('wrapped', { body, how: oneOf('shield', 'detach', 'limit', 'retry'), grace: optional(grace) }),
+    node('wrapped', { body, how: oneOf('grace'), grace }),
+    node('wrapped', { body, how: oneOf('commit') }),
   );
   const statement = fc.oneof(
     { weight: 6, arbitrary: node('yield', { work: anyWork }) },
@@ -63,5 +69,6 @@ function level(depth) {
 
 export const programs = fc.record({
   body: level(3).body,
+  grace: optional(grace),
   shared: fc.array(level(1).body, { minLength: 2, maxLength: 2 }),
 });

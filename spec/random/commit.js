@@ -1,0 +1,49 @@
+// What a commit promises in random programs.
+//
+// It adds to a `place`:
+//   call  what the task that waits for this work learns of it, if a commit there would count for that task
+
+const isOwnCancel = ({ scope }, error) => scope.isCanceled && error === scope.signal.reason;
+
+export function watchCommits(ledger, { expect }) {
+  return {
+    /** Watches the outcome of the task of `place`. It is the first to defer, and so sees the last word. */
+    enter(place, { call, isCommit }) {
+      const { scope, task } = place;
+      scope.defer(({ outcome }) => {
+        const isLastStep = isCommit || (task.hasReturned && task.isAtCommit);
+        if (outcome.status === 'fulfilled') {
+          if (isLastStep && call) call.stands = true;
+          if (isCommit) ledger.commits.push(place);
+          expect(isLastStep || !scope.isCanceled, 'a canceled task fulfilled without a commit');
+        }
+        if (!isLastStep || task.hasSpawned || !scope.isCanceled) return;
+        ledger.checked.commit++;
+        expect(!isOwnCancel(place, outcome.reason), 'a task whose last step was a commit was reported as canceled');
+      });
+    },
+
+    /** Yields `work`, and notes whether that has made a commit the last step of the task. */
+    *wait(work, place, call, isShield) {
+      const { task } = place;
+      let isClosed = true;
+      try {
+        const result = yield work;
+        isClosed = false;
+        if (call.stands || !isShield) task.isAtCommit = call.stands && !task.hasSeenCancel;
+        return result;
+      } catch (error) {
+        isClosed = false;
+        const isCancel = isOwnCancel(place, error);
+        expect(
+          !(isCancel && call.stands) || task.hasSeenCancel || call.mayBeLeft,
+          'the cancel was thrown in place of a commit',
+        );
+        if (!isShield) Object.assign(task, { hasSeenCancel: task.hasSeenCancel || isCancel, isAtCommit: false });
+        throw error;
+      } finally {
+        if (isClosed) Object.assign(task, { hasSeenCancel: true, isAtCommit: false });
+      }
+    },
+  };
+}
