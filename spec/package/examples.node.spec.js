@@ -19,7 +19,13 @@ describe('the examples', () => {
   };
 
   it('are all covered here', () => {
-    expect(readdirSync('examples')).to.have.members([...Object.keys(outputs), 'job.js', 'serve.js', 'demo']);
+    expect(readdirSync('examples')).to.have.members([
+      ...Object.keys(outputs),
+      'job.js',
+      'serve.js',
+      'demo',
+      'postgres',
+    ]);
   });
 
   for (const [file, output] of Object.entries(outputs)) {
