@@ -15,17 +15,16 @@ describe('the examples', () => {
     'rate-limit.js': /^Unlimited: .* refused [1-9]\d*\nLimited: the server answered 15 requests and refused 0\n$/,
     'search-box.js': 'server: dropped the search for "ca"\nresults for "can": cancel, candle\n',
     'poll-report.js': /^200 .*\n503 .*\n200 .*\n200 .*\nThe report has 42 rows\n$/,
+    'chat.js':
+      'ONE\nFAIL ONCE\nSTALL ONCE\nTWO WORDS\nHANG ONCE\nTHREE MORE WORDS\n' +
+      'at most 2 requests at once, and 0 open after the cancel\n',
     'download-many.js': /█░+ \d\d%\n[^]*█{30} 100%\n20 files, 200000 bytes\n$/,
   };
 
   it('are all covered here', () => {
-    expect(readdirSync('examples')).to.have.members([
-      ...Object.keys(outputs),
-      'job.js',
-      'serve.js',
-      'demo',
-      'postgres',
-    ]);
+    const parts = ['job.js', 'serve.js', 'chat-server.js'];
+    // The folders need a browser or a database, and have scripts of their own.
+    expect(readdirSync('examples')).to.have.members([...Object.keys(outputs), ...parts, 'demo', 'postgres']);
   });
 
   for (const [file, output] of Object.entries(outputs)) {
