@@ -1,10 +1,21 @@
 // Reads how nodes are related. The `tree` folder changes that.
 import { Flag } from './flags.js';
-import type { Edge, Group, Node, Waiter } from './node.js';
+import { type Edge, type Group, nameOf, type Node, type Waiter } from './node.js';
 
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {
   return parent && parent.flags & Flag.Bundle ? parent.parent : parent;
+}
+
+const FARTHEST_NAME = 8;
+
+/** The name of a node for a warning: its own, or else that of the nearest owner that has one. */
+export function nearestName(start: Node): string {
+  for (let node: Node | null = start, depth = 0; node && depth < FARTHEST_NAME; node = node.parent, depth++) {
+    const name = nameOf(node);
+    if (name) return name;
+  }
+  return 'anonymous';
 }
 
 /** A list of what a node owns. */

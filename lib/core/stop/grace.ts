@@ -1,7 +1,8 @@
 // The time for which stopping work goes on waiting for what it cannot stop. A waiter leaves its promise as ever, and
 // only its wake-up is held back, so nothing that runs afterwards can tell the difference.
 import { Flag } from '../state/flags.js';
-import { ensureRareState, type Grace, nameOf, type Node, type Straggler, type Waiter } from '../state/node.js';
+import { ensureRareState, type Grace, type Node, type Straggler, type Waiter } from '../state/node.js';
+import { nearestName } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { clearTimer, createTimer, runTimer } from '../state/timer.js';
 import { reportWarning } from '../state/user-code.js';
@@ -60,7 +61,7 @@ function runOut(owner: Node): void {
   grace.isSpent = true;
   for (const waiter of grace.held.keys()) release(grace, waiter);
   reportWarning(
-    `the grace of ${JSON.stringify(nameOf(owner) ?? 'anonymous')} (${grace.ms} ms) has run out. ` +
+    `the grace of ${JSON.stringify(nearestName(owner))} (${grace.ms} ms) has run out. ` +
       `It leaves promises that are still pending in ${names}.`,
   );
 }

@@ -3,8 +3,8 @@ import { isEcho } from '../../base/echo.js';
 import type { CanceledError } from '../../base/errors.js';
 import { NativePromise, nativeThen } from '../../base/host.js';
 import { Flag } from '../state/flags.js';
-import { ensureRareState, nameOf, type Node, type Straggler } from '../state/node.js';
-import { nodeOf, parentOf } from '../state/relations.js';
+import { ensureRareState, type Node, type Straggler } from '../state/node.js';
+import { nearestName, nodeOf } from '../state/relations.js';
 import { reportError } from '../state/user-code.js';
 
 // A callback cannot be taken off a promise, so each gets only one.
@@ -54,8 +54,7 @@ export function stragglerOf(node: Node, standIn: Node | null, reason: CanceledEr
     const key = !standIn || thenable instanceof NativePromise ? thenable : standIn;
     let straggler = known.get(key);
     if (!straggler?.waiters) {
-      const name = nameOf(node) ?? nameOf(parentOf(node) ?? node) ?? 'anonymous';
-      listenTo((straggler = { name, reason, waiters: new Map() }), thenable, standIn);
+      listenTo((straggler = { name: nearestName(node), reason, waiters: new Map() }), thenable, standIn);
       known.set(key, straggler);
     }
     return straggler;

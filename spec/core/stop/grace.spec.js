@@ -220,6 +220,14 @@ describe('grace', () => {
       ]);
     });
 
+    it('names work without a name by its nearest owner that has one', async () => {
+      function* checkout() {
+        yield [() => CPromise.from(() => CPromise.from(() => never()), { grace })];
+      }
+      await finish(CPromise.from(checkout).cancelAndWait());
+      expect(take(warnings).join()).to.match(/the grace of "checkout" .* pending in "checkout"\.$/);
+    });
+
     it('names only a few of many', async () => {
       const many = () => Array.from({ length: 25 }, (_, index) => CPromise.from(never, { label: `job ${index}` }));
       await finish(CPromise.from(() => CPromise.all(many()), { grace }).cancelAndWait());
