@@ -122,3 +122,25 @@ forEach([1], flag, { grace });
 main(flag, { grace });
 // @ts-expect-error -- a duration is a number
 CPromise.from(flag, { grace: true });
+
+// Methods
+class Users {
+  prefix = 'user';
+
+  load = CPromise.promisify(function* (this: Users, id: number) {
+    return `${this.prefix} ${id} ${yield* wait(text)}`;
+  });
+
+  @CPromise.promisify
+  async save(id: number): Promise<number> {
+    return id;
+  }
+
+  // @ts-expect-error -- a decorator cannot change the type of its method
+  @CPromise.promisify
+  *list() {
+    yield;
+  }
+}
+exact<CPromise<string>>()(new Users().load(1));
+exact<Promise<number>>()(new Users().save(1));
