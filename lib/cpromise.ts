@@ -26,10 +26,12 @@ export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combi
   /** The host's own `AbortController`. */
   readonly AbortController: typeof AbortController;
   /**
-   * Runs `work` again after a failure, and rejects with the last error.
+   * Runs `work` again after a failure, and rejects with the last error. The signal of an attempt that has succeeded
+   * never aborts, so a response whose body is read later must come from `cpFetch`, or have the caller's signal too.
    *
    * @example
-   * const page = yield* CPromise.retry(({ signal }) => fetch(url, { signal }), { timeout: 2000 });
+   * const response = yield* CPromise.retry(() => cpFetch(url), { timeout: 2000 });
+   * const page = yield* response.text();
    */
   retry<T>(this: void, work: TaskFunction<T>, options?: RetryOptions): CPromise<Awaited<T>>;
   retry<R>(this: void, work: (this: TaskScope, scope: TaskScope) => R, options?: RetryOptions): CPromise<Returned<R>>;

@@ -5,7 +5,7 @@ import { transformSync } from 'esbuild';
 import ts from 'typescript';
 import { expect } from '../support/index.js';
 import { startScript } from '../support/process.js';
-import { serve, until } from '../support/server.js';
+import { serve, serveRoutes, until } from '../support/server.js';
 
 const pages = [
   'README.md',
@@ -50,6 +50,25 @@ describe('the docs', () => {
     expect(named).to.include('stop/cancel.ts');
     expect(named.filter(file => !exists(file))).to.eql([]);
   });
+
+  for (const name of ['withCpFetch', 'withFetch']) {
+    it(`have a recipe ${name} that closes its socket at a cancel during the body`, async () => {
+      const [, source] = /is read later[^]*?```ts\n([^]*?)```/.exec(readFileSync('docs/recipes.md', 'utf8'));
+      const routes = await serveRoutes();
+      const { child, output, result } = startScript(`${transformSync(source, { loader: 'ts' }).code}
+        const { formatTree, poll } = await import('cpromise');
+        const task = ${name}('${routes.url}/partial');
+        await poll(() => !formatTree(task).includes('retry'), { interval: 2 });
+        await task.cancelAndWait();
+        console.log('canceled');
+        // The socket must not close merely because the process ends.
+        process.stdin.on('end', () => process.exit()).resume();`);
+      await until(() => output.stdout);
+      await routes.saw('/partial', 'aborted').finally(routes.close);
+      child.stdin.end();
+      expect(await result).to.eql({ code: 0, stdout: 'canceled\n', stderr: '' });
+    });
+  }
 
   let server, slow;
   beforeEach(async () => {
