@@ -11,7 +11,11 @@ export const download = CPromise.promisify(function* download(url) {
 });
 
 /** Asks `findParts` for URLs, downloads them all into one temporary file, and gives its size. */
-export const assemble = CPromise.promisify(function* assemble(findParts, note) {
+export const assemble = (findParts, note) =>
+  // A write cannot be stopped. With `grace`, a cancel waits for it before the file is closed.
+  CPromise.run(assembleSteps, { args: [findParts, note], grace: 5000, label: 'assemble' });
+
+function* assembleSteps(findParts, note) {
   const folder = yield this.use(
     () => mkdtemp(join(tmpdir(), 'cpromise-')),
     folder => rm(folder, { recursive: true }).then(() => note('folder removed')),
@@ -24,7 +28,6 @@ export const assemble = CPromise.promisify(function* assemble(findParts, note) {
 
   const urls = yield CPromise.from(findParts);
   const parts = yield CPromise.all(urls.map(url => download(url)));
-  // A write cannot be stopped, so it is finished before the file is closed.
-  yield CPromise.shield(file.writev(parts));
+  yield file.writev(parts);
   return (yield file.stat()).size;
-});
+}

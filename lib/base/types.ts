@@ -156,7 +156,10 @@ export interface TaskScope extends Scope {
    * lives until its caller ends under `yield* helper()`, and until it ends itself under `yield helper()`.
    *
    * @example
-   * const file = yield* this.use(() => open(path, 'w'), file => file.close());
+   * CPromise.from(function* () {
+   *   const file = yield* this.use(() => open(path, 'w'), file => file.close());
+   *   yield* wait(file.writeFile(text));
+   * }, { grace: 1000 });
    */
   readonly use: {
     <T>(
@@ -190,8 +193,8 @@ export interface CleanupScope extends TaskScope {
  *
  * @example
  * const job = CPromise.from(function* () {
- *   const response = yield fetch(url, { signal: this.signal });
- *   return yield response.json();
+ *   const response = yield* wait(fetch(url, { signal: this.signal }));
+ *   return yield* wait(response.json());
  * }).timeout(5000);
  *
  * job.cancel('no longer needed');
@@ -293,7 +296,7 @@ export interface CoreStatics {
    *
    * @example
    * const task = CPromise.from(function* () {
-   *   yield CPromise.delay(100);
+   *   yield* CPromise.delay(100);
    *   return 'done';
    * }, { timeout: 1000 });
    */
@@ -367,9 +370,9 @@ export interface CoreStatics {
    *
    * @example
    * try {
-   *   yield transfer();
+   *   yield* transfer();
    * } finally {
-   *   yield CPromise.shield(() => connection.close());
+   *   yield* CPromise.shield(() => connection.close());
    * }
    */
   shield<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;

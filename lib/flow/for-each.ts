@@ -16,9 +16,9 @@ export interface ForEachOptions extends GraceOptions {
  * generator cannot be closed before that read ends, so give it a signal.
  *
  * @example
- * yield forEach(response.body, function* (chunk) {
- *   yield file.write(chunk);
- * });
+ * yield* forEach(response.body, function* (chunk) {
+ *   yield* wait(file.write(chunk));
+ * }, { grace: 1000 });
  */
 export function forEach<T>(source: Source<T>, body: Mapper<T, Steps>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void>;

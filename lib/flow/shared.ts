@@ -33,7 +33,7 @@ function join(run: Run, caller: TaskScope): CPromise<unknown> {
  *
  * @example
  * const loadUser = shared(function* (id: number) {
- *   return yield* query(id);
+ *   return yield* wait(db.findUser(id, { signal: this.signal }));
  * });
  */
 export function shared<A extends unknown[], R, This = TaskScope>(

@@ -40,8 +40,8 @@ function lineOf(response: AnyResponse): Line {
  * @example
  * createServer((request, response) => {
  *   forRequest(response, function* () {
- *     response.end(yield render(request.url));
- *   }).catch(() => response.destroy());
+ *     response.end(yield* wait(render(request.url, this.signal)));
+ *   }, { grace: 5000 }).catch(() => response.destroy());
  * });
  */
 export function forRequest<T>(
