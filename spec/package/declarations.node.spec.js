@@ -45,7 +45,7 @@ describe("a user's own declarations", () => {
     const file = `${entry.replace('/', '-')}.${extension}`;
     const functions = Object.keys(await import(entry)).filter(name => /^[a-z]/.test(name) && name !== 'default');
     const parameters = functions.map(
-      name => `export const ${name}Of = (...args: Parameters<typeof lib.${name}>) => [args[0], ...args] as const;`,
+      name => `export const ${name}Of = (...args: Parameters<typeof lib.${name}>) => [args.at(0), ...args] as const;`,
     );
     writeFileSync(join(folder, file), [`import * as lib from '${entry}';`, INFERRED[entry], ...parameters].join('\n'));
     return file;
