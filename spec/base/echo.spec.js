@@ -110,8 +110,8 @@ describe('the echo of a cancel', () => {
         const task = CPromise.from(places['a defer'](make), { signal: controller.signal });
         const late = CPromise.from(places['a defer'](make));
         controller.abort(reason);
-        for (const each of [task, late.listen(controller.signal)])
-          expect(await rejection(each)).to.be.instanceOf(CanceledError);
+        const outcomes = await finish(Promise.all([task, late.listen(controller.signal)].map(failure)));
+        for (const error of outcomes) expect(error).to.be.instanceOf(CanceledError);
       }
     });
   }
