@@ -1,26 +1,38 @@
-// What the runtime takes from its host. All of it is taken at load time, so that fake timers or a
-// replaced global `Promise` cannot stall the scheduler.
+// What the runtime takes from its host, apart from time (clock.ts). All of it is taken at load time, so that
+// a replaced global `Promise` cannot stall the scheduler.
 
 /** An async context, as `AsyncLocalStorage` sees it. */
 export interface Context {
   runInAsyncScope<A, R>(fn: (argument: A) => R, thisArg: undefined, argument: A): R;
 }
 
+interface NodeModules {
+  async_hooks: { AsyncResource: new (type: string, options: { triggerAsyncId: number }) => Context };
+  process: { uptime(): number };
+  timers: { setImmediate: ((callback: () => void) => unknown) & { clock?: unknown } };
+  worker_threads: { MessageChannel: typeof MessageChannel };
+}
+
 interface Host {
-  setImmediate?: (callback: () => void) => unknown;
-  MessageChannel?: typeof MessageChannel;
-  process?: {
-    getBuiltinModule?(
-      name: string,
-    ): { AsyncResource: new (type: string, triggerAsyncId: number) => Context } | undefined;
-  };
+  navigator?: { userAgent?: string };
+  process?: { getBuiltinModule?<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined };
 }
 
 const host = globalThis as Host;
-const { setImmediate, MessageChannel: Channel } = host;
-const realSetTimeout = setTimeout;
-const AsyncResource = host.process?.getBuiltinModule?.('async_hooks')?.AsyncResource;
+
+/** Whether this is Cloudflare Workers, where each callback and each I/O object belongs to one request, and ends with it. */
+export const isWorkerd = host.navigator?.userAgent === 'Cloudflare-Workers';
+
+/** A module of Node, on hosts that have the real thing. Most of workerd's are only stand-ins. */
+export function nodeModule<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined {
+  return isWorkerd && name !== 'async_hooks' ? undefined : host.process?.getBuiltinModule?.(name);
+}
+
+const AsyncResource = nodeModule('async_hooks')?.AsyncResource;
 const resolved = (async () => {})();
+
+// `AsyncLocalStorage` has no use for a trigger id, and looking one up costs a twelfth of a short task.
+const NO_TRIGGER = { triggerAsyncId: 0 };
 
 /** The engine's own `Promise`, whatever the global of that name is. */
 export const NativePromise = resolved.constructor as PromiseConstructor;
@@ -28,34 +40,15 @@ export const NativePromise = resolved.constructor as PromiseConstructor;
 /** The engine's own `then`. */
 export const nativeThen = NativePromise.prototype.then;
 
-/** The real clock, in milliseconds. */
-export const now = performance.now.bind(performance);
-
 /** Does nothing. */
 export function noop(): void {}
 
-/** Calls back in a microtask. */
+/** Calls back in a microtask. Unlike `queueMicrotask`, no fake clock takes it over. */
 export function nextMicrotask(callback: () => void): void {
   void resolved.then(callback);
 }
 
-/** Calls back once the event loop has turned. */
-export function nextTurn(callback: () => void): void {
-  if (setImmediate) setImmediate(callback);
-  else if (Channel) {
-    // Browsers hold a nested setTimeout back for 4 ms, but not a message.
-    const { port1, port2 } = new Channel();
-    port1.addEventListener('message', () => {
-      port1.close();
-      callback();
-    });
-    port1.start();
-    port2.postMessage(0);
-  } else realSetTimeout(callback);
-}
-
 /** The caller's async context, on hosts that have one. */
 export function captureContext(): Context | null {
-  // `AsyncLocalStorage` has no use for a trigger id, and looking one up costs a twelfth of a short task.
-  return AsyncResource ? new AsyncResource('CPromise', 0) : null;
+  return AsyncResource ? new AsyncResource('CPromise', NO_TRIGGER) : null;
 }

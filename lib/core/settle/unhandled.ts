@@ -1,7 +1,8 @@
 // Reports failures that nobody has come for.
-import { NativePromise, nextTurn, noop } from '../../base/host.js';
+import { NativePromise, noop } from '../../base/host.js';
 import { isQuiet } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
+import { nextTurn } from '../state/loop-turn.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';

@@ -1,6 +1,7 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
-import { nextMicrotask } from '../../base/host.js';
+import { isWorkerd, nextMicrotask } from '../../base/host.js';
 import { Flag, markDequeued, markQueued } from './flags.js';
+import { remindOfTurn } from './loop-turn.js';
 import { ensureRareState, type Node, type Waiter } from './node.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
 
@@ -13,11 +14,41 @@ let turnsLeft = 0;
 
 /** Whether the queue is being drained, or will be. */
 export let isBusy = false;
+let awaitsSlice = false;
+
+function putFirst(head: Waiter, tail: Waiter): void {
+  tail.nextWaiter = first;
+  first = head;
+  last ??= tail;
+}
+
+function drainInNextSlice(): void {
+  if (!isWorkerd) {
+    awaitsSlice = true;
+    return onNextSlice(drain);
+  }
+  // These waiters belong to the running request. They leave the queue, so that no other runs them or waits behind them.
+  const [head, tail] = [first!, last!];
+  first = last = null;
+  isBusy = false;
+  onNextSlice(() => {
+    putFirst(head, tail);
+    drainSoon();
+  });
+}
+
+function drainSoon(): void {
+  if (!isBusy) {
+    isBusy = true;
+    nextMicrotask(drain);
+  } else if (awaitsSlice) remindOfTurn();
+}
 
 function drain(): void {
+  awaitsSlice = false;
   for (turnsLeft = BATCH; first;) {
     if (!turnsLeft--) return nextMicrotask(drain);
-    if (isSliceOver()) return onNextSlice(drain);
+    if (isSliceOver()) return drainInNextSlice();
     const waiter = first as Node;
     first = waiter.nextWaiter;
     if (!first) last = null;
@@ -38,17 +69,13 @@ export function enqueue(waiter: Waiter): void {
   if (last) last.nextWaiter = waiter;
   else first = waiter;
   last = waiter;
-  if (isBusy) return;
-  isBusy = true;
-  nextMicrotask(drain);
+  drainSoon();
 }
 
 /** Gives the node whose turn it is another one. The native microtasks that are due come first, and no other waiter. */
 export function repeatTurnAfterMicrotasks(node: Node): void {
   markQueued(node);
-  node.nextWaiter = first;
-  first = node;
-  last ??= node;
+  putFirst(node, node);
   turnsLeft = 0;
 }
 

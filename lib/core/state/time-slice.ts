@@ -1,53 +1,77 @@
 // Decides when the runtime has run long enough without letting the event loop turn.
-import { nextTurn, now } from '../../base/host.js';
+import { type FakeClock, fakeClock, realTime } from '../../base/clock.js';
+import { isWorkerd } from '../../base/host.js';
+import { askForTurn, nextTurn, remindOfTurn } from './loop-turn.js';
 import type { Callback } from './node.js';
 import { settings } from './settings.js';
+
+// Where the clock stands still while code runs, a slice is a number of steps. Workerd has real timers to be late for.
+const STEPS_PER_SLICE = isWorkerd ? 1000 : 10_000;
 
 // Reading the clock costs more than a step, so it is read every `stride` steps: often while steps
 // are slow, seldom while they are quick.
 const MAX_STRIDE = 32;
 const QUICK_STRIDE_MS = 0.25;
 let stride = 1;
-let stepsLeft = 0;
+let nextReading = 0;
 let lastReading = 0;
+let lastFake: FakeClock | undefined;
+
+/** The steps of this slice since the clock last moved. */
+let steps = 0;
 
 // A slice begins at a reading of the clock, and lasts until the turn that was requested then.
 let sliceStart = -1;
-let isOver = false;
 let onTurn: Callback | undefined;
 
 function endSlice(): void {
   const callback = onTurn;
   onTurn = undefined;
   sliceStart = -1;
-  isOver = false;
+  nextReading -= steps;
+  steps = 0;
   callback?.();
 }
 
 function readClock(): boolean {
-  if (isOver) return true;
-  const time = now();
-  stride = time - lastReading < QUICK_STRIDE_MS ? Math.min(stride * 2, MAX_STRIDE) : 1;
+  const fake = fakeClock();
+  const time = fake ? fake.now : realTime();
+  if (time !== lastReading || fake !== lastFake) steps = 0;
+  stride = !fake && time - lastReading < QUICK_STRIDE_MS ? Math.min(stride * 2, MAX_STRIDE) : 1;
   lastReading = time;
+  lastFake = fake;
   if (sliceStart < 0) {
-    sliceStart = time;
+    sliceStart = fake ? realTime() : time;
     nextTurn(endSlice);
-  } else isOver = time - sliceStart >= settings.sliceMs;
-  stepsLeft = isOver ? 0 : stride;
-  return isOver;
+  } else if (hasUsedSteps() || (!fake && time - sliceStart >= settings.sliceMs)) {
+    nextReading = 0;
+    return true;
+  }
+  nextReading = steps + stride;
+  return false;
+}
+
+function hasUsedSteps(): boolean {
+  return steps > STEPS_PER_SLICE && settings.sliceMs < Infinity;
 }
 
 /** Counts one step, and tells whether it must wait for the next slice. */
 export function isSliceOver(): boolean {
-  return --stepsLeft <= 0 && readClock();
+  return ++steps >= nextReading && (isWorkerd ? hasUsedSteps() : readClock());
 }
 
 /** Makes the next step look at the clock. */
 export function expireStride(): void {
-  stepsLeft = 0;
+  nextReading = 0;
 }
 
-/** Sets what to call when the slice that is over has been followed by a turn. */
+/** Calls back when the slice that is over has been followed by a turn. */
 export function onNextSlice(callback: Callback): void {
+  if (isWorkerd) {
+    // The turn comes in the request that asks for it, or never, so no other request may depend on it.
+    steps = 0;
+    return askForTurn(callback);
+  }
   onTurn = callback;
+  remindOfTurn();
 }

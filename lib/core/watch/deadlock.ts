@@ -1,6 +1,6 @@
 // Notices tasks that keep others out, and wait for those very others.
-import { nextTurn } from '../../base/host.js';
 import { Flag } from '../state/flags.js';
+import { nextTurn, remindOfTurn } from '../state/loop-turn.js';
 import { ensureRareState, type Group, type Node } from '../state/node.js';
 import { nodeOf, waitsOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
@@ -68,7 +68,8 @@ export class DeadlockWatch {
 
   #schedule(node: Node): void {
     if (!this.#gate) return;
-    if (!this.#due.size) nextTurn(() => this.#look());
+    if (this.#due.size) remindOfTurn();
+    else nextTurn(() => this.#look());
     this.#due.add(node);
   }
 

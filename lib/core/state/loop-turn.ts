@@ -1,0 +1,67 @@
+// Turns of the real event loop. A host may drop a callback, so each one also does the work of those before it.
+import { realSetTimeout, realTime } from '../../base/clock.js';
+import { isWorkerd, nextMicrotask, nodeModule } from '../../base/host.js';
+import type { Callback } from './node.js';
+
+// Only Node's own will do: a fake one waits for the test, and React Native's is a microtask.
+const immediate = nodeModule('timers')?.setImmediate;
+const isImmediateReal = immediate?.name === 'setImmediate' && !immediate.clock;
+// On workerd, no timer fires between messages.
+const Channel = !isImmediateReal && !isWorkerd && (nodeModule('worker_threads') ?? globalThis).MessageChannel;
+
+/** Asks the host for one callback, after a turn. */
+export function askForTurn(callback: Callback): void {
+  if (isImmediateReal) immediate(callback);
+  else if (Channel) {
+    // Browsers hold a nested setTimeout back for 4 ms, but not a message.
+    const { port1, port2 } = new Channel();
+    port1.addEventListener('message', () => {
+      port1.close();
+      callback();
+    });
+    port1.start();
+    port2.postMessage(0);
+  } else {
+    try {
+      // The clock of workerd does not pass a pending timer, so timers of 0 that overlap would hold it still.
+      realSetTimeout(callback, 1);
+    } catch {
+      // Outside a request it has no timers at all.
+      nextMicrotask(callback);
+    }
+  }
+}
+
+const EAGER_REMINDERS = 4;
+const REMINDER_MS = 1;
+
+const waiting: Callback[] = [];
+let served = 0;
+let reminders = 0;
+let remindedAt = 0;
+
+function askForAllWaiting(): void {
+  // What comes to wait after this moment needs a turn of its own.
+  const last = served + waiting.length;
+  askForTurn(() => {
+    reminders = 0;
+    while (served < last) {
+      served++;
+      waiting.shift()!();
+    }
+  });
+}
+
+/** Calls back once the event loop has turned. */
+export function nextTurn(callback: Callback): void {
+  waiting.push(callback);
+  askForAllWaiting();
+}
+
+/** Asks again for the turn that is awaited, in case it was dropped. It may be called as often as work comes. */
+export function remindOfTurn(): void {
+  const time = realTime();
+  if (++reminders > EAGER_REMINDERS && time - remindedAt < REMINDER_MS) return;
+  remindedAt = time;
+  askForAllWaiting();
+}
