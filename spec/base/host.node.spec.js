@@ -3,6 +3,7 @@ import { inspect, types } from 'node:util';
 import {
   boom,
   CPromise,
+  defaults,
   dirty,
   errors,
   expect,
@@ -11,6 +12,7 @@ import {
   finish,
   idle,
   leaky,
+  limiter,
   log,
   LONG,
   never,
@@ -89,8 +91,21 @@ describe('unhandled rejections', () => {
     expect(await handled).to.equal('handled');
   });
 
+  it('are caused by an onError that throws', async () => {
+    CPromise.configure({
+      onError() {
+        throw dirty;
+      },
+    });
+    expect(await unhandledDuring(() => CPromise.race([leaky(boom), 1]))).to.eql([dirty]);
+  });
+});
+
+describe('with a break after each step, unhandled rejections', () => {
+  beforeEach(() => CPromise.configure({ sliceMs: 0 }));
+  afterEach(() => CPromise.configure({ sliceMs: defaults.sliceMs }));
+
   it('are not caused by the scheduler taking a break before the handler', async () => {
-    CPromise.configure({ sliceMs: 0 });
     expect(
       await unhandledDuring(() =>
         failure(
@@ -104,8 +119,37 @@ describe('unhandled rejections', () => {
     ).to.eql([]);
   });
 
+  it('are not caused by a handler that is far back in a long queue', async () => {
+    function* handleLate() {
+      for (let round = 0; round < 3; round++) {
+        const early = CPromise.reject(boom);
+        for (let step = 0; step < 50; step++) yield;
+        yield early.catch(() => log.push('caught'));
+      }
+    }
+    expect(await unhandledDuring(() => CPromise.all(Array(50).fill(handleLate)))).to.eql([]);
+    expect(log).to.have.length(150);
+  });
+
+  it('are not caused by timeouts that many queued jobs catch', async () => {
+    const run = limiter({ concurrency: 1 });
+    const holder = run(never);
+    function* giveUpOften() {
+      for (let round = 0; round < 10; round++) {
+        try {
+          yield run(() => {}).timeout(1);
+        } catch (error) {
+          log.push(error.name);
+        }
+      }
+    }
+    const seen = await unhandledDuring(() => CPromise.all(Array(200).fill(giveUpOften)));
+    expect(log).to.eql(Array(2000).fill('TimeoutError'));
+    await holder.cancelAndWait();
+    expect(seen).to.eql([]);
+  });
+
   it('are not put off for ever by a busy task', async () => {
-    CPromise.configure({ sliceMs: 0 });
     expect(
       await unhandledDuring(() => {
         const busy = CPromise.from(function* () {
@@ -116,15 +160,6 @@ describe('unhandled rejections', () => {
         return failure(busy);
       }),
     ).to.eql([boom]);
-  });
-
-  it('are caused by an onError that throws', async () => {
-    CPromise.configure({
-      onError() {
-        throw dirty;
-      },
-    });
-    expect(await unhandledDuring(() => CPromise.race([leaky(boom), 1]))).to.eql([dirty]);
   });
 });
 

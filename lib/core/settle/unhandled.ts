@@ -1,20 +1,28 @@
 // Reports failures that nobody has come for.
-import { NativePromise, noop } from '../../base/host.js';
+import { isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host.js';
 import { isQuiet } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
-import { nextTurn } from '../state/loop-turn.js';
-import { ensureRareState, type Node } from '../state/node.js';
-import { isBusy } from '../state/run-queue.js';
+import { nextTurn, remindOfTurn } from '../state/loop-turn.js';
+import { type Callback, ensureRareState, Node } from '../state/node.js';
+import { enqueue, isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
-// A handler may be only a step away, in a queue that is waiting for its next slice.
-const TURNS_OF_GRACE = 20;
+// A handler may be only a step away, at the end of a queue that takes many slices. But the queue may never be empty.
+const ROUNDS = 20;
+const PASSES_PER_ROUND = 5;
 
-let suspects: Node[] = [];
+// A Worker's request may end before the next turn, and the report with it.
+const later = isWorkerd ? nextMicrotask : nextTurn;
+
+const suspects: Node[] = [];
+
+function isUnhandled({ holders, flags }: Node): boolean {
+  return !holders && !(flags & Flag.Claimed);
+}
 
 function report(node: Node): void {
   const { flags, value } = node;
-  if (node.holders || flags & Flag.Claimed) return;
+  if (!isUnhandled(node)) return;
   markClaimed(node);
   if (isQuiet(value)) {
     if (flags & Flag.Task && !(flags & (Flag.Canceled | Flag.Combined))) {
@@ -27,16 +35,20 @@ function report(node: Node): void {
   }
 }
 
-function reportSuspects(turns: number): void {
-  nextTurn(() => {
-    if (isBusy && turns < TURNS_OF_GRACE) return reportSuspects(turns + 1);
-    const due = suspects;
-    suspects = [];
-    due.forEach(report);
-  });
+/** Calls back when all that is queued has had `passes` turns. */
+function afterPasses(passes: number, callback: Callback): void {
+  enqueue(new Node(0, marker => (--passes ? enqueue(marker) : callback())));
+}
+
+function reportOrWait(batch: Node[], round = 1): void {
+  const unhandled = batch.filter(isUnhandled);
+  if (round === ROUNDS || !(isBusy || isWorkerd)) unhandled.forEach(report);
+  else if (unhandled.length) afterPasses(PASSES_PER_ROUND, () => later(() => reportOrWait(unhandled, round + 1)));
 }
 
 /** Reports the failure of `node` soon, unless a waiter comes first. */
 export function reportIfUnhandled(node: Node): void {
-  if (!node.holders && suspects.push(node) === 1) reportSuspects(0);
+  if (node.holders) return;
+  if (suspects.push(node) === 1) later(() => reportOrWait(suspects.splice(0)));
+  else if (!isWorkerd) remindOfTurn();
 }

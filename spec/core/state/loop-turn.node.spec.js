@@ -48,12 +48,12 @@ describe('with a clock that was faked before the load, the scheduler', () => {
   });
 });
 
-describe('when the host drops callbacks', () => {
-  const DROPPER = `
+const DROPPER = `
     const real = timers.setImmediate;
     let toDrop = 0;
     timers.setImmediate = function setImmediate(callback) { if (toDrop-- <= 0) real(callback); };`;
 
+describe('when the host drops callbacks', () => {
   it('no single one stalls a task', async () => {
     const work = `CPromise.configure({ sliceMs: 0 });
       toDrop = 1;
@@ -70,6 +70,16 @@ describe('when the host drops callbacks', () => {
       toDrop = 0;
       console.log(await count(5), await stalled[0]);`;
     expect(await outputOf(DROPPER, work)).to.equal('pending\ndone done');
+  });
+
+  it('a failure is reported along with the next', async () => {
+    const work = `process.on('unhandledRejection', error => console.log(error));
+      toDrop = Infinity;
+      CPromise.reject('first');
+      await nap(10);
+      toDrop = 0;
+      CPromise.reject('second');`;
+    expect(await outputOf(DROPPER, work)).to.equal('first\nsecond');
   });
 });
 

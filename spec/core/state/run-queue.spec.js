@@ -67,17 +67,15 @@ describe('the scheduler', () => {
 
   it('is not stalled by fake timers', async () => {
     const fake = sinon.useFakeTimers();
-    const previous = CPromise.configure({ sliceMs: 0 });
     try {
       expect(
         await CPromise.from(function* () {
-          for (let step = 0; step < 20; step++) yield;
+          for (let step = 0; step < 30_000; step++) yield;
           return 'done';
         }),
       ).to.equal('done');
     } finally {
       fake.restore();
-      CPromise.configure(previous);
     }
   });
 });
