@@ -27,8 +27,16 @@ const PUBLIC_SURFACE = {
 // Each entry is bundled by itself, so it would get a second copy of any state that it imported.
 const STATELESS = {
   regex:
-    except(['base/check', 'base/class-name', 'base/kinds', 'base/wrapped', 'tree/tether', 'watch/turn-due']) +
-    intoFolders(['base', 'core', 'combinators', 'flow']),
+    except([
+      'base/check',
+      'base/class-name',
+      'base/clock',
+      'base/host',
+      'base/kinds',
+      'base/wrapped',
+      'tree/tether',
+      'watch/turn-due',
+    ]) + intoFolders(['base', 'core', 'combinators', 'flow']),
   message: 'An entry imports the main entry, and only modules without state beside it.',
 };
 

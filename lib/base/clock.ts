@@ -17,6 +17,9 @@ interface MaybeFake {
   mock?: unknown;
 }
 
+/** Hosts fire a timer at once when given more, so a longer wait goes in stages. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
+
 /** A global as it was before a fake clock replaced it. */
 export function unfaked<N extends keyof typeof globalThis>(name: N): (typeof globalThis)[N] {
   const current = globalThis[name];
@@ -45,4 +48,9 @@ export function timerClock(): Clock {
   if (setTimeout === realSetTimeout) return realTime;
   // An error tracker wraps `setTimeout` too, but leaves `Date` alone.
   return fakeClock()?.Date.now ?? (Date.now === realDateNow ? realTime : Date.now);
+}
+
+/** The whole milliseconds since `clock` read `start`. A fake one may have been set back. */
+export function msSince(start: number, clock: Clock): number {
+  return Math.max(Math.floor(clock() - start), 0);
 }

@@ -57,6 +57,16 @@ describe('limiter', () => {
     expect(log).to.eql(['b@0']);
   });
 
+  it('goes on after a test has cleared its timer', async () => {
+    const run = limiter({ rate: 1, per: 100 });
+    run(job('a'));
+    run(job('b'));
+    await tick();
+    clock.reset();
+    await finish(run(job('c')));
+    expect(log).to.eql(['a@0', 'b@100', 'c@200']);
+  });
+
   it('takes a canceled job out at once, with no turn and no timer', async () => {
     const run = limiter({ rate: 1, per: 50 });
     const jobs = ['a', 'b', 'c', 'd'].map(name => run(job(name, 1)));

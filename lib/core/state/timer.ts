@@ -1,15 +1,14 @@
-// `setTimeout` and `Date` are looked up at each call, so that fake timers can drive them.
+// `setTimeout` is looked up at each call, so that fake timers can drive it.
+import { LONGEST_TIMER, msSince, realTime, timerClock } from '../../base/clock.js';
 import { Flag } from './flags.js';
 import type { Node, RareState, Timer } from './node.js';
-
-// Hosts fire at once when given more, so a longer wait goes in stages.
-const LONGEST_STAGE = 2 ** 31 - 1;
 
 /** Starts a timer, or lets it go on with the time that it has left. */
 export function runTimer(node: Node, timer: Timer | undefined): void {
   if (!timer || timer.remaining === Infinity) return;
-  const stage = Math.min(timer.remaining, LONGEST_STAGE);
-  timer.startedAt = Date.now();
+  const stage = Math.min(timer.remaining, LONGEST_TIMER);
+  timer.startedAt = (timer.clock = timerClock())();
+  timer.clear = clearTimeout;
   timer.handle = setTimeout(() => {
     timer.handle = undefined;
     timer.remaining -= stage;
@@ -21,7 +20,7 @@ export function runTimer(node: Node, timer: Timer | undefined): void {
 
 /** Makes a timer that has yet to run. */
 export function createTimer(ms: number, fire: Timer['fire']): Timer {
-  return { fire, remaining: Math.max(ms, 0), startedAt: 0, handle: undefined };
+  return { fire, remaining: Math.max(ms, 0), startedAt: 0, handle: undefined, clock: realTime, clear: clearTimeout };
 }
 
 /** Makes a timer that calls `fire` after `ms` of the node's unpaused time. */
@@ -34,7 +33,8 @@ export function startTimer(node: Node, ms: number, fire: Timer['fire']): Timer {
 /** Stops a timer for good. */
 export function clearTimer(timer: Timer | undefined): void {
   if (!timer) return;
-  if (timer.handle !== undefined) clearTimeout(timer.handle);
+  const { handle, clear } = timer;
+  if (handle !== undefined) clear(handle);
   timer.handle = undefined;
   timer.remaining = Infinity;
 }
@@ -48,7 +48,7 @@ export function clearLimits({ timeout, scopeTimeout }: RareState): void {
 /** The milliseconds until a timer fires, if it is not held meanwhile. */
 export function timeUntil(timer: Timer | undefined): number {
   if (!timer) return Infinity;
-  const elapsed = timer.handle === undefined ? 0 : Math.max(Date.now() - timer.startedAt, 0);
+  const elapsed = timer.handle === undefined ? 0 : msSince(timer.startedAt, timer.clock);
   return Math.max(timer.remaining - elapsed, 0);
 }
 

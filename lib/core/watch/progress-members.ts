@@ -1,4 +1,5 @@
 // What users call to give progress, and to hear of it.
+import { setAlarm } from '../../base/alarm.js';
 import { check, checkDuration, checkFunction, checkWeight, optionsOf } from '../../base/check.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag, markWeighted } from '../state/flags.js';
@@ -13,20 +14,20 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
   checkDuration(throttle, 'throttle');
   const call = bindHandler((report: [number, unknown]) => listener(...report));
   let heldBack: [number, unknown] | undefined;
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let endPeriod: (() => void) | undefined;
 
   function flush(): void {
     const report = heldBack;
-    clearTimeout(timer);
-    timer = heldBack = undefined;
+    endPeriod?.();
+    endPeriod = heldBack = undefined;
     if (!report) return;
-    if (throttle > 0 && !(node.flags & Flag.Settled)) timer = setTimeout(flush, Math.min(throttle, 2 ** 31 - 1));
+    if (throttle > 0 && !(node.flags & Flag.Settled)) endPeriod = setAlarm(flush, throttle);
     call(report);
   }
 
   function receive(progress: number, data?: unknown): void {
     heldBack = [progress, data];
-    if (timer === undefined || progress === 1) flush();
+    if (!endPeriod || progress === 1) flush();
   }
 
   const progress = readProgress(node);

@@ -1,4 +1,5 @@
 // One request, from its start to the end of its body.
+import { LONGEST_TIMER, msSince, timerClock } from '../../base/clock.js';
 import { tieToResult } from '../../core/tree/tether.js';
 import { CPromise, type TaskScope, TimeoutError } from '../../index.js';
 
@@ -16,8 +17,6 @@ export interface Exchange {
 
 type Abortable = { signal?: AbortSignal | null | undefined };
 
-const LONGEST_TIMER = 2 ** 31 - 1;
-
 // Nothing tells of the end of a body that is read as a stream, or never read, but its collection.
 const openBodies = new FinalizationRegistry<() => void>(close => close());
 
@@ -32,7 +31,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
   const abort = (reason: unknown): void => controller.abort(reason);
   let timer: ReturnType<typeof setTimeout> | undefined;
   let remaining = timeout;
-  let startedAt = 0;
+  let holdTimer: (() => void) | undefined;
   let hasHeaders = false;
   let close!: () => void;
 
@@ -40,13 +39,18 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
   function runTimer(): void {
     if (remaining === Infinity) return;
     const stage = Math.min(remaining, LONGEST_TIMER);
-    startedAt = Date.now();
+    const [clock, clear] = [timerClock(), clearTimeout];
+    const startedAt = clock();
     timer = setTimeout(() => ((remaining -= stage) > 0 ? runTimer() : lifetime.cancel(new TimeoutError())), stage);
     if (hasHeaders) timer.unref?.();
+    holdTimer = () => {
+      clear(timer);
+      remaining -= msSince(startedAt, clock);
+    };
   }
 
   function release(): void {
-    clearTimeout(timer);
+    holdTimer?.();
     untie();
     readers.clear();
     // Until now they had to be kept: the signal of a `Request` that has been collected no longer follows its source.
@@ -60,10 +64,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
         resolve();
       };
       runTimer();
-      onPause(() => {
-        clearTimeout(timer);
-        remaining -= Date.now() - startedAt;
-      });
+      onPause(() => holdTimer?.());
       onResume(runTimer);
       onCancel(reason => {
         release();

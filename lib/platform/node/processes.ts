@@ -1,11 +1,9 @@
-// Stops a process with its descendants.
+// Stops a process with its descendants. That takes real time, whatever a test has done to the clock.
 import { type ChildProcess, spawnSync } from 'node:child_process';
+import { realSetTimeout, realTime } from '../../base/clock.js';
 import { type Census, takeCensus } from './census.js';
 
 const POLL_MS = 10;
-// A process takes real time to end, whatever a test has done to the clock.
-const realSetTimeout = setTimeout;
-const now = (): number => process.uptime() * 1000;
 
 /** Sends a signal, and tells whether there is a process of ours to wait for. */
 function send(pid: number, signal: NodeJS.Signals | 0): boolean {
@@ -57,8 +55,8 @@ export class Family {
 
   /** Asks them to end at the first call, and kills them once their time is up. Tells whether any are left. */
   press(census: Census | undefined): boolean {
-    if (this.#killAt !== undefined) return this.signal(now() < this.#killAt ? 0 : 'SIGKILL', census);
-    this.#killAt = now() + this.#killAfter;
+    if (this.#killAt !== undefined) return this.signal(realTime() < this.#killAt ? 0 : 'SIGKILL', census);
+    this.#killAt = realTime() + this.#killAfter;
     return this.signal('SIGTERM', census);
   }
 }
@@ -67,14 +65,14 @@ export class Family {
 const stopping = new Map<Family, () => void>();
 
 function pressAll(): void {
-  const start = now();
+  const start = realTime();
   const census = takeCensus();
   for (const [family, onGone] of stopping) {
     if (family.press(census) || family.hasLeader) continue;
     stopping.delete(family);
     onGone();
   }
-  if (stopping.size) realSetTimeout(pressAll, Math.max(POLL_MS, now() - start));
+  if (stopping.size) realSetTimeout(pressAll, Math.max(POLL_MS, realTime() - start));
 }
 
 /** Asks a family to end, kills it when its time is up, and fulfills when it is gone. */
@@ -88,7 +86,7 @@ export async function stopFamily(family: Family): Promise<void> {
 /** Stops families while nothing else runs, for a program that is ending. They get at most `patience` ms to comply. */
 export function stopFamiliesNow(families: Iterable<Family>, patience: number): void {
   let left = [...families];
-  for (const end = now() + patience; left.length && now() < end;) {
+  for (const end = realTime() + patience; left.length && realTime() < end;) {
     const census = takeCensus();
     left = left.filter(family => family.press(census));
     if (left.length) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);

@@ -1,6 +1,7 @@
 // React also cleans effects up when it only hides a component, and keeps its state. Work that no effect would start
 // again must survive that, so it ends with the insertion effects, which only a real unmount cleans up.
 import * as React from 'react';
+import { nextMicrotask } from '../../base/host.js';
 import { CPromise, E_REASON_TIMEOUT, E_REASON_UNMOUNTED } from '../../index.js';
 
 // A React without <Activity> forgets the insertion effects of a component that is removed while it is suspended.
@@ -31,7 +32,7 @@ export class Lifetime {
   /** Cancels in a microtask: StrictMode may mount it again, and in an insertion effect no handler may set state. */
   unmount(): void {
     this.isMounted = false;
-    queueMicrotask(() => this.cancelIfUnmounted());
+    nextMicrotask(() => this.cancelIfUnmounted());
   }
 
   cancelIfUnmounted(): void {

@@ -1,3 +1,4 @@
+import { nextMicrotask } from '../../base/host.js';
 import { type CPromise, E_REASON_UNMOUNTED } from '../../index.js';
 
 /**
@@ -9,7 +10,7 @@ export class Remounts {
   #controllers = new Map<string, AbortController>();
 
   noteStart(name: string, task: CPromise<unknown>): void {
-    if (this.#justStarted.push([name, task]) === 1) queueMicrotask(() => (this.#justStarted = []));
+    if (this.#justStarted.push([name, task]) === 1) nextMicrotask(() => (this.#justStarted = []));
   }
 
   /** Cancels the calls of an earlier mount that this one has made again. */

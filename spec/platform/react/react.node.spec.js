@@ -124,6 +124,16 @@ describe(`React ${version}, in StrictMode`, () => {
       expect(log).to.eql(['first E_REASON_CANCELED', 'second E_REASON_UNMOUNTED', 'late E_REASON_UNMOUNTED']);
     });
 
+    it("leaves nothing with the queueMicrotask of Jest's fake timers", async () => {
+      await render(h(Probe, { fn: noteCancel }));
+      await within(0, () => void hook.run('first'));
+      const faked = sinon.stub(globalThis, 'queueMicrotask');
+      act(() => root.render(null));
+      faked.restore();
+      await tick();
+      expect([faked.callCount, ...log]).to.eql([0, 'first E_REASON_UNMOUNTED']);
+    });
+
     it('reports the cleanup errors that it cannot show', async () => {
       await render(h(Probe, { fn: leaky() }));
       await within(0, () => (hook.run(), hook.run()));
