@@ -1,5 +1,5 @@
 // npm run test:runtimes: the specs that need nothing of Node, on every runtime that the README names,
-// the specs of `cpromise/node` and `cpromise/fetch` on the newest Node, and the React specs on React 18.
+// those that depend on Node's version on the newest Node, and the React specs on React 18.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -64,8 +64,10 @@ writeFileSync(
 for (const [name, command] of Object.entries(RUNTIMES)) runOn(name, command, 'specs.cjs');
 runOn('React 18', [process.execPath, '--expose-gc'], 'react18.cjs');
 
-const nodeSpecs = specFiles.filter(file => /^platform\/(node|fetch)/.test(file)).map(file => join('spec', file));
-console.log('Node 24, processes and requests:');
+const nodeSpecs = specFiles
+  .filter(file => /^platform\/(node|fetch)|\/(context|loop-turn)\./.test(file))
+  .map(file => join('spec', file));
+console.log('Node 24, processes, requests and async context:');
 execFileSync(RUNTIMES['Node 24'][0], ['node_modules/mocha/bin/mocha.js', ...nodeSpecs], {
   cwd: ROOT,
   stdio: 'inherit',

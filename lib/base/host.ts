@@ -3,7 +3,7 @@
 
 /** An async context, as `AsyncLocalStorage` sees it. */
 export interface Context {
-  runInAsyncScope<A, R>(fn: (argument: A) => R, thisArg: undefined, argument: A): R;
+  runInAsyncScope<A extends unknown[], R>(fn: (...args: A) => R, thisArg: undefined, ...args: A): R;
 }
 
 interface NodeModules {

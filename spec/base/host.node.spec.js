@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { inspect, types } from 'node:util';
 import {
   boom,
@@ -160,46 +159,6 @@ describe('with a break after each step, unhandled rejections', () => {
         return failure(busy);
       }),
     ).to.eql([boom]);
-  });
-});
-
-describe('AsyncLocalStorage', () => {
-  const storage = new AsyncLocalStorage();
-  after(() => storage.disable());
-
-  it('is kept by each task and handler, whoever wakes or cancels it', async () => {
-    const gate = CPromise.withResolvers();
-    const start = id => {
-      const note = place => () => log.push(`${place} ${storage.getStore() === id}`);
-      return storage.run(id, () =>
-        CPromise.from(function* () {
-          this.onCancel(note('onCancel'));
-          this.signal.addEventListener('abort', note('abort'));
-          this.defer(note('defer'));
-          yield this.use(() => gate.promise, note('release'));
-          note('step')();
-          yield gate.promise.then(note('then'));
-          yield Promise.resolve();
-          try {
-            yield function* () {
-              try {
-                yield never();
-              } finally {
-                note('child')();
-              }
-            };
-          } finally {
-            note('finally')();
-          }
-        }).finally(note('link')),
-      );
-    };
-    const tasks = [start('a'), start('b')];
-    storage.run('waker', gate.resolve);
-    await idle();
-    await storage.run('canceler', () => Promise.all(tasks.map(task => task.cancelAndWait())));
-    expect(log).to.have.length(18);
-    expect(log.filter(entry => !entry.endsWith('true'))).to.eql([]);
   });
 });
 

@@ -1,13 +1,14 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
 import type { CanceledError } from '../../base/errors.js';
+import { captureContext, type Context } from '../../base/host.js';
 import { checkWork, isGenerator } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
-import { checkHeadroom, countStart } from '../state/stack-headroom.js';
+import { checkHeadroom, countStart, isNestedDeeply } from '../state/stack-headroom.js';
 import { cancelOne } from '../stop/cancel.js';
 import { createNode } from '../tree/owning.js';
 import { runArray, runGenerator, runningPartOf } from './generator.js';
@@ -20,7 +21,17 @@ export function createTask(flags = 0): Node {
 }
 
 /** Calls `fn` as the body of `task`, and runs or follows what it returns. `this` defaults to the scope. */
-export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: unknown[]): Node {
+export function callAsTask(
+  task: Node,
+  fn: AnyFunction,
+  thisArg: unknown,
+  args: unknown[],
+  context?: Context | null,
+): Node {
+  // It calls itself in a context of the task's own, so that a store that the body enters does not reach the caller.
+  if (context === undefined && (context = captureContext()) && !isNestedDeeply()) {
+    return context.runInAsyncScope(callAsTask, undefined, task, fn, thisArg, args, context);
+  }
   const previous = swapOwner(task);
   let result: unknown;
   let isSteps = false;
@@ -38,7 +49,7 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
   countStart(-1);
   swapOwner(previous);
   if (hasThrown) failWork(task, result);
-  else if (isSteps) runGenerator(task, result as Generator);
+  else if (isSteps) runGenerator(task, result as Generator, context);
   else resolveWith(task, result);
   return task;
 }

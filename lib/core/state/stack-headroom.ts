@@ -12,7 +12,12 @@ export function countStart(change: 1 | -1): void {
   nesting += change;
 }
 
+/** Whether so many starts are under way that stack must be saved. */
+export function isNestedDeeply(): boolean {
+  return nesting > SAFE_NESTING;
+}
+
 /** Throws the engine's own error if starts are nested deeply and little stack is left. */
 export function checkHeadroom(): void {
-  if (nesting > SAFE_NESTING) Reflect.apply(noop, undefined, Array(HEADROOM_SLOTS));
+  if (isNestedDeeply()) Reflect.apply(noop, undefined, Array(HEADROOM_SLOTS));
 }
