@@ -18,7 +18,7 @@ export interface Exchange {
 type Abortable = { signal?: AbortSignal | null | undefined };
 
 // Nothing tells of the end of a body that is read as a stream, or never read, but its collection.
-const openBodies = new FinalizationRegistry<() => void>(close => close());
+const openBodies = globalThis.FinalizationRegistry && new FinalizationRegistry<() => void>(close => close());
 
 /**
  * Makes the exchange a child of the running task, whose scope is `scope`. When the request succeeds it moves up
@@ -85,7 +85,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
     holdFor(body) {
       hasHeaders = true;
       timer?.unref?.();
-      if (body) openBodies.register(body, close);
+      if (body) openBodies?.register(body, close);
       else close();
     },
   };

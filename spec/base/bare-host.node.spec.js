@@ -1,0 +1,70 @@
+// Hosts that lack some of the platform, as React Native does. Each is a new realm with the package bundled into it.
+import { runInNewContext } from 'node:vm';
+import { build } from 'esbuild';
+import { expect } from '../support/index.js';
+import { ROOT } from '../support/process.js';
+import { serveRoutes } from '../support/server.js';
+
+const PROGRAM = `
+  import { CPromise, limiter } from 'cpromise';
+  import { cpFetch } from 'cpromise/fetch';
+  import * as compat from 'cpromise/compat';
+  import { CancelToken } from 'cpromise/token';
+
+  const disposable = (name, note) => ({ [Symbol[name] ?? Symbol.for('Symbol.' + name)]: () => note(name) });
+
+  globalThis.run = async (url, note) => {
+    note(typeof compat.pSomeFirst);
+    const loop = CPromise.from(function* () { for (;;) yield; });
+    note(await loop.timeout(10).catch(error => error.name));
+    note((await limiter({ concurrency: 1 })(function* () { return yield* (yield* cpFetch(url + '/ok')).text(); })).length);
+
+    await CPromise.from(function* () {
+      this.defer(() => note('defer'));
+      yield this.use(() => disposable('dispose', note));
+      yield this.use(() => disposable('asyncDispose', note));
+      const slow = () => new Promise(done => setTimeout(done, 20)).then(() => note('left behind'));
+      yield CPromise.race([slow, 1]);
+      throw new Error('stop');
+    }, { grace: 60000 }).catch(() => {});
+
+    const task = CPromise.delay(60000);
+    const source = CancelToken.source();
+    {
+      await using owned = task;
+      using subscription = source.token.subscribe(() => note('still subscribed'));
+    }
+    source.cancel();
+    note(task.isCanceled);
+  };`;
+
+const REMOVALS = {
+  FinalizationRegistry: 'delete globalThis.FinalizationRegistry;',
+  WeakRef: 'delete globalThis.WeakRef;',
+  MessageChannel: 'delete globalThis.MessageChannel;',
+  // Where the engine has them, they cannot be deleted.
+  'Symbol.asyncDispose and Symbol.dispose': `{
+    const real = Symbol, { dispose, asyncDispose, ...rest } = Object.getOwnPropertyDescriptors(real);
+    globalThis.Symbol = Object.defineProperties(function (name) { return real(name); }, rest);
+  }`,
+};
+
+describe('the package works', () => {
+  let code, routes;
+  before(async () => {
+    const stdin = { contents: PROGRAM, resolveDir: ROOT };
+    code = (await build({ stdin, bundle: true, target: 'es2022', write: false })).outputFiles[0].text;
+    routes = await serveRoutes();
+  });
+  after(() => routes.close());
+
+  for (const [name, removal] of Object.entries({ ...REMOVALS, 'any of them': Object.values(REMOVALS).join('') })) {
+    it(`without ${name}`, async () => {
+      const web = { setTimeout, clearTimeout, performance, console, MessageChannel, AbortController, AbortSignal };
+      const run = runInNewContext(`${removal} ${code}; run`, { ...web, fetch, Response, TransformStream });
+      const notes = [];
+      await run(routes.url, note => notes.push(note));
+      expect(notes).to.eql(['function', 'TimeoutError', 1000, 'left behind', 'asyncDispose', 'dispose', 'defer', true]);
+    });
+  }
+});
