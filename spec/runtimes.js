@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { bundleSpecs, specFiles } from './support/bundle.js';
 import { launchChromium } from './support/chromium.js';
 import { ROOT } from './support/process.js';
+import { TOOLS } from './support/tools.js';
 
-const TOOLS = join(ROOT, '.ci/tools/node_modules');
 const OUT = join(ROOT, 'reports/runtimes');
 const RUNTIMES = {
   'Node 22': [join(TOOLS, 'node22/bin/node')],

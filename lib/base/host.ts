@@ -7,7 +7,7 @@ export interface Context {
 }
 
 interface NodeModules {
-  async_hooks: { AsyncResource: new (type: string, options: { triggerAsyncId: number }) => Context };
+  async_hooks: { AsyncResource: new (type: string, triggerAsyncId?: number) => Context };
   process: { uptime(): number };
   timers: { setImmediate: ((callback: () => void) => unknown) & { clock?: unknown } };
   worker_threads: { MessageChannel: typeof MessageChannel };
@@ -32,7 +32,13 @@ const AsyncResource = nodeModule('async_hooks')?.AsyncResource;
 const resolved = (async () => {})();
 
 // `AsyncLocalStorage` has no use for a trigger id, and looking one up costs a twelfth of a short task.
-const NO_TRIGGER = { triggerAsyncId: 0 };
+let triggerAsyncId: number | undefined = 0;
+try {
+  captureContext();
+} catch {
+  // Workerd refuses to be given one.
+  triggerAsyncId = undefined;
+}
 
 /** The engine's own `Promise`, whatever the global of that name is. */
 export const NativePromise = resolved.constructor as PromiseConstructor;
@@ -50,5 +56,5 @@ export function nextMicrotask(callback: () => void): void {
 
 /** The caller's async context, on hosts that have one. */
 export function captureContext(): Context | null {
-  return AsyncResource ? new AsyncResource('CPromise', NO_TRIGGER) : null;
+  return AsyncResource ? new AsyncResource('CPromise', triggerAsyncId) : null;
 }

@@ -1,6 +1,7 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
 import { check, checkFunction } from '../base/check.js';
 import { keepName } from '../base/class-name.js';
+import { isWorkerd } from '../base/host.js';
 import { CanceledError, CPromise, E_REASON_TIMEOUT } from '../index.js';
 
 /** The default reason of a token. */
@@ -200,8 +201,17 @@ export class CancelToken extends AbortSignal {
   }
 }
 
+/** On Cloudflare Workers a signal cannot be made at load time, and only the request that made it can read it. */
+function constant(create: () => CancelToken): PropertyDescriptor {
+  return {
+    ...(isWorkerd ? { get: create } : { value: create(), writable: true }),
+    enumerable: true,
+    configurable: true,
+  };
+}
+
 keepName(CancelToken, 'CancelToken');
-Object.assign(CancelToken, {
-  none: createSource([], undefined, () => false).token,
-  canceled: CancelToken.canceledWith(undefined),
+Object.defineProperties(CancelToken, {
+  none: constant(() => createSource([], undefined, () => false).token),
+  canceled: constant(() => CancelToken.canceledWith(undefined)),
 });

@@ -2,6 +2,9 @@ import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../base/t
 import { Core } from '../core/surface/index.js';
 import { DeadlockWatch } from '../core/watch/deadlock.js';
 import { type Call, keyed, type KeyOptions } from './keyed.js';
+import { requestOf, type WorkerRequest } from './worker-request.js';
+
+type Outcome = PromiseSettledResult<unknown>;
 
 interface Run {
   scope: TaskScope;
@@ -9,6 +12,9 @@ interface Run {
   task?: CPromise<unknown>;
   early: ((task: CPromise<unknown>) => void)[];
   joiners?: { scopes: WeakSet<object>; watch: DeadlockWatch };
+  request?: WorkerRequest | undefined;
+  /** The callers in other requests. They get no outcome if the run's own request gives it up. */
+  followers?: Set<(outcome?: Outcome) => void>;
 }
 
 function watchJoiners({ scope }: Run): NonNullable<Run['joiners']> {
@@ -25,6 +31,19 @@ function join(run: Run, caller: TaskScope): CPromise<unknown> {
   scopes.add(caller);
   watch.note(caller);
   return run.task ?? new Core(resolve => run.early.push(resolve));
+}
+
+/** Waits for a run in another request of a Worker. It cannot keep that going, and so may have to `callAgain`. */
+function* follow(run: Run, caller: TaskScope, callAgain: () => CPromise<unknown>): Steps {
+  const request = requestOf(caller);
+  const { promise, resolve } = Core.withResolvers<Outcome | undefined>();
+  const follower = (outcome?: Outcome): void => request?.post(() => resolve(outcome));
+  (run.followers ??= new Set()).add(follower);
+  caller.defer(() => run.followers!.delete(follower));
+  const outcome = yield* promise.label('its run in another request');
+  if (!outcome) return callAgain();
+  if (outcome.status === 'rejected') throw outcome.reason;
+  return outcome.value;
 }
 
 /**
@@ -47,12 +66,18 @@ export function shared<A extends unknown[], R, This = TaskScope>(
 export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: unknown[]) => CPromise<unknown> {
   const runs = new Map<unknown, Run>();
 
-  function start({ key, label, invoke }: Call): CPromise<unknown> {
+  function end(key: unknown, run: Run, outcome?: Outcome): void {
+    if (runs.get(key) === run) runs.delete(key);
+    run.followers?.forEach(follower => follower(outcome));
+  }
+
+  function start({ key, label, invoke }: Call, starter: TaskScope): CPromise<unknown> {
     let run!: Run;
     const task = Core.from(
       scope => {
         runs.set(key, (run = { scope, early: [] }));
-        scope.defer(() => runs.get(key) === run && runs.delete(key));
+        run.request = requestOf(scope, () => end(key, run));
+        scope.defer(() => end(key, run, scope.isCanceled && starter.isCanceled ? undefined : scope.outcome));
         return invoke(scope);
       },
       { label },
@@ -63,14 +88,13 @@ export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: 
   }
 
   // Each caller waits through a task of its own, which keeps the run alive when its starter is canceled.
-  return keyed(
-    fn,
-    options,
-    first => first,
-    call =>
-      Core.from(caller => {
-        const run = runs.get(call.key);
-        return run && !run.scope.isCanceled ? join(run, caller) : start(call);
-      }),
-  );
+  function startOrJoin(call: Call): CPromise<unknown> {
+    return Core.from(caller => {
+      const run = runs.get(call.key);
+      if (!run || run.scope.isCanceled) return start(call, caller);
+      return run.request?.isElsewhere ? follow(run, caller, () => startOrJoin(call)) : join(run, caller);
+    });
+  }
+
+  return keyed(fn, options, first => first, startOrJoin);
 }

@@ -68,9 +68,11 @@ export function expireStride(): void {
 /** Calls back when the slice that is over has been followed by a turn. */
 export function onNextSlice(callback: Callback): void {
   if (isWorkerd) {
-    // The turn comes in the request that asks for it, or never, so no other request may depend on it.
-    steps = 0;
-    return askForTurn(callback);
+    // A turn comes in the request that asks for it, or never, so each caller needs its own.
+    return askForTurn(() => {
+      steps = 0;
+      callback();
+    });
   }
   onTurn = callback;
   remindOfTurn();

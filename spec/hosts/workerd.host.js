@@ -1,0 +1,228 @@
+// The built package in a Cloudflare Worker, on the real workerd.
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { expect, sleep } from '../support/index.js';
+import { serve, until } from '../support/server.js';
+import { requireTool } from '../support/tools.js';
+
+const { Miniflare } = requireTool('miniflare');
+const range = length => Array.from({ length }, (_, index) => `${index}`);
+
+/** `/echo/X` answers X soon. `/hold/X` answers when it is released. */
+async function serveUpstream() {
+  const open = new Map();
+  const upstream = { asked: [], mostAtOnce: 0, open };
+  const server = await serve((request, response) => {
+    const [, route, name] = request.url.split('/');
+    upstream.asked.push(name);
+    open.set(response, name);
+    upstream.mostAtOnce = Math.max(upstream.mostAtOnce, open.size);
+    response.on('close', () => open.delete(response));
+    if (route === 'echo') setTimeout(() => open.delete(response) && response.end(name), 2);
+  });
+  const timesAsked = name => upstream.asked.filter(each => each === name).length;
+  return Object.assign(upstream, server, {
+    echo: name => `${server.url}/echo/${name}`,
+    hold: name => `${server.url}/hold/${name}`,
+    sees: (name, times = 1) => until(() => timesAsked(name) === times),
+    async release(name) {
+      await until(() => [...open.values()].includes(name));
+      for (const [response, each] of open) if (each === name) open.delete(response) && response.end(name);
+    },
+  });
+}
+
+function describeWorker(compatibilityDate, compatibilityFlags) {
+  let worker, address, upstream;
+  before(async () => {
+    const { outputFiles } = await build({
+      entryPoints: [fileURLToPath(new URL('worker.js', import.meta.url))],
+      bundle: true,
+      format: 'esm',
+      conditions: ['workerd', 'worker', 'browser', 'module'],
+      write: false,
+    });
+    const options = { compatibilityDate, compatibilityFlags, cf: false, handleRuntimeStdio: ignoreOutput };
+    worker = new Miniflare({ ...options, modules: true, script: outputFiles[0].text });
+    address = await worker.ready;
+  });
+  after(() => worker.dispose());
+  beforeEach(async () => (upstream = await serveUpstream()));
+  afterEach(async () => {
+    await upstream.close();
+    expect(await ask('reports')).to.eql([]);
+  });
+
+  async function ask(route, query) {
+    const response = await fetch(new URL(`/${route}?${new URLSearchParams(query)}`, address));
+    const text = await response.text();
+    return response.ok ? JSON.parse(text) : text;
+  }
+
+  /** Asks, and lets the Worker get as far as the first wait. `leave` then has the request cancel or drop its task. */
+  async function begin(route, query, how = 'cancelAt') {
+    const name = `leave${upstream.asked.length}`;
+    const answer = ask(route, { ...query, [how]: upstream.hold(name) });
+    await upstream.sees(name);
+    return { answer, leave: () => upstream.release(name).then(() => answer) };
+  }
+
+  describe('requests', () => {
+    const mixed = async id =>
+      expect(await ask('mixed', { id, upstream: upstream.url })).to.eql([id, 'timer', 'TimeoutError', id]);
+
+    it('are served in turn, 200 with timeouts, races and fetches', async () => {
+      for (const id of range(200)) await mixed(id);
+      await until(() => !upstream.open.size);
+    });
+
+    it('are served overlapping, 200 of the same', async () => {
+      const ids = range(200);
+      await Promise.all(
+        range(40).map(async () => {
+          while (ids.length) await mixed(ids.pop());
+        }),
+      );
+      await until(() => !upstream.open.size);
+    });
+
+    it('are served after one that left a loop running', async () => {
+      for (const id of range(5)) {
+        await ask('leaveLoop');
+        await mixed(id);
+      }
+    });
+
+    it('can use what a task made at load time', async () => {
+      expect(await ask('atLoad')).to.equal(5000);
+    });
+
+    it('can each read the constant tokens', async () => {
+      for (const id of range(2)) expect(await ask('tokens'), id).to.eql([false, true]);
+    });
+
+    it('can stop loops that never wait', async () => {
+      expect(await ask('loop')).to.eql(Array(3).fill('TimeoutError'));
+    });
+
+    it('report a failure that nobody handles, even at their very end, and no other', async () => {
+      await ask('fail');
+      expect(await ask('catchLate')).to.equal(2000);
+      expect(await ask('reports')).to.eql(['unhandled: lost']);
+    });
+  });
+
+  describe('a limiter at module level', () => {
+    const inSingle = url => ({ name: 'single', url });
+
+    it('limits the jobs of all requests, and runs each in its own', async () => {
+      const answers = await Promise.all(range(40).map(id => ask('limited', { name: 'pair', url: upstream.echo(id) })));
+      expect(answers).to.eql(range(40));
+      expect(upstream.mostAtOnce).to.be.at.most(2);
+      expect(await ask('limiterState', { name: 'pair' })).to.eql([0, 0]);
+    });
+
+    it('keeps a rate across requests', async () => {
+      const queries = range(30).map(id => ({ name: 'rate', url: upstream.echo('first'), after: upstream.echo(id) }));
+      const start = performance.now();
+      expect(await Promise.all(queries.map(query => ask('limited', query)))).to.eql(range(30));
+      expect(performance.now() - start, 'five periods of 50 ms').to.be.above(240);
+    });
+
+    it('takes more jobs from one request than that may have timers', async () => {
+      expect(await ask('manyJobs')).to.equal(12_000);
+    });
+
+    it('lets a request leave the queue', async () => {
+      const holder = await begin('limited', inSingle(upstream.hold('a')));
+      const leaving = await begin('limited', inSingle(upstream.echo('b')));
+      const last = await begin('limited', inSingle(upstream.echo('c')));
+      expect(await leaving.leave()).to.equal('CanceledError');
+      expect(await holder.leave()).to.equal('CanceledError');
+      expect(await last.answer).to.equal('c');
+      expect(upstream.asked).not.to.include('b');
+    });
+
+    it('takes back the places of requests that ended without their jobs', async () => {
+      const running = await begin('limited', inSingle(upstream.hold('a')), 'dropAt');
+      const queued = await begin('limited', inSingle(upstream.echo('b')), 'dropAt');
+      await Promise.all([running.leave(), queued.leave()]);
+      expect(await ask('limited', inSingle(upstream.echo('c')))).to.equal('c');
+      expect(await ask('limiterState', { name: 'single' })).to.eql([0, 0]);
+    });
+
+    it('leaves its place to a job that is only slow, also when the thread is busy', async () => {
+      const holder = await begin('limited', inSingle(upstream.hold('a')));
+      const next = await begin('limited', inSingle(upstream.echo('b')));
+      await ask('busy', { ms: 1200 });
+      await sleep(1200);
+      expect(await ask('limiterState', { name: 'single' })).to.eql([1, 1]);
+      await upstream.release('a');
+      expect([await holder.answer, await next.answer]).to.eql(['a', 'b']);
+    });
+  });
+
+  describe('shared at module level', () => {
+    it('gives one run to many requests, which go on in their own', async () => {
+      const callers = [];
+      for (const id of range(10))
+        callers.push(await begin('shared', { url: upstream.hold('a'), after: upstream.echo(id) }));
+      await upstream.release('a');
+      expect(await Promise.all(callers.map(caller => caller.answer))).to.eql(range(10).map(id => ['a', id]));
+      await upstream.sees('a', 1);
+    });
+
+    it('keeps a run for the second caller in one request', async () => {
+      expect(await ask('sharedTwice', { url: upstream.echo('a') })).to.equal('a');
+      expect(upstream.asked).to.eql(['a']);
+    });
+
+    it("passes on a run's own timeout", async () => {
+      const query = { url: upstream.hold('a'), thenTimeOut: true };
+      const callers = [await begin('shared', query), await begin('shared', query)];
+      await upstream.release('a');
+      expect(await Promise.all(callers.map(caller => caller.answer))).to.eql(['TimeoutError', 'TimeoutError']);
+      await upstream.sees('a', 1);
+    });
+
+    for (const [how, what] of Object.entries({ cancelAt: 'cancels it', dropAt: 'ends without it' })) {
+      it(`starts a run anew for the others, once, when its request ${what}`, async () => {
+        const query = { url: upstream.hold('a') };
+        const starter = await begin('shared', query, how);
+        const others = [await begin('shared', query), await begin('shared', query), await begin('shared', query)];
+        expect(await others.pop().leave()).to.equal('CanceledError');
+        await starter.leave();
+        await upstream.sees('a', 2);
+        await upstream.release('a');
+        expect(await Promise.all(others.map(other => other.answer))).to.eql(['a', 'a']);
+        await upstream.sees('a', 2);
+      });
+    }
+  });
+
+  describe('exclusive at module level', () => {
+    for (const name of ['now', 'wait']) {
+      it(`cancels the call of another request (${name})`, async () => {
+        const first = await begin('exclusive', { name, url: upstream.hold('a') });
+        expect(await ask('exclusive', { name, url: upstream.echo('b') })).to.equal('b');
+        expect(await first.answer).to.equal('CanceledError');
+      });
+
+      it(`goes on after a request that ended without its call (${name})`, async () => {
+        await (await begin('exclusive', { name, url: upstream.hold('a') }, 'dropAt')).leave();
+        expect(await ask('exclusive', { name, url: upstream.echo('b') })).to.equal('b');
+      });
+    }
+  });
+}
+
+/** The host warns of each promise that is resolved for a request that has ended. */
+function ignoreOutput(stdout, stderr) {
+  stdout.resume();
+  stderr.resume();
+}
+
+for (const date of ['2025-06-01', '2026-01-01']) {
+  for (const flags of [[], ['nodejs_compat']])
+    describe(`workerd ${[date, ...flags].join(', ')}`, () => describeWorker(date, flags));
+}
