@@ -60,13 +60,16 @@ export class WorkerRequest {
   }
 
   #awaitMail(): void {
-    // The host runs the handlers of a native promise in the request that made it.
-    void new NativePromise<void>(resolve => (this.#ring = resolve)).then(() => {
-      const mail = [...this.#mail];
-      this.#mail.clear();
-      this.#awaitMail();
-      for (const fn of mail) fn();
-    });
+    // The host runs the handlers of a native promise in the request that made it. If a flag has turned that off, the
+    // mail waits for the next beat.
+    void new NativePromise<void>(resolve => (this.#ring = resolve)).then(() => this.isElsewhere || this.#readMail());
+  }
+
+  #readMail(): void {
+    const mail = [...this.#mail];
+    this.#mail.clear();
+    this.#awaitMail();
+    for (const fn of mail) fn();
   }
 
   #forget(): void {
@@ -79,6 +82,7 @@ export class WorkerRequest {
     this.#lastBeat = ++allBeats;
     requests.delete(this);
     requests.add(this);
+    if (this.#mail.size) this.#readMail();
     if (++this.#beats % BEATS_PER_CHECK) return;
     for (const other of requests) {
       if (other.#lastBeat > this.#lastCheck) break;

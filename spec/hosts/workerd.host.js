@@ -8,9 +8,10 @@ import { requireTool } from '../support/tools.js';
 const { Miniflare } = requireTool('miniflare');
 const range = length => Array.from({ length }, (_, index) => `${index}`);
 
-/** `/echo/X` answers X soon. `/hold/X` answers when it is released. */
+/** `/echo/X` answers X soon. `/hold/X` does so only once X has been released. */
 async function serveUpstream() {
   const open = new Map();
+  const released = new Set();
   const upstream = { asked: [], mostAtOnce: 0, open };
   const server = await serve((request, response) => {
     const [, route, name] = request.url.split('/');
@@ -18,7 +19,7 @@ async function serveUpstream() {
     open.set(response, name);
     upstream.mostAtOnce = Math.max(upstream.mostAtOnce, open.size);
     response.on('close', () => open.delete(response));
-    if (route === 'echo') setTimeout(() => open.delete(response) && response.end(name), 2);
+    if (route === 'echo' || released.has(name)) setTimeout(() => open.delete(response) && response.end(name), 2);
   });
   const timesAsked = name => upstream.asked.filter(each => each === name).length;
   return Object.assign(upstream, server, {
@@ -27,6 +28,7 @@ async function serveUpstream() {
     sees: (name, times = 1) => until(() => timesAsked(name) === times),
     async release(name) {
       await until(() => [...open.values()].includes(name));
+      released.add(name);
       for (const [response, each] of open) if (each === name) open.delete(response) && response.end(name);
     },
   });
@@ -186,16 +188,17 @@ function describeWorker(compatibilityDate, compatibilityFlags) {
     });
 
     for (const [how, what] of Object.entries({ cancelAt: 'cancels it', dropAt: 'ends without it' })) {
-      it(`starts a run anew for the others, once, when its request ${what}`, async () => {
+      it(`starts a run anew for the others when its request ${what}`, async () => {
         const query = { url: upstream.hold('a') };
         const starter = await begin('shared', query, how);
         const others = [await begin('shared', query), await begin('shared', query), await begin('shared', query)];
         expect(await others.pop().leave()).to.equal('CanceledError');
         await starter.leave();
         await upstream.sees('a', 2);
-        await upstream.release('a');
-        expect(await Promise.all(others.map(other => other.answer))).to.eql(['a', 'a']);
+        others.push(await begin('shared', query));
         await upstream.sees('a', 2);
+        await upstream.release('a');
+        expect(await Promise.all(others.map(other => other.answer))).to.eql(['a', 'a', 'a']);
       });
     }
   });
@@ -222,7 +225,14 @@ function ignoreOutput(stdout, stderr) {
   stderr.resume();
 }
 
-for (const date of ['2025-06-01', '2026-01-01']) {
-  for (const flags of [[], ['nodejs_compat']])
-    describe(`workerd ${[date, ...flags].join(', ')}`, () => describeWorker(date, flags));
+const SETTINGS = [
+  ['2025-06-01'],
+  ['2025-06-01', 'nodejs_compat'],
+  ['2026-01-01'],
+  ['2026-01-01', 'nodejs_compat'],
+  ['2026-01-01', 'nodejs_compat', 'no_handle_cross_request_promise_resolution'],
+];
+
+for (const [date, ...flags] of SETTINGS) {
+  describe(`workerd ${[date, ...flags].join(', ')}`, () => describeWorker(date, flags));
 }
