@@ -1,5 +1,6 @@
 // Handles signals that nobody else listens to, and that would therefore end the program. Beside another listener
 // ours must not even be present: some libraries end the process only if they find themselves alone.
+import { nextMicrotask } from '../../base/host.js';
 
 interface Claim {
   signals: NodeJS.Signals[];
@@ -28,7 +29,7 @@ function onListenerRemoved(event: NodeJS.Signals): void {
 
 function onNewListener(event: NodeJS.Signals): void {
   // The listener is added only after this event.
-  if (claimOn(event)) queueMicrotask(() => adjustListener(event));
+  if (claimOn(event)) nextMicrotask(() => adjustListener(event));
 }
 
 /**

@@ -44,6 +44,15 @@ describe('exec', () => {
     expect((await failure(exec(join(folder, 'absent')))).code).to.equal('ENOENT');
   });
 
+  it('stops a process under a clock that was faked before the load, and leaves nothing on it', async () => {
+    const { result } = startScript(`import sinon from 'sinon';
+      const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'setImmediate', 'queueMicrotask', 'Date'] });
+      const { exec } = await import('cpromise/node');
+      await exec(process.execPath, ['-e', 'setTimeout(() => {}, 50000)']).cancelAndWait();
+      console.log(String(clock.countTimers()));`);
+    expect(await result).to.eql({ code: 0, stdout: '0\n', stderr: '' });
+  });
+
   it('stops a process whose output passes the limit', async () => {
     const error = await failure(
       node(`${lingers('pid')} setInterval(() => console.log('x'.repeat(99)), 1)`, { maxBuffer: 150 }),
