@@ -6,9 +6,12 @@ import { bundleSpecs, specFiles } from './support/bundle.js';
 // Specs of sheer size are left out: instrumented, they can time out, which would pass for a kill.
 const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply/;
 
+// These start a compiler, or run the built package, which has no mutants.
+const OUTSIDE = /bare-host|decorator|loop-turn/;
+
 const isSlow = file => Number(/run-queue|inspect|\.node\./.test(file));
 const files = specFiles
-  .filter(file => /^(base|core|combinators|flow)/.test(file))
+  .filter(file => /^(base|core|combinators|flow)/.test(file) && !OUTSIDE.test(file))
   .sort((a, b) => isSlow(a) - isSlow(b));
 await bundleSpecs(['support/unhandled.js', ...files], 'reports/specs.cjs', { platform: 'node' });
 writeFileSync(
