@@ -93,6 +93,9 @@ describe('the docs', () => {
       expect(targets.filter(target => !existsSync(target))).to.eql([]);
     });
 
+    // spec/hosts/runners.host.js runs those, under the test runners that they are for.
+    if (page === 'docs/testing.md') continue;
+
     [...text.matchAll(/^```(jsx?|ts)\n([^]*?)^```/gm)].forEach(([, language, source], index) => {
       it(`${page}, snippet ${index + 1}, runs`, async () => {
         const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
