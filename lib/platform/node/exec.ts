@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { check } from '../../base/check.js';
+import { realSetTimeout, unfaked } from '../../base/clock.js';
 import { CPromise, type Steps, TimeoutError } from '../../index.js';
 import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exec-options.js';
 import { tieToProgram } from './orphans.js';
@@ -31,13 +32,20 @@ export class ExecError<Output = string> extends Error {
 // How long output may still come after its process has ended. A descendant can hold the pipe open for ever.
 const LAST_OUTPUT_MS = 100;
 
+/** Waits for the pipes to close, for a short and real time. */
+function lastOutput(closed: Promise<unknown>): Promise<void> {
+  return new Promise(resolve => {
+    const timer = realSetTimeout(resolve, LAST_OUTPUT_MS);
+    void closed.then(() => resolve(unfaked('clearTimeout')(timer)));
+  });
+}
+
 /** Stops what is left of a process that did not succeed, and reads its last output. */
 function* stop(child: ChildProcess, family: Family, closed: Promise<unknown>): Steps<void> {
-  const lastOutput = (): unknown => CPromise.race([closed, CPromise.delay(LAST_OUTPUT_MS)]);
   // A helper of a program that has failed may be passing its last words on.
-  if (child.exitCode) yield lastOutput();
+  if (child.exitCode) yield lastOutput(closed);
   yield stopFamily(family);
-  yield lastOutput();
+  yield lastOutput(closed);
   for (const stream of child.stdio) stream?.destroy();
 }
 
