@@ -10,7 +10,12 @@ function limited(ms) {
 }
 
 describe('a duration', () => {
-  afterEach(() => sinon.restore());
+  // Sinon cannot stub a global that is an accessor, as Deno's timers are.
+  const real = { setTimeout, clearTimeout };
+  afterEach(() => {
+    sinon.restore();
+    Object.assign(globalThis, real);
+  });
 
   describe('does not follow a step of the wall clock', () => {
     const stepBy = ms => sinon.stub(Date, 'now').returns(new Date().getTime() + ms);
@@ -41,7 +46,7 @@ describe('a duration', () => {
   });
 
   it('is real while only a wrapper has replaced setTimeout', async () => {
-    sinon.spy(globalThis, 'setTimeout');
+    globalThis.setTimeout = sinon.spy(setTimeout);
     const { task, timeLeft } = limited(LONG);
     await sleep(5);
     expect(timeLeft()).to.be.within(LONG / 2, LONG - 1);
@@ -61,7 +66,7 @@ describe('a duration', () => {
   it('follows Date under fake timers of another kind', async () => {
     let now = 0;
     sinon.stub(Date, 'now').callsFake(() => now);
-    sinon.stub(globalThis, 'setTimeout').returns(0);
+    globalThis.setTimeout = () => 0;
     const { task, timeLeft } = limited(100);
     now = 30;
     expect(timeLeft()).to.equal(70);
@@ -69,7 +74,7 @@ describe('a duration', () => {
   });
 
   it('stays on the clock that it began on, and is cleared there', async () => {
-    const cleared = sinon.spy(globalThis, 'clearTimeout');
+    const cleared = (globalThis.clearTimeout = sinon.spy(clearTimeout));
     const early = limited(LONG);
     const clock = fakeTimers();
     const late = limited(LONG);
