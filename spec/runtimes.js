@@ -5,6 +5,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundleSpecs, specFiles } from './support/bundle.js';
 import { launchChromium } from './support/chromium.js';
+import { runInFirefox } from './support/firefox.js';
 import { ROOT } from './support/process.js';
 import { TOOLS } from './support/tools.js';
 
@@ -73,13 +74,20 @@ execFileSync(RUNTIMES['Node 24'][0], ['node_modules/mocha/bin/mocha.js', ...node
   stdio: 'inherit',
 });
 
+const scripts = [
+  { path: join(ROOT, 'node_modules/mocha/mocha.js') },
+  { content: 'mocha.setup("bdd")' },
+  { path: join(OUT, 'specs.cjs') },
+];
+
 const browser = await launchChromium();
 try {
   const page = await browser.newPage();
-  await page.addScriptTag({ path: join(ROOT, 'node_modules/mocha/mocha.js') });
-  await page.evaluate('void mocha.setup("bdd")');
-  await page.addScriptTag({ path: join(OUT, 'specs.cjs') });
+  for (const script of scripts) await page.addScriptTag(script);
   report(`Chromium ${browser.version()}`, await page.evaluate(`new Promise(done => (${collect})(mocha, done))`));
 } finally {
   await browser.close();
 }
+
+const firefox = await runInFirefox([...scripts, { content: `(${collect})(mocha, report)` }]);
+report(`Firefox ${firefox.version}`, firefox.result);

@@ -92,7 +92,7 @@ export interface Settings {
   onError?: (error: unknown) => void;
   /** Gets warnings about likely mistakes. By default `console.warn`. */
   onWarning?: (message: string) => void;
-  /** How long tasks run before the event loop gets a turn. By default 5. */
+  /** How long tasks run before the event loop gets a turn. By default 5. Fake timers and Workers count steps. */
   sliceMs?: number;
 }
 
