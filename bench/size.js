@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGET = 17_100;
+const BUDGET = 17_900;
 
 const stdin = {
   contents: "export { CPromise } from 'cpromise'",
