@@ -13,9 +13,7 @@ const requests = new Set<WorkerRequest>();
 let newest: WorkerRequest | undefined;
 let allBeats = 0;
 
-/**
- * A request, for as long as it has tasks of a helper. One request may have several of these.
- */
+/** A request, for as long as it has tasks of a helper. One request may have several of these. */
 export class WorkerRequest {
   /** The host has no name for a request, but refuses to read a signal in any other. */
   #signal = new AbortController().signal;
@@ -93,9 +91,7 @@ export class WorkerRequest {
   }
 }
 
-/**
- * On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task.
- */
+/** On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task. */
 export function requestOf(scope: TaskScope, onLost?: () => void): WorkerRequest | undefined {
   if (!isWorkerd) return;
   try {
@@ -108,9 +104,7 @@ export function requestOf(scope: TaskScope, onLost?: () => void): WorkerRequest 
   return newest;
 }
 
-/**
- * Calls `fn` at once, unless it has to go to another request first.
- */
+/** Calls `fn` at once, unless it has to go to another request first. */
 export function inRequest(request: WorkerRequest | undefined, fn: () => void): void {
   if (request?.isElsewhere) request.post(fn);
   else fn();
