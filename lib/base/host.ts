@@ -29,6 +29,18 @@ export function nodeModule<N extends keyof NodeModules>(name: N): NodeModules[N]
 }
 
 const AsyncResource = nodeModule('async_hooks')?.AsyncResource;
+const TaskContext =
+  AsyncResource &&
+  class extends AsyncResource {
+    constructor() {
+      super('CPromise', triggerAsyncId);
+    }
+
+    /** Tools that look for open handles, as Jest does, would otherwise take it for one. */
+    hasRef(): boolean {
+      return false;
+    }
+  };
 const resolved = (async () => {})();
 
 // `AsyncLocalStorage` has no use for a trigger id, and looking one up costs a twelfth of a short task.
@@ -56,5 +68,5 @@ export function nextMicrotask(callback: () => void): void {
 
 /** The caller's async context, on hosts that have one. */
 export function captureContext(): Context | null {
-  return AsyncResource ? new AsyncResource('CPromise', triggerAsyncId) : null;
+  return TaskContext ? new TaskContext() : null;
 }

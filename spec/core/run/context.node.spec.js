@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { CPromise, expect, idle, log, never, take } from '../../support/index.js';
 
 describe('AsyncLocalStorage', () => {
@@ -105,5 +105,19 @@ describe('AsyncLocalStorage', () => {
       };
     });
     expect(await task).to.equal('parent');
+  });
+});
+
+describe('the async context of a task', () => {
+  it("tells Jest's search for open handles that it keeps nothing alive", async () => {
+    const resources = [];
+    const hook = createHook({ init: (id, type, trigger, resource) => type === 'CPromise' && resources.push(resource) });
+    hook.enable();
+    const task = CPromise.from(function* () {
+      yield never();
+    });
+    hook.disable();
+    expect(resources.map(resource => resource.hasRef())).to.eql([false]);
+    await task.cancelAndWait();
   });
 });
