@@ -3,7 +3,7 @@ import { check } from '../../base/check.js';
 import { realSetTimeout, unfaked } from '../../base/clock.js';
 import { CPromise, type Steps, TimeoutError } from '../../index.js';
 import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exec-options.js';
-import { tieToProgram } from './orphans.js';
+import { type Tie, tieToProgram } from './orphans.js';
 import { collectOutput, noteOutput } from './output.js';
 import { Family, stopFamily } from './processes.js';
 
@@ -74,6 +74,8 @@ export function exec(
 
   return CPromise.from(
     function* ({ defer, onCancel }) {
+      const tie: Tie = {};
+      defer(tieToProgram(tie));
       const child = spawn(file, args, spawnOptions);
       const closed = new Promise(resolve => child.on('close', resolve));
       const { promise: succeeded, resolve, reject } = CPromise.withResolvers();
@@ -101,8 +103,7 @@ export function exec(
       onCancel(reason => (stoppedBy = reason));
 
       if (child.pid) {
-        const family = new Family(child, killAfter);
-        defer(tieToProgram(family));
+        const family = (tie.family = new Family(child, killAfter));
         defer(function* () {
           if (!stoppedBy && !succeeded.isRejected) return;
           yield* stop(child, family, closed);

@@ -5,30 +5,39 @@ import { onUnclaimedSignal } from './unclaimed.js';
 const FATAL_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const PATIENCE_MS = 500;
 
-const running = new Set<Family>();
+/** The place of a family, which is taken before its first process starts: a signal may come right then. */
+export interface Tie {
+  family?: Family;
+}
+
+const ties = new Set<Tie>();
 let releaseSignals: () => void;
 
+function running(): Family[] {
+  return [...ties].flatMap(tie => tie.family ?? []);
+}
+
 function onExit(): void {
-  stopFamiliesNow(running, 0);
+  stopFamiliesNow(running(), 0);
 }
 
 function onFatalSignal(signal: NodeJS.Signals): void {
-  stopFamiliesNow(running, PATIENCE_MS);
-  running.forEach(untie);
+  stopFamiliesNow(running(), PATIENCE_MS);
+  ties.forEach(untie);
   process.kill(process.pid, signal);
 }
 
-function untie(family: Family): void {
-  if (!running.delete(family) || running.size) return;
+function untie(tie: Tie): void {
+  if (!ties.delete(tie) || ties.size) return;
   process.off('exit', onExit);
   releaseSignals();
 }
 
-/** Has `family` stopped if the program ends, until the function that it gives is called. */
-export function tieToProgram(family: Family): () => void {
-  if (running.add(family).size === 1) {
+/** Has the family of `tie` stopped if the program ends, until the function that it gives is called. */
+export function tieToProgram(tie: Tie): () => void {
+  if (ties.add(tie).size === 1) {
     process.on('exit', onExit);
     releaseSignals = onUnclaimedSignal(FATAL_SIGNALS, onFatalSignal, { yields: true });
   }
-  return () => untie(family);
+  return () => untie(tie);
 }

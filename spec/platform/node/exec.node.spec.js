@@ -44,6 +44,19 @@ describe('exec', () => {
     expect((await failure(exec(join(folder, 'absent')))).code).to.equal('ENOENT');
   });
 
+  it('takes a process along at a signal that comes just as it has started', async () => {
+    const { result } = startProgram(`const { spawn } = child_process;
+      child_process.spawn = (...args) => {
+        const child = spawn(...args);
+        fs.writeSync(1, String(child.pid));
+        process.kill(process.pid, 'SIGINT');
+        return child;
+      };
+      exec(process.execPath, ['-e', 'setTimeout(() => {}, 50000)']);`);
+    const { code, stdout } = await result;
+    expect([code, Number(stdout) > 0, isAlive(Number(stdout))]).to.eql(['SIGINT', true, false]);
+  });
+
   it('stops a process under a clock that was faked before the load, and leaves nothing on it', async () => {
     const { result } = startScript(`import sinon from 'sinon';
       const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'setImmediate', 'queueMicrotask', 'Date'] });
