@@ -84,8 +84,8 @@ export async function stopFamily(family: Family): Promise<void> {
 }
 
 /** Stops families while nothing else runs, for a program that is ending. They get at most `patience` ms to comply. */
-export function stopFamiliesNow(families: Iterable<Family>, patience: number): void {
-  let left = [...families];
+export function stopFamiliesNow(families: Family[], patience: number): void {
+  let left = families;
   for (const end = realTime() + patience; left.length && realTime() < end;) {
     const census = takeCensus();
     left = left.filter(family => family.press(census));
