@@ -8,28 +8,24 @@ import {
   checkOptionalFunction,
   optionsOf,
 } from '../base/check.js';
-import { E_REASON_TIMEOUT } from '../base/errors.js';
 import { checkWork } from '../base/kinds.js';
-import type { Steps } from '../base/types.js';
 import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
 import { Flag } from '../core/state/flags.js';
 import { type Edge, ensureRareState, HELPER, type Node } from '../core/state/node.js';
+import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
 import { afterCount } from '../core/watch/hooks.js';
 import { createGroup, Gathering, type Policy } from './gathering.js';
 import { connect, createEdge, startInput } from './inputs.js';
-import { abandonSource, leaveSource } from './leave-source.js';
-import { checkSource, openSource, sizeOfGrowing } from './source.js';
+import { type Consumer, readSource } from './read-source.js';
+import { checkSource, sizeOfGrowing } from './source.js';
 import type { PoolOptions } from './types.js';
 
 type Sized = { length?: number; size?: number };
-
-// With no limit, nothing else would make the feeder pass a checkpoint.
-const STARTS_PER_CHECKPOINT = 1024;
 
 /** Runs a combinator over `source`, with the options of `all`. */
 export function pool(policy: Policy, source: unknown, options: PoolOptions | undefined): Node {
@@ -66,10 +62,6 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
   }
 
-  function isDoomed(): boolean {
-    return !!(node.flags & Flag.Uncancelable) || (policy.stopsOnError && gathering.hasFailingInput);
-  }
-
   /** Whether a collection has been read to its end for now. Running items may add to it, and an iterator ends for good. */
   function isExhaustedAt(index: number): boolean {
     const size = sizeOfGrowing(source);
@@ -79,36 +71,20 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     return index === largestSize;
   }
 
-  function* pull(this: unknown): Steps {
-    const reader = openSource(isFunction ? source.call(this, this) : source);
-    let state: 'open' | 'pulling' | 'done' = 'open';
-    let reading: unknown;
-    try {
-      for (let index = 0; ; index++) {
-        // The feeder's own edge is one of the open ones.
-        while (gathering.open > (isExhaustedAt(index) ? 1 : concurrency) || isDoomed()) yield (place = createPending());
-        state = 'pulling';
-        reading = reader.next();
-        const { done, value } = (reader.isAsync ? yield reading : reading) as IteratorResult<unknown>;
-        state = done ? 'done' : 'open';
-        if (done) return;
-        while (isDoomed()) yield (place = createPending());
-        add(
-          index,
-          mapper ? callAsTask(withOwner(node, createTask), mapper, undefined, [value, index]) : startInput(node, value),
-          value,
-        );
-        if (index % STARTS_PER_CHECKPOINT === STARTS_PER_CHECKPOINT - 1) yield;
-      }
-    } finally {
-      if (state === 'open') yield leaveSource(reader, node.reason?.code === E_REASON_TIMEOUT);
-      else if (state === 'pulling' && node.flags & Flag.Uncancelable) abandonSource(reader, reading);
-    }
-  }
-
+  const consumer: Consumer = {
+    // The feeder's own edge is one of the open ones.
+    lackOfRoom: index => gathering.open > (isExhaustedAt(index) ? 1 : concurrency) && (place = createPending()),
+    isDoomed: () => !!(node.flags & Flag.Uncancelable) || (policy.stopsOnError && gathering.hasFailingInput),
+    take(item, index) {
+      const input = mapper
+        ? callAsTask(withOwner(node, createTask), mapper, undefined, [item, index])
+        : startInput(node, item);
+      add(index, input, item);
+    },
+  };
   const feeder = withOwner(node, createTask);
-  Object.assign(ensureRareState(feeder), { label: 'source', readsSource: true });
+  ensureRareState(feeder).label = 'source';
   add(HELPER, feeder);
-  callAsTask(feeder, pull, undefined, []);
+  callAsTask(feeder, readSource as AnyFunction, undefined, [source, scopeOf(feeder), consumer]);
   return node;
 }

@@ -1,0 +1,46 @@
+// The one loop that reads a source, and closes it when it is left early.
+import { E_REASON_TIMEOUT } from '../base/errors.js';
+import type { Steps, TaskScope } from '../base/types.js';
+import { ensureRareState } from '../core/state/node.js';
+import type { Scope } from '../core/state/scope.js';
+import { createPending } from '../core/surface/create.js';
+import { abandonSource, leaveSource } from './leave-source.js';
+import { openSource } from './source.js';
+
+/** Where the items of a source go. */
+export interface Consumer {
+  /** What to wait for, unless there is room for the item of this index. It is asked again after that. */
+  lackOfRoom(index: number): unknown;
+  /** Whether it will take no more items, and is about to cancel the reading. */
+  isDoomed?: () => boolean;
+  take(item: unknown, index: number): void;
+}
+
+// While there is room, nothing else would make the loop pass a checkpoint.
+const ITEMS_PER_CHECKPOINT = 1024;
+
+/** The body of the task of `scope`: hands the items of `source` to a consumer, as it has room for them. */
+export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isDoomed, take }: Consumer): Steps<void> {
+  const { node } = scope as object as Scope;
+  ensureRareState(node).readsSource = true;
+  const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source);
+  let state: 'open' | 'pulling' | 'done' = 'open';
+  let reading: unknown;
+  try {
+    for (let index = 0; ; index++) {
+      for (let room; (room = lackOfRoom(index));) yield room;
+      if (isDoomed?.()) yield createPending();
+      state = 'pulling';
+      reading = reader.next();
+      const { done, value } = (reader.isAsync ? yield reading : reading) as IteratorResult<unknown>;
+      state = done ? 'done' : 'open';
+      if (done) return;
+      if (isDoomed?.()) yield createPending();
+      take(value, index);
+      if (index % ITEMS_PER_CHECKPOINT === ITEMS_PER_CHECKPOINT - 1) yield;
+    }
+  } finally {
+    if (state === 'open') yield leaveSource(reader, node.reason?.code === E_REASON_TIMEOUT);
+    else if (state === 'pulling' && node.reason) abandonSource(reader, reading);
+  }
+}
