@@ -32,6 +32,52 @@ describe('limiter', () => {
     expect([log, run.active, run.queued]).to.eql([['a@0', 'b@0', 'c@10', 'd@20'], 0, 0]);
   });
 
+  it('starts more jobs when it is widened, and lets the running ones end when it is narrowed', async () => {
+    const run = limiter({ concurrency: 1 });
+    const jobs = [job('a'), job('b', 20), job('c', 30), job('d'), job('e')].map(run);
+    run.concurrency = 3;
+    await tick(1);
+    run.concurrency = 1;
+    expect([run.concurrency, run.active, run.queued]).to.eql([1, 3, 2]);
+    await finish(CPromise.all(jobs));
+    expect(log).to.eql(['a@0', 'b@0', 'c@0', 'd@30', 'e@40']);
+  });
+
+  it('refuses a bad concurrency, and keeps the one that it had', () => {
+    const run = limiter();
+    for (const bad of [0, 1.5, NaN, '2', undefined])
+      expect(() => (run.concurrency = bad)).to.throw(TypeError, /^concurrency must be/);
+    expect(run.concurrency).to.equal(Infinity);
+  });
+
+  it('holds its queue while it is paused, and not the running jobs', async () => {
+    const run = limiter({ concurrency: 2, maxQueued: 2 });
+    const { pause, resume } = run;
+    const running = run(job('a'));
+    expect([resume(), pause(), pause()]).to.eql([false, true, false]);
+    const [dropped, held] = [run(job('b')), run(job('c'))];
+    expect(await failure(run(job('d')))).to.be.instanceOf(QueueFullError);
+    run.concurrency = 3;
+    dropped.cancel();
+    await tick(50);
+    expect([await running, run.active, run.queued]).to.eql(['a', 0, 1]);
+    expect([resume(), resume()]).to.eql([true, false]);
+    await finish(held);
+    expect([log, warnings]).to.eql([['a@0', 'c@50'], []]);
+  });
+
+  it('keeps its rate through a pause, with no timer meanwhile', async () => {
+    const run = limiter({ rate: 1, per: 100 });
+    const jobs = [job('a'), job('b'), job('c')].map(run);
+    await tick(20);
+    run.pause();
+    expect(clock.countTimers()).to.equal(0);
+    await tick(300);
+    run.resume();
+    await finish(CPromise.all(jobs));
+    expect(log).to.eql(['a@0', 'b@320', 'c@420']);
+  });
+
   it('does not let a new job overtake one that has just been given its turn', async () => {
     const run = limiter({ concurrency: 2 });
     const first = [run(job('a')), run(job('b')), run(job('c'))];
