@@ -64,7 +64,9 @@ export function connect(edge: Edge, source: Node | undefined, value?: unknown): 
 /** An earlier input that is a settled native promise needs a microtask to say so, and must still come first. */
 function connectAfterNatives(edge: Edge, settled: Node | undefined, value: unknown): void {
   if (settled) hold(edge, settled);
-  nextMicrotask(() => wake(edge, (settled?.flags ?? 0) & Flag.Rejected, settled ? settled.value : value));
+  nextMicrotask(() => {
+    if (!(edge.flags & Flag.Left)) wake(edge, (settled?.flags ?? 0) & Flag.Rejected, settled ? settled.value : value);
+  });
 }
 
 /** Refuses an array that holds itself, however deep down. */
