@@ -1,6 +1,7 @@
 // The ways to make a CPromise.
 import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
-import { checkWork, isGeneratorFunction } from '../../base/kinds.js';
+import { noop } from '../../base/host.js';
+import { checkWork, isGeneratorFunction, isObject } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
 import { resolversOf, resolveWith } from '../run/resolution.js';
 import { callAsTask, createTask, startWork } from '../run/start.js';
@@ -62,6 +63,12 @@ export function tryCall(fn: unknown, ...args: unknown[]): Node {
 
 /** `CPromise.resolve` */
 export function resolve(given?: unknown): Node {
+  if (!isObject(given)) {
+    // It is never pending, so it needs no owner.
+    const fulfilled = new Node(Flag.Ended | Flag.Fulfilled, noop);
+    fulfilled.value = given;
+    return fulfilled;
+  }
   const value = converted(given);
   if (value instanceof Node || isGeneratorFunction(value)) return from(value);
   const node = createPending();
