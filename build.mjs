@@ -134,7 +134,8 @@ await Promise.all([
       contents: `export * from './index.js';
         export { cpFetch } from './platform/fetch/index.js';
         import { keepName } from './base/class-name.js';
-        import { QueueFullError } from './index.js';
+        import { ChannelClosedError, QueueFullError } from './index.js';
+        keepName(ChannelClosedError, 'ChannelClosedError');
         keepName(QueueFullError, 'QueueFullError');`,
       resolveDir: 'lib',
     },

@@ -4,7 +4,7 @@ import tseslint from 'typescript-eslint';
 
 // From the bottom up. docs/architecture.md says what each folder holds.
 const CORE = ['state', 'watch', 'tree', 'stop', 'settle', 'run', 'surface'];
-const LAYERS = ['base', ...CORE, 'combinators', 'flow'];
+const LAYERS = ['base', ...CORE, 'combinators', 'flow', 'streams'];
 const ENTRIES = ['compat', 'platform/fetch', 'platform/node', 'platform/react'];
 
 const intoFolders = folders => `^\\..*/(${folders.join('|')})/`;
@@ -15,6 +15,13 @@ const PUBLIC_SURFACE = {
     except([
       'surface/index',
       'combinators/index',
+      'surface/member',
+      'surface/reads',
+      'surface/spawn-defer',
+      'state/user-code',
+      'combinators/leave-source',
+      'combinators/read-source',
+      'combinators/source',
       'combinators/types',
       'stop/replace',
       'tree/commit-stage',
@@ -36,7 +43,7 @@ const STATELESS = {
       'base/wrapped',
       'tree/tether',
       'watch/turn-due',
-    ]) + intoFolders(['base', 'core', 'combinators', 'flow']),
+    ]) + intoFolders(['base', 'core', 'combinators', 'flow', 'streams']),
   message: 'An entry imports the main entry, and only modules without state beside it.',
 };
 

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGET = 17_900;
+const BUDGET = 18_100;
 
 const stdin = {
   contents: "export { CPromise } from 'cpromise'",

@@ -70,3 +70,7 @@ export function nextMicrotask(callback: () => void): void {
 export function captureContext(): Context | null {
   return TaskContext ? new TaskContext() : null;
 }
+
+/** `Symbol.asyncDispose`, or what transpilers use on a host that lacks it. */
+export const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
+  Symbol.asyncDispose ?? (Symbol.for('Symbol.asyncDispose') as never);

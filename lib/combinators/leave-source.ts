@@ -1,4 +1,5 @@
 // How long the close of a source is waited for, and where its error goes.
+import { type CanceledError, E_REASON_TIMEOUT } from '../base/errors.js';
 import { NativePromise, noop } from '../base/host.js';
 import { Flag } from '../core/state/flags.js';
 import { ensureRareState, type Node } from '../core/state/node.js';
@@ -6,7 +7,7 @@ import { clearTimer, startTimer } from '../core/state/timer.js';
 import { reportError } from '../core/state/user-code.js';
 import { withResolvers } from '../core/surface/create.js';
 import { shield } from '../core/surface/protect.js';
-import type { Reader } from './source.js';
+import { openSource, type Reader } from './source.js';
 
 const STREAM_CLOSE_MS = 250;
 
@@ -24,8 +25,14 @@ function waitAWhile(closing: unknown, ms: number): Node {
  * Closes a source between two reads, and gives the shield to wait for. An iterator's cleanup is waited for like any
  * other. A stream's close may never end, so it gets a moment, and after a timeout only until the next timer tick.
  */
-export function leaveSource(reader: Reader, isTimeout: boolean): Node {
-  return shield(() => (reader.isStream ? waitAWhile(reader.close(), isTimeout ? 0 : STREAM_CLOSE_MS) : reader.close()));
+export function leaveSource(reader: Reader, reason: CanceledError | undefined): Node {
+  const ms = reason?.code === E_REASON_TIMEOUT ? 0 : STREAM_CLOSE_MS;
+  return shield(() => (reader.isStream ? waitAWhile(reader.close(), ms) : reader.close(reason)));
+}
+
+/** Closes a source that was never read. A generator function has nothing to close before its call. */
+export function leaveUnread(source: object, reason: CanceledError): Node | undefined {
+  return typeof source === 'function' ? undefined : leaveSource(openSource(source), reason);
 }
 
 /** Closes a source in the middle of a read, which is not waited for. The close counts once that read has ended. */

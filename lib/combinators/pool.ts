@@ -22,13 +22,19 @@ import { afterCount } from '../core/watch/hooks.js';
 import { createGroup, Gathering, type Policy } from './gathering.js';
 import { connect, createEdge, startInput } from './inputs.js';
 import { type Consumer, readSource } from './read-source.js';
-import { checkSource, sizeOfGrowing } from './source.js';
+import { checkSource, sizeOf, sizeOfGrowing } from './source.js';
 import type { PoolOptions } from './types.js';
 
-type Sized = { length?: number; size?: number };
+/** Gets the result of an item, which keeps its place until the `CPromise` that this gives has fulfilled. */
+export type ResultHandler = (result: unknown, index: number) => object;
 
 /** Runs a combinator over `source`, with the options of `all`. */
-export function pool(policy: Policy, source: unknown, options: PoolOptions | undefined): Node {
+export function pool(
+  policy: Policy,
+  source: unknown,
+  options: PoolOptions | undefined,
+  onResult?: ResultHandler,
+): Node {
   const {
     concurrency = Infinity,
     mapper,
@@ -41,7 +47,6 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   checkOptional(ignoreResults, 'ignoreResults', 'boolean');
   checkGrace(grace);
   checkSource(source);
-  const isFunction = typeof source === 'function';
 
   const edges = new Set<Edge>();
   const gathering = new Gathering(policy, edges, ignoreResults ? undefined : []);
@@ -49,10 +54,11 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   if (grace !== undefined) setGrace(node, grace);
   let place: Node | undefined;
   let largestSize = 0;
-  afterCount(node, isFunction ? undefined : ((source as Sized).length ?? (source as Sized).size));
+  afterCount(node, sizeOf(source));
   gathering.onInputDone = edge => {
     edges.delete(edge);
-    if (place && !(place.flags & Flag.Uncancelable)) resolveWith(place, undefined);
+    if (onResult && edge.index !== HELPER) add(HELPER, onResult(edge.value, edge.index) as Node);
+    else if (place && !(place.flags & Flag.Uncancelable)) resolveWith(place, undefined);
   };
 
   function add(index: number, input: Node | undefined, value?: unknown): void {

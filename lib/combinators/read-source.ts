@@ -1,5 +1,4 @@
 // The one loop that reads a source, and closes it when it is left early.
-import { E_REASON_TIMEOUT } from '../base/errors.js';
 import type { Steps, TaskScope } from '../base/types.js';
 import { ensureRareState } from '../core/state/node.js';
 import type { Scope } from '../core/state/scope.js';
@@ -23,14 +22,14 @@ const ITEMS_PER_CHECKPOINT = 1024;
 export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isDoomed, take }: Consumer): Steps<void> {
   const { node } = scope as object as Scope;
   ensureRareState(node).readsSource = true;
-  const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source);
+  const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
   let state: 'open' | 'pulling' | 'done' = 'open';
   let reading: unknown;
   try {
     for (let index = 0; ; index++) {
       for (let room; (room = lackOfRoom(index));) yield room;
       if (isDoomed?.()) yield createPending();
-      state = 'pulling';
+      if (!reader.isLossless) state = 'pulling';
       reading = reader.next();
       const { done, value } = (reader.isAsync ? yield reading : reading) as IteratorResult<unknown>;
       state = done ? 'done' : 'open';
@@ -40,7 +39,7 @@ export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isD
       if (index % ITEMS_PER_CHECKPOINT === ITEMS_PER_CHECKPOINT - 1) yield;
     }
   } finally {
-    if (state === 'open') yield leaveSource(reader, node.reason?.code === E_REASON_TIMEOUT);
+    if (state === 'open') yield leaveSource(reader, node.reason ?? undefined);
     else if (state === 'pulling' && node.reason) abandonSource(reader, reading);
   }
 }

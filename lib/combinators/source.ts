@@ -1,5 +1,6 @@
 // One way to read a source of items, and to close it when it is left early.
 import { check } from '../base/check.js';
+import type { CanceledError } from '../base/errors.js';
 import { noop } from '../base/host.js';
 import { tagOf } from '../base/kinds.js';
 import { Node } from '../core/state/node.js';
@@ -9,9 +10,19 @@ export interface Reader {
   isAsync: boolean;
   /** Whether it is a stream, whose close may wait for others than its reader, as one branch of a `tee` does. */
   isStream: boolean;
+  /** Whether its reads can be canceled, and have then taken nothing. It is never in the middle of one when it is left. */
+  isLossless?: boolean;
   next(): unknown;
   /** Leaves the source. A stream stops at once, even in a read that has stalled. */
-  close(): unknown;
+  close(reason?: CanceledError): unknown;
+}
+
+/** The method by which a source of our own gives its reader, whose reads take nothing once `isDoomed`. */
+export const OPEN_READER = /* @__PURE__ */ Symbol();
+
+/** A channel, or a stream of ours. */
+export interface OwnSource<R extends Reader = Reader> {
+  [OPEN_READER](isDoomed?: () => boolean): R;
 }
 
 interface NodeStream extends AsyncIterable<unknown> {
@@ -22,7 +33,7 @@ interface NodeStream extends AsyncIterable<unknown> {
   on?(event: string, listener: (error?: Error) => void): unknown;
 }
 
-type AnySource = Partial<Iterable<unknown> & NodeStream & ReadableStream<unknown>> | undefined;
+type AnySource = Partial<Iterable<unknown> & NodeStream & ReadableStream<unknown> & OwnSource> | undefined;
 
 /** Whether `source` has to be pulled over time, and cannot be listed at once. */
 export function isPulled(source: unknown): boolean {
@@ -98,12 +109,19 @@ function readNodeStream(stream: NodeStream): Reader {
 }
 
 /** Starts to read `source`. */
-export function openSource(source: NonNullable<AnySource>): Reader {
+export function openSource(source: NonNullable<AnySource>, isDoomed?: () => boolean): Reader {
+  if (source[OPEN_READER]) return source[OPEN_READER](isDoomed);
   if (source.getReader) return readWebStream(source as ReadableStream<unknown>);
   const isAsync = !!source[Symbol.asyncIterator];
   if (isAsync && source.destroy) return readNodeStream(source as NodeStream);
   const iterator = isAsync ? source[Symbol.asyncIterator]!() : source[Symbol.iterator]!();
   return { isAsync, isStream: false, next: () => iterator.next(), close: () => iterator.return?.() };
+}
+
+/** How many items a source says that it has. The `size` of a channel is only what is inside for now. */
+export function sizeOf(source: unknown): number | undefined {
+  const { length, size, [OPEN_READER]: isOwn } = source as { length?: number; size?: number } & Partial<OwnSource>;
+  return typeof source === 'function' || isOwn ? undefined : (length ?? size);
 }
 
 /** How many items there are in a collection that may grow while it is read. */

@@ -1,5 +1,5 @@
 import { type Clock, timerClock } from '../base/clock.js';
-import { Queue } from './queue.js';
+import { Queue } from '../base/queue.js';
 
 /** Keeps starts to `rate` in any `per` milliseconds. */
 export class RateWindow {

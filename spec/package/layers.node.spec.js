@@ -24,6 +24,8 @@ describe('the order of the folders', () => {
     ['combinators', '../core/surface/create.js', '../flow/retry.js'],
     ['flow', '../core/surface/index.js', '../core/state/node.js'],
     ['flow', '../combinators/index.js', '../platform/node/index.js'],
+    ['flow', './once.js', '../streams/channel.js'],
+    ['streams', '../core/surface/reads.js', '../core/run/hand-off.js'],
     ['.', './flow/retry.js', './compat/token.js'],
     ['platform/node', '../../index.js', '../fetch/index.js'],
     ['platform/fetch', '../../core/tree/tether.js', '../../core/stop/cancel.js'],

@@ -39,6 +39,13 @@ export const failure = promise =>
     error => error,
   );
 
+/** All the items of an async iterable. */
+export async function toArray(source) {
+  const items = [];
+  for await (const item of source) items.push(item);
+  return items;
+}
+
 export let clock;
 
 /** Runs the specs of the enclosing `describe` on a fake clock, and checks that each leaves no timer. */

@@ -1,8 +1,8 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
-import { isWorkerd, nextMicrotask } from '../../base/host.js';
+import { isWorkerd, nextMicrotask, noop } from '../../base/host.js';
 import { Flag, markDequeued, markQueued } from './flags.js';
 import { remindOfTurn } from './loop-turn.js';
-import { ensureRareState, type Node, type Waiter } from './node.js';
+import { ensureRareState, Node, type Waiter } from './node.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
 
 // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
@@ -18,8 +18,27 @@ let awaitsSlice = false;
 
 function putFirst(head: Waiter, tail: Waiter): void {
   tail.nextWaiter = first;
+  if (first) first.prevWaiter = tail;
+  else last = tail;
   first = head;
-  last ??= tail;
+}
+
+/** Takes a waiter out of the queue, wherever it stands. */
+function remove(waiter: Waiter): void {
+  const { prevWaiter, nextWaiter } = waiter;
+  if (prevWaiter) prevWaiter.nextWaiter = nextWaiter;
+  else first = nextWaiter;
+  if (nextWaiter) nextWaiter.prevWaiter = prevWaiter;
+  else last = prevWaiter;
+  waiter.prevWaiter = waiter.nextWaiter = null;
+  markDequeued(waiter);
+}
+
+function giveTurn(waiter: Node): void {
+  const { flags } = waiter;
+  if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
+  else if (flags & (Flag.Edge | Flag.Ended) || !waiter.context) waiter.onTurn(waiter);
+  else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
 }
 
 function drainInNextSlice(): void {
@@ -28,7 +47,10 @@ function drainInNextSlice(): void {
     return onNextSlice(drain);
   }
   // These waiters belong to the running request. They leave the queue, so that no other runs them or waits behind them.
-  const [head, tail] = [first!, last!];
+  // They go between two markers, since any of them may be run out of turn meanwhile.
+  const [head, tail] = [new Node(Flag.Queued, noop), new Node(0, noop)];
+  putFirst(head, head);
+  enqueue(tail);
   first = last = null;
   isBusy = false;
   onNextSlice(() => {
@@ -50,14 +72,8 @@ function drain(): void {
     if (!turnsLeft--) return nextMicrotask(drain);
     if (isSliceOver()) return drainInNextSlice();
     const waiter = first as Node;
-    first = waiter.nextWaiter;
-    if (!first) last = null;
-    waiter.nextWaiter = null;
-    markDequeued(waiter);
-    const { flags } = waiter;
-    if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
-    else if (flags & (Flag.Edge | Flag.Ended) || !waiter.context) waiter.onTurn(waiter);
-    else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
+    remove(waiter);
+    giveTurn(waiter);
   }
   isBusy = false;
 }
@@ -66,17 +82,26 @@ function drain(): void {
 export function enqueue(waiter: Waiter): void {
   if (waiter.flags & Flag.Queued) return;
   markQueued(waiter);
+  waiter.prevWaiter = last;
   if (last) last.nextWaiter = waiter;
   else first = waiter;
   last = waiter;
   drainSoon();
 }
 
-/** Gives the node whose turn it is another one. The native microtasks that are due come first, and no other waiter. */
-export function repeatTurnAfterMicrotasks(node: Node): void {
-  markQueued(node);
-  putFirst(node, node);
+/** Gives the waiter whose turn it is another one. The native microtasks that are due come first, and no other waiter. */
+export function repeatTurnAfterMicrotasks(waiter: Waiter): void {
+  markQueued(waiter);
+  putFirst(waiter, waiter);
   turnsLeft = 0;
+}
+
+/** From within a turn, gives a waiter its own at once, queued or not. Gives the first of the waiters that this has queued. */
+export function runOutOfTurn(waiter: Waiter): Waiter | null {
+  if (waiter.flags & Flag.Queued) remove(waiter);
+  const before = last;
+  giveTurn(waiter as Node);
+  return before ? before.nextWaiter : first;
 }
 
 /** Counts a step that `node` would take at once, and tells whether it must go through the queue instead. */

@@ -2,7 +2,7 @@
 import { type AnyFunction, check, checkDuration, checkFunction, checkWeight } from '../../base/check.js';
 import { keepName } from '../../base/class-name.js';
 import { E_REASON_DISPOSED } from '../../base/errors.js';
-import { NativePromise } from '../../base/host.js';
+import { ASYNC_DISPOSE, NativePromise } from '../../base/host.js';
 import { isCanceledError } from '../../base/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { addCatch, addFinally, addThen } from '../run/link.js';
@@ -95,7 +95,7 @@ const members = {
   cancelAndWait(reason: unknown) {
     return cancelAndWait(this, reason);
   },
-  [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]() {
+  [ASYNC_DISPOSE]() {
     return cancelAndWait(this, E_REASON_DISPOSED);
   },
   timeout(ms: number) {

@@ -52,7 +52,7 @@ function describeWait(node: Node): string | null {
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
   if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';
-  return node.rareState?.delay ? 'a timer' : 'a call of resolve or reject';
+  return node.rareState?.delay ? 'a timer' : node.origin ? 'an item' : 'a call of resolve or reject';
 }
 
 function snapshot(node: Node): TreeNode {

@@ -12,11 +12,23 @@ export class Queue<T> {
   size = 0;
 
   push(value: T): Entry<T> {
-    const entry = { value, previous: this.last, next: undefined };
+    return this.pushEntry({ value, previous: undefined, next: undefined });
+  }
+
+  /** Adds an entry that is in no queue. */
+  pushEntry(entry: Entry<T>): Entry<T> {
+    entry.previous = this.last;
     if (this.last) this.last.next = entry;
     else this.first = entry;
     this.size++;
     return (this.last = entry);
+  }
+
+  /** Takes out the first value. There must be one. */
+  shift(): T {
+    const entry = this.first!;
+    this.remove(entry);
+    return entry.value;
   }
 
   /** Takes out an entry that is in the queue. */

@@ -1,0 +1,63 @@
+import { checkCount, optionsOf } from '../base/check.js';
+import type { CPromise } from '../base/types.js';
+import { ChannelClosedError } from './closed.js';
+import { Mailbox } from './mailbox.js';
+import { sourceOf } from './reader.js';
+import type { CapacityOptions } from './types.js';
+
+/**
+ * A queue between tasks, first in first out. Iteration ends at the close, and leaving it early leaves the channel open.
+ * The methods can be destructured.
+ */
+export interface Channel<T> extends AsyncIterable<T> {
+  /** How many items are inside. Those of the sends that wait are not. */
+  readonly size: number;
+  /** Waits for room. A cancel before that withdraws the item; after that it stands. A thenable is a `TypeError`. */
+  readonly send: (item: T) => CPromise<void>;
+  /** Sends only if there is room now, inside or with a receiver that waits, and tells whether there was. */
+  readonly trySend: (item: T) => boolean;
+  /** Waits for an item. A read that is canceled, times out or loses a race has taken nothing. */
+  readonly receive: () => CPromise<T>;
+  /**
+   * Rejects all sends, waiting or new, with a `ChannelClosedError`. What is inside can still be read; then `receive`
+   * rejects with `error`, or else with the same. Only the first call counts.
+   */
+  readonly close: (error?: unknown) => void;
+}
+
+/**
+ * Makes a channel for any number of senders and receivers. With the default `capacity` of 0, a send waits for a receiver.
+ *
+ * @example
+ * const jobs = channel<Job>({ capacity: 16 });
+ * this.spawn(() => forEach(jobs, handle, { concurrency: 4 }));
+ * for (const job of backlog) yield* jobs.send(job);
+ * jobs.close();
+ */
+export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
+  const { capacity = 0 } = optionsOf(options);
+  checkCount(capacity, 'capacity', 0);
+  const mailbox = new Mailbox<T>(capacity);
+  const receiver = {
+    name: 'receive',
+    waiting: 0,
+    take(): T {
+      if (mailbox.hasItem) return mailbox.take();
+      const { failure, refusal } = mailbox.ending!;
+      throw failure ? failure.error : refusal();
+    },
+  };
+
+  const members: Omit<Channel<T>, 'size'> = {
+    send: item => mailbox.send(item),
+    trySend: item => mailbox.trySend(item),
+    receive: () => mailbox.reads.add(receiver, true),
+    close: error =>
+      mailbox.close({
+        failure: error === undefined ? undefined : { error },
+        refusal: () => new ChannelClosedError(undefined, error === undefined ? undefined : { cause: error }),
+      }),
+    ...sourceOf(mailbox, {}),
+  };
+  return Object.defineProperty(members, 'size', { get: () => mailbox.size, enumerable: true }) as Channel<T>;
+}
