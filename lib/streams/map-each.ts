@@ -1,0 +1,63 @@
+import { checkCount, checkFunction, checkOptional, optionsOf } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
+import { Queue } from '../base/queue.js';
+import type { CPromise, Returned, Steps } from '../base/types.js';
+import { forEachResult } from '../combinators/index.js';
+import { leaveUnread } from '../combinators/leave-source.js';
+import { checkSource } from '../combinators/source.js';
+import type { Mapper, Source } from '../combinators/types.js';
+import { Core } from '../core/surface/index.js';
+import { Mailbox } from './mailbox.js';
+import { producerOf } from './producer.js';
+import { streamOf } from './stream.js';
+import type { Stream } from './types.js';
+
+/** Options of `mapEach`. */
+export interface MapEachOptions {
+  /** How many items are running or waiting to be read. By default 1. */
+  concurrency?: number | undefined;
+  /** Whether the results keep the order of the source. By default they do. */
+  ordered?: boolean | undefined;
+}
+
+/**
+ * Makes a stream of the results of `fn` for each item of a source. It starts at the first read. The first failure stops
+ * the rest and the source. When the reader leaves, they are stopped too, and the items already pulled are dropped.
+ *
+ * @example
+ * yield* forEach(mapEach(urls, download, { concurrency: 4 }), page => index.add(page));
+ */
+export function mapEach<T, R>(source: Source<T>, fn: Mapper<T, Steps<R>>, options?: MapEachOptions): Stream<Awaited<R>>;
+export function mapEach<T, R>(source: Source<T>, fn: Mapper<T, R>, options?: MapEachOptions): Stream<Returned<R>>;
+export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: MapEachOptions): Stream<unknown> {
+  const { concurrency = 1, ordered = true } = optionsOf(options);
+  checkSource(source);
+  checkFunction(fn, 'fn');
+  checkWork(fn, 'fn');
+  checkCount(concurrency, 'concurrency', 1);
+  checkOptional(ordered, 'ordered', 'boolean');
+
+  const mailbox = new Mailbox(Infinity);
+  /** Each frees the place of one result. Only their number matters, so any will do for any result. */
+  const places = new Queue<() => void>();
+  const early = new Map<number, unknown>();
+  let nextIndex = 0;
+
+  function onResult(result: unknown, index: number): CPromise<void> {
+    const { promise, resolve } = Core.withResolvers();
+    places.push(resolve);
+    if (ordered && index !== nextIndex) early.set(index, result);
+    else {
+      mailbox.put(result);
+      for (; early.has(++nextIndex); early.delete(nextIndex)) mailbox.put(early.get(nextIndex));
+    }
+    return promise;
+  }
+
+  const producer = producerOf(mailbox, {
+    label: 'mapEach',
+    fill: () => forEachResult(source, { concurrency, mapper: fn }, onResult),
+    closeUnread: reason => leaveUnread(source, reason),
+  });
+  return streamOf(mailbox, { ...producer, afterTake: () => places.shift()() });
+}

@@ -1,0 +1,64 @@
+import { checkCount, optionsOf } from '../base/check.js';
+import { noop } from '../base/host.js';
+import { Core } from '../core/surface/index.js';
+import { listeningTo } from '../flow/events.js';
+import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
+import { QueueFullError } from '../flow/queue-full.js';
+import { type Failure, Mailbox } from './mailbox.js';
+import { reportUnreadFailure, streamOf } from './stream.js';
+import type { CapacityOptions, Stream } from './types.js';
+
+/**
+ * Makes a stream of the events of what `once` takes, from this call on. It ends with an emitter's `error`, or with a
+ * `QueueFullError` past `capacity` unread events (by default 10,000). The listeners go when the reader leaves, or when
+ * the task that calls this is canceled or fails.
+ *
+ * @example
+ * yield* forEach(on<[Buffer]>(socket, 'message'), ([message]) => handle(message));
+ */
+export function on<A extends unknown[] = unknown[]>(
+  target: EventEmitterLike,
+  event: string | symbol,
+  options?: CapacityOptions,
+): Stream<A>;
+export function on<E = Event>(target: EventTargetLike, event: string, options?: CapacityOptions): Stream<E>;
+export function on(target: unknown, event: string | symbol, options?: CapacityOptions): Stream<unknown> {
+  const { start, stop } = listeningTo(target, event);
+  const { capacity = 10_000 } = optionsOf(options);
+  checkCount(capacity, 'capacity', 0);
+  const mailbox = new Mailbox(capacity);
+  let leaveTree = noop;
+
+  function end(failure?: Failure): void {
+    if (mailbox.ending) return;
+    mailbox.close({ failure, refusal: noop });
+    leaveTree();
+    stop();
+  }
+
+  function onEvent(value: unknown): void {
+    if (mailbox.ending) return;
+    if (mailbox.hasRoom) return mailbox.put(value);
+    const error = new QueueFullError(`More than ${capacity} "${String(event)}" events are unread (see capacity)`);
+    // It is of no concern to a reader that leaves before it.
+    end({ error, isSeen: true });
+  }
+
+  start(onEvent, error => end({ error }));
+  if (!mailbox.ending) {
+    // It stands for the listeners in the tree of the running task.
+    void new Core<void>(
+      (resolve, _, { onCancel }) => {
+        leaveTree = resolve;
+        onCancel(() => end());
+      },
+      { label: `on ${String(event)}` },
+    );
+  }
+  return streamOf(mailbox, {
+    onLeave(reason) {
+      end();
+      reportUnreadFailure(mailbox, reason);
+    },
+  });
+}

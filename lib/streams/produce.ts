@@ -1,0 +1,32 @@
+import { checkCount, checkFunction, optionsOf } from '../base/check.js';
+import { checkWork } from '../base/kinds.js';
+import type { CPromise, Steps, TaskScope } from '../base/types.js';
+import { Mailbox } from './mailbox.js';
+import { producerOf } from './producer.js';
+import { streamOf } from './stream.js';
+import type { CapacityOptions, Stream } from './types.js';
+
+/** Gives an item to the reader of a stream, and waits for room. A thenable is a `TypeError`. */
+export type Emit<T> = (item: T) => CPromise<void>;
+
+/**
+ * Makes a stream of what a task emits. The task starts at the first read, and belongs to no other. When the reader
+ * leaves, even in a stalled read, it is canceled and waited for. Its failure comes out of the read.
+ *
+ * @example
+ * const rows = produce<Row>(function* (emit) {
+ *   const cursor = yield* this.use(() => db.openCursor(query));
+ *   for (let row; (row = yield* wait(cursor.read())); ) yield* emit(row);
+ * });
+ */
+export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => Steps, options?: CapacityOptions): Stream<T>;
+export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T>;
+export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T> {
+  const { capacity = 0 } = optionsOf(options);
+  checkFunction(fn, 'fn');
+  checkWork(fn, 'fn');
+  checkCount(capacity, 'capacity', 0);
+  const mailbox = new Mailbox<T>(capacity);
+  const emit: Emit<T> = item => mailbox.send(item);
+  return streamOf(mailbox, producerOf(mailbox, { label: fn.name || 'produce', fill: scope => fn.call(scope, emit) }));
+}

@@ -1,0 +1,23 @@
+import { isEcho } from '../base/echo.js';
+import type { CanceledError } from '../base/errors.js';
+import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { reportError } from '../core/state/user-code.js';
+import type { Mailbox } from './mailbox.js';
+import { MailboxReader, sourceOf, type Supplier } from './reader.js';
+import type { Stream } from './types.js';
+
+/** The stream of what `supplier` puts into `mailbox`. */
+export function streamOf<T>(mailbox: Mailbox<T>, supplier: Supplier): Stream<T> {
+  return {
+    ...sourceOf(mailbox, supplier),
+    [ASYNC_DISPOSE]: () => new MailboxReader(mailbox, supplier).close().then(noop),
+  };
+}
+
+/** Hands to `onError` a failure that was waiting behind the items of a reader that has now left. */
+export function reportUnreadFailure({ ending }: Mailbox<unknown>, reason: CanceledError | undefined): void {
+  const failure = ending?.failure;
+  if (!failure || failure.isSeen) return;
+  failure.isSeen = true;
+  if (!isEcho(failure.error, reason ?? null)) reportError(failure.error);
+}
