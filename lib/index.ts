@@ -46,6 +46,7 @@ export { QueueFullError } from './flow/queue-full.js';
 export type { RetryOptions } from './flow/retry.js';
 export { shared } from './flow/shared.js';
 export { someFirst, type SomeFirstOptions } from './flow/some-first.js';
+export { type TaskGroup, taskGroup, type TaskGroupOptions } from './flow/task-group.js';
 export { type Channel, channel } from './streams/channel.js';
 export { ChannelClosedError } from './streams/closed.js';
 export { iterate } from './streams/iterate.js';

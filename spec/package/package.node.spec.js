@@ -106,22 +106,31 @@ describe('the built package', () => {
       return (await build({ stdin, bundle: true, format: 'esm', write: false })).outputFiles[0].text;
     };
     const helpers = [
+      'channel',
       'currentScope',
       'exclusive',
       'forEach',
       'formatTree',
       'inspectTree',
+      'iterate',
       'lazy',
       'limiter',
+      'mapEach',
+      'on',
       'once',
       'poll',
+      'produce',
       'shared',
       'someFirst',
+      'taskGroup',
       'wait',
+      'ChannelClosedError',
       'QueueFullError',
     ];
-    const present = code => helpers.filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));
+    const parts = ['handOff', 'runOutOfTurn', 'Reads', 'Mailbox', 'MailboxReader', 'startMember', 'Queue'];
+    const present = code =>
+      [...helpers, ...parts].filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));
     expect(present(await bundle('CPromise'))).to.eql([]);
-    expect(present(await bundle(helpers))).to.eql(helpers);
+    expect(present(await bundle(helpers))).to.eql([...helpers, ...parts]);
   });
 });

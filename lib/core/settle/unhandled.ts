@@ -21,14 +21,15 @@ function isUnhandled({ holders, flags }: Node): boolean {
 }
 
 function report(node: Node): void {
-  const { flags, value } = node;
+  const { flags, value, rareState } = node;
   if (!isUnhandled(node)) return;
   markClaimed(node);
   if (isQuiet(value)) {
     if (flags & Flag.Task && !(flags & (Flag.Canceled | Flag.Combined))) {
       warn(node, 'ended with the cancel of other work, and nobody waits for it');
     }
-  } else if (flags & Flag.Combined) reportError(value);
+  } else if (rareState?.onUnhandled) rareState.onUnhandled(value);
+  else if (flags & Flag.Combined) reportError(value);
   else {
     const rejection = NativePromise.reject(value);
     ensureRareState(node).onWait = () => void rejection.catch(noop);

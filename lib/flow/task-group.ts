@@ -1,0 +1,127 @@
+import { checkDuration, checkOptionalFunction, graceOptionsOf, optionsOf } from '../base/check.js';
+import { E_REASON_DISPOSED } from '../base/errors.js';
+import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { isQuiet } from '../base/reasons.js';
+import type {
+  CPromise,
+  GraceOptions,
+  Options,
+  Resolvers,
+  Result,
+  Steps,
+  TaskFunction,
+  TaskScope,
+  Work,
+} from '../base/types.js';
+import { combinators } from '../combinators/index.js';
+import { bindHandler, reportError } from '../core/state/user-code.js';
+import { Core } from '../core/surface/index.js';
+import { type Membership, startMember } from '../core/surface/member.js';
+import { DeadlockWatch } from '../core/watch/deadlock.js';
+
+/** Options of `taskGroup`. The `grace` is that of each member that is given none. */
+export interface TaskGroupOptions extends GraceOptions {
+  /** Gets each failure of a member that nobody handles. By default it goes to the `onError` of `CPromise.configure`. */
+  onError?: ((error: unknown) => unknown) | undefined;
+}
+
+/** An owner for work that callbacks and methods start. The methods can be destructured. */
+export interface TaskGroup {
+  /** How many members are running or cleaning up. */
+  readonly size: number;
+  /** Starts a member, which belongs to the group and not to the caller. Refused work rejects with a cancel. */
+  readonly spawn: {
+    <T>(work: TaskFunction<T>, options?: Options): CPromise<Awaited<T>>;
+    <W extends Work>(work: W, options?: Options): CPromise<NoInfer<Result<W>>>;
+  };
+  /** Fulfills when the group is empty, members added meanwhile included. A member must not wait for it. */
+  readonly join: () => CPromise<void>;
+  /** Refuses new work, waits for at most `ms` milliseconds, cancels the rest, and waits for that. */
+  readonly drain: (ms: number) => CPromise<void>;
+  /** Refuses new work, cancels all members at once, and waits for that. */
+  [Symbol.asyncDispose](): CPromise<void>;
+}
+
+/**
+ * Makes an owner for work that callbacks and methods start. It belongs to no task; `use` or `await using` ties it to one.
+ *
+ * @example
+ * const requests = yield* this.use(() => taskGroup());
+ * this.defer(() => requests.drain(10_000));
+ * server.on('request', (request, response) => requests.spawn(() => forRequest(response, handle(request, response))));
+ */
+export function taskGroup(options?: TaskGroupOptions): TaskGroup {
+  const { onError = reportError } = optionsOf(options);
+  const graced = graceOptionsOf(options);
+  checkOptionalFunction(onError, 'onError');
+
+  const members = new Set<TaskScope>();
+  const joiners = new Map<TaskScope, Resolvers<void>>();
+  const watch = new DeadlockWatch({
+    holders: () => members,
+    isHeldBack: scope => joiners.has(scope as TaskScope),
+    warning: 'a member of a task group waits for that group to be empty, which is a deadlock.',
+  });
+
+  function enter(member: TaskScope): () => void {
+    members.add(member);
+    return () => {
+      members.delete(member);
+      for (const [joiner, { resolve }] of joiners) {
+        if (members.size) return watch.note(joiner);
+        resolve();
+      }
+    };
+  }
+
+  function* untilEmpty(this: TaskScope): Steps<void> {
+    try {
+      while (members.size) {
+        const empty = Core.withResolvers();
+        joiners.set(this, empty);
+        watch.note(this);
+        yield empty.promise.label('its members');
+      }
+    } finally {
+      joiners.delete(this);
+    }
+  }
+
+  const join = (): CPromise<void> => Core.from(untilEmpty, { label: 'join' });
+  const onUnhandled = bindHandler(onError);
+  const membership = { onUnhandled, enter } as Membership;
+  const ownerStopped = Core.detach(function* () {
+    try {
+      yield Core.from(scope => ((membership.owner = scope), new Core(noop)), { ...graced, label: 'task group' });
+    } catch (error) {
+      if (!isQuiet(error)) onUnhandled(error);
+    }
+  });
+
+  function* stop(reason: string, ms: number | undefined): Steps<void> {
+    membership.refusal ??= reason;
+    if (ms !== undefined) yield combinators.race([join(), Core.delay(ms)]);
+    // Each gets an error of its own, which may come to say `committed`.
+    for (const member of members) member.cancel(reason);
+    yield join();
+    // Only now is there nothing more to inherit.
+    membership.owner.cancel(reason);
+    yield ownerStopped;
+  }
+
+  // A caller that gives up waiting must not leave the group half stopped.
+  const close = (reason: string, ms?: number): CPromise<void> =>
+    Core.from(Core.detach(stop(reason, ms)), { label: 'drain' });
+
+  const group: Omit<TaskGroup, 'size'> = {
+    spawn: (work: unknown, own?: Options) =>
+      startMember(membership, work, graced && optionsOf(own).grace === undefined ? { ...own, ...graced } : own),
+    join,
+    drain(ms) {
+      checkDuration(ms, 'ms');
+      return close('the group was drained', ms);
+    },
+    [ASYNC_DISPOSE]: () => close(E_REASON_DISPOSED),
+  };
+  return Object.defineProperty(group, 'size', { get: () => members.size, enumerable: true }) as TaskGroup;
+}
