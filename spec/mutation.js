@@ -7,11 +7,11 @@ import { bundleSpecs, specFiles } from './support/bundle.js';
 const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply/;
 
 // These start a compiler, or run the built package, which has no mutants.
-const OUTSIDE = /bare-host|decorator|loop-turn/;
+const OUTSIDE = /bare-host|decorator|loop-turn|without-hand-off/;
 
 const isSlow = file => Number(/run-queue|inspect|\.node\./.test(file));
 const files = specFiles
-  .filter(file => /^(base|core|combinators|flow)/.test(file) && !OUTSIDE.test(file))
+  .filter(file => /^(base|core|combinators|flow|streams)/.test(file) && !OUTSIDE.test(file))
   .sort((a, b) => isSlow(a) - isSlow(b));
 await bundleSpecs(['support/unhandled.js', ...files], 'reports/specs.cjs', { platform: 'node' });
 writeFileSync(

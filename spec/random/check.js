@@ -7,8 +7,7 @@ import { installClock } from './clock.js';
 import { interpret, storage } from './interpreter.js';
 import { programs } from './programs.js';
 import { reference } from './reference.js';
-
-const turn = () => new Promise(resolve => setImmediate(resolve));
+import { turn, withReportsTo } from './reports.js';
 
 function report(error) {
   if (error.id !== undefined) error.reports++;
@@ -70,35 +69,24 @@ async function runOnce(program, injection) {
 }
 
 /** Checks `count` programs, and counts the runs, the results compared, and the checks of a grace or a commit. */
-export async function checkPrograms({ count, seed, onProgress }) {
+export async function checkPrograms({ count, seed }) {
   const totals = { programs: 0, runs: 0, compared: 0, grace: 0, commit: 0 };
   async function run(program, injection) {
     const ledger = await runOnce(program, injection);
     for (const [name, count] of Object.entries(ledger.checked)) totals[name] += count;
     return ledger;
   }
-  const settings = CPromise.configure({ onError: report, onWarning() {}, sliceMs: Infinity });
-  const listeners = process.listeners('unhandledRejection');
-  const ignore = () => {};
-  process.removeAllListeners('unhandledRejection').on('unhandledRejection', report).on('rejectionHandled', ignore);
+  const property = fc.asyncProperty(programs, async program => {
+    const { points, isDisturbed } = await run(program);
+    for (let at = 0; at < points; at++) for (const what of ['root', 'task', 'throw']) await run(program, { at, what });
+    totals.programs++;
+    totals.runs += 1 + 3 * points;
+    if (!isDisturbed) totals.compared++;
+  });
   try {
-    await fc.assert(
-      fc.asyncProperty(programs, async program => {
-        const { points, isDisturbed } = await run(program);
-        for (let at = 0; at < points; at++)
-          for (const what of ['root', 'task', 'throw']) await run(program, { at, what });
-        totals.programs++;
-        totals.runs += 1 + 3 * points;
-        if (!isDisturbed) totals.compared++;
-        onProgress?.(totals);
-      }),
-      { numRuns: count, seed, includeErrorInReport: true },
-    );
+    await withReportsTo(report, () => fc.assert(property, { numRuns: count, seed, includeErrorInReport: true }));
     return totals;
   } finally {
     storage.disable();
-    CPromise.configure(settings);
-    process.off('unhandledRejection', report).off('rejectionHandled', ignore);
-    for (const listener of listeners) process.on('unhandledRejection', listener);
   }
 }

@@ -24,6 +24,12 @@ export function installClock() {
       next.fire();
       return true;
     },
+    /** Fires the earliest timer, and all that are due with it, in one tick. */
+    fireNextAtOnce() {
+      if (!this.fireNext()) return false;
+      while ([...timers].some(({ at }) => at <= now)) this.fireNext();
+      return true;
+    },
     restore() {
       Object.assign(globalThis, { setTimeout: real.setTimeout, clearTimeout: real.clearTimeout });
       Date.now = real.now;

@@ -1,13 +1,11 @@
 // Random programs over the whole surface, as plain data. interpreter.js runs them.
 import fc from 'fast-check';
+import { ms, node, oneOf } from './arbitraries.js';
 
-const node = (type, fields = {}) => fc.record({ type: fc.constant(type), ...fields }, { noNullPrototype: true });
-const ms = fc.integer({ min: 0, max: 6 });
 const value = fc.integer({ min: 0, max: 9 });
 // One that can run out, and one that cannot.
 const grace = fc.constantFrom(3, 1000);
 const optional = arbitrary => fc.option(arbitrary, { nil: undefined, freq: 2 });
-const oneOf = (...names) => fc.constantFrom(...names);
 
 const leaves = [
   node('leaf', {
