@@ -9,6 +9,8 @@ export const SIZES = {
   race: 20_000,
   fanOut: 10,
   depth: 4,
+  channel: 50_000,
+  capacity: 16,
 };
 export const LIMIT_MS = 60_000;
 export const LEAVES = SIZES.fanOut ** SIZES.depth;
@@ -22,6 +24,7 @@ export const JOBS = {
   timeout: { expected: sumBelow(SIZES.timeout), unit: 'ms' },
   race: { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms' },
   tree: { expected: LEAVES, unit: 'ms' },
+  channel: { expected: sumBelow(SIZES.channel), unit: 'ms', libraries: ['effect'] },
   bytes: { expected: LEAVES, unit: 'B' },
 };
 

@@ -52,7 +52,11 @@ function describeRatio(samples, others) {
 
 const title = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model.trim()}`;
 const results = {};
-for (const job of jobs.filter(name => name in JOBS)) results[job] = await compare(peers, job);
+for (const job of jobs.filter(name => name in JOBS)) {
+  const { libraries = LIBRARIES } = JOBS[job];
+  const able = peers.filter(name => !LIBRARIES.includes(name) || libraries.includes(name));
+  results[job] = await compare(able, job);
+}
 console.log(title);
 
 if (Object.keys(results).length) {
@@ -62,7 +66,7 @@ if (Object.keys(results).length) {
       const { unit } = JOBS[job];
       return [
         `${job} (${unit})`,
-        ...Object.values(medians(samples)).map(format),
+        ...peers.map(name => (samples[name] ? format(median(samples[name])) : '')),
         describeRatio(samples, LIBRARIES),
         describeRatio(samples, ['native']),
       ];

@@ -1,4 +1,4 @@
-import { CPromise } from 'cpromise';
+import { channel as createChannel, CPromise } from 'cpromise';
 import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
 const child = CPromise.promisify(function* (n) {
@@ -54,3 +54,13 @@ export function tree(counter) {
   const root = branch(SIZES.depth, counter);
   return () => root.cancelAndWait();
 }
+
+export const channel = CPromise.promisify(function* () {
+  const queue = createChannel({ capacity: SIZES.capacity });
+  this.spawn(function* () {
+    for (let n = 0; n < SIZES.channel; n++) yield queue.send(n);
+  });
+  let sum = 0;
+  for (let n = 0; n < SIZES.channel; n++) sum += yield queue.receive();
+  return sum;
+});

@@ -1,4 +1,4 @@
-import { Effect, Fiber } from 'effect';
+import { Effect, Fiber, Queue } from 'effect';
 import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
 const child = Effect.fnUntraced(function* (n) {
@@ -49,3 +49,18 @@ export function tree(counter) {
   const root = Effect.runFork(branch(SIZES.depth, counter));
   return () => Effect.runPromise(Fiber.interrupt(root));
 }
+
+const sendAll = Effect.fnUntraced(function* (queue) {
+  for (let n = 0; n < SIZES.channel; n++) yield* Queue.offer(queue, n);
+});
+
+export const channel = () =>
+  Effect.runPromise(
+    Effect.gen(function* () {
+      const queue = yield* Queue.bounded(SIZES.capacity);
+      yield* Effect.forkChild(sendAll(queue));
+      let sum = 0;
+      for (let n = 0; n < SIZES.channel; n++) sum += yield* Queue.take(queue);
+      return sum;
+    }),
+  );

@@ -112,3 +112,23 @@ export function tree(counter) {
     return root.catch(() => {});
   };
 }
+
+export async function channel() {
+  const signal = rootSignal();
+  const { readable, writable } = new TransformStream({}, {}, { highWaterMark: SIZES.capacity });
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  async function sendAll() {
+    for (let n = 0; n < SIZES.channel; n++) {
+      await writer.write(n);
+      signal.throwIfAborted();
+    }
+  }
+  const sending = sendAll();
+  let sum = 0;
+  for (let n = 0; n < SIZES.channel; n++) {
+    sum += (await reader.read()).value;
+    signal.throwIfAborted();
+  }
+  await sending;
+  return sum;
+}
