@@ -22,9 +22,16 @@ describe('the examples', () => {
   };
 
   it('are all covered here', () => {
-    const parts = ['job.js', 'serve.js', 'chat-server.js'];
+    const parts = ['job.js', 'serve.js', 'chat-server.js', 'crawler-site.js', 'arguments.js'];
+    const withOwnSpecs = ['sse-proxy.js', 'crawler.js'];
     // The folders need a browser or a database, and have scripts of their own.
-    expect(readdirSync('examples')).to.have.members([...Object.keys(outputs), ...parts, 'demo', 'postgres']);
+    expect(readdirSync('examples')).to.have.members([
+      ...Object.keys(outputs),
+      ...parts,
+      ...withOwnSpecs,
+      'demo',
+      'postgres',
+    ]);
   });
 
   for (const [file, output] of Object.entries(outputs)) {
