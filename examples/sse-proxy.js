@@ -3,7 +3,7 @@
 // Relays server-sent events, by default from a ticker of its own. A slow client holds its upstream back, one that
 // leaves closes it, and a silent upstream is given up. At SIGTERM or Ctrl-C it stops accepting, drains, and exits.
 import { createServer } from 'node:http';
-import { CPromise, forEach, iterate, once, produce, taskGroup, TimeoutError } from 'cpromise';
+import { CPromise, E_REASON_CANCELED, forEach, iterate, once, produce, taskGroup, TimeoutError } from 'cpromise';
 import { cpFetch } from 'cpromise/fetch';
 import { forRequest } from 'cpromise/node';
 import { readArguments } from './arguments.js';
@@ -70,7 +70,7 @@ await CPromise.from(function* proxy() {
     clients.spawn(function* client() {
       yield* forRequest(response, () => relay(upstream, request, response)).catch(error => {
         // The client has left, which is no failure.
-        if (!(response.destroyed && CPromise.isCanceledError(error))) throw error;
+        if (!CPromise.isCanceledError(error, E_REASON_CANCELED)) throw error;
       });
       // The drain is to wait until the last bytes are out.
       if (!response.closed) yield* once(response, 'close');
