@@ -1,7 +1,6 @@
 import { checkDuration, checkOptionalFunction, graceOptionsOf, optionsOf } from '../base/check.js';
 import { E_REASON_DISPOSED } from '../base/errors.js';
 import { ASYNC_DISPOSE, noop } from '../base/host.js';
-import { isQuiet } from '../base/reasons.js';
 import type {
   CPromise,
   GraceOptions,
@@ -90,13 +89,14 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const join = (): CPromise<void> => Core.from(untilEmpty, { label: 'join' });
   const onUnhandled = bindHandler(onError);
   const membership = { onUnhandled, enter } as Membership;
-  const ownerStopped = Core.detach(function* () {
-    try {
-      yield Core.from(scope => ((membership.owner = scope), new Core(noop)), { ...graced, label: 'task group' });
-    } catch (error) {
-      if (!isQuiet(error)) onUnhandled(error);
-    }
-  });
+  const owner = Core.from(
+    scope => {
+      membership.owner = scope;
+      return new Core(noop, { label: 'its end' });
+    },
+    { ...graced, label: 'task group' },
+  ).atomic('detached');
+  let ownerStopped: CPromise<unknown> | undefined;
 
   function* stop(reason: string, ms: number | undefined): Steps<void> {
     membership.refusal ??= reason;
@@ -105,8 +105,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     for (const member of members) member.cancel(reason);
     yield join();
     // Only now is there nothing more to inherit.
-    membership.owner.cancel(reason);
-    yield ownerStopped;
+    yield (ownerStopped ??= owner.cancelAndWait(reason).catch(onUnhandled));
   }
 
   // A caller that gives up waiting must not leave the group half stopped.

@@ -29,7 +29,7 @@ export function producerOf<T>(
   let ending: CPromise<Failure | undefined> | undefined;
   let firstReason: CanceledError | undefined;
 
-  function* run(work: (scope: TaskScope) => unknown): Steps<Failure | undefined> {
+  function* runProducer(work: (scope: TaskScope) => unknown): Steps<Failure | undefined> {
     let failure: Failure | undefined;
     try {
       yield Core.from(work, { label });
@@ -43,7 +43,7 @@ export function producerOf<T>(
   }
 
   const start = bindContext((work: (scope: TaskScope) => unknown) => {
-    ending = Core.detach(run(own => work((scope = own))));
+    ending = Core.detach(runProducer(own => work((scope = own))));
   });
 
   function* onLeave(given: CanceledError | undefined): Steps<void> {
