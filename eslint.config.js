@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 // From the bottom up. docs/architecture.md says what each folder holds.
 const CORE = ['state', 'watch', 'tree', 'stop', 'settle', 'run', 'surface'];
 const LAYERS = ['base', ...CORE, 'combinators', 'flow', 'streams'];
-const ENTRIES = ['compat', 'platform/fetch', 'platform/node', 'platform/react'];
+const ENTRIES = ['compat', 'platform/fetch', 'platform/node', 'platform/react', 'testing'];
 
 const intoFolders = folders => `^\\..*/(${folders.join('|')})/`;
 const except = files => `(?!.*/(${files.join('|')})\\.js$)`;
@@ -38,11 +38,22 @@ const STATELESS = {
       'base/check',
       'base/class-name',
       'base/clock',
+      'base/frames',
       'base/host',
+      'base/inspector',
       'base/kinds',
       'base/wrapped',
+      'state/flags',
+      'state/node',
+      'state/observer',
+      'state/relations',
+      'state/scope',
+      'state/timer',
       'tree/tether',
+      'watch/outline',
       'watch/turn-due',
+      'watch/where',
+      'flow/repeatable',
     ]) + intoFolders(['base', 'core', 'combinators', 'flow', 'streams']),
   message: 'An entry imports the main entry, and only modules without state beside it.',
 };
@@ -55,7 +66,7 @@ const nothingFrom = folders => ({
 // The code that runs, stops and settles a task is to be read without pause and progress.
 const UNWATCHING = ['tree', 'stop', 'settle', 'run', 'combinators'];
 const ONLY_HOOKS = {
-  regex: except(['watch/hooks', 'watch/trace']) + intoFolders(['watch']),
+  regex: except(['watch/hooks', 'watch/trace', 'watch/explain-timeout']) + intoFolders(['watch']),
   message: 'Pause and progress are reached through watch/hooks.ts.',
 };
 

@@ -1,13 +1,9 @@
+import { escapeControls } from '../base/frames.js';
 import type { CPromise } from '../base/types.js';
 import { inspectTree, type TreeNode } from '../core/watch/inspect.js';
 
 // Deeper levels are not indented further, so that the text grows only with the number of nodes.
 const DEEPEST_INDENT = 300;
-
-/** Keeps a label on its own line, and keeps it from steering the terminal. */
-function escapeControls(text: string): string {
-  return text.replace(/\p{Cc}/gu, character => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
 
 function describe({ name, state, progress, waitingFor }: TreeNode): string {
   const percent = progress > 0 && progress < 1 ? ` ${Math.floor(progress * 100)}%` : '';

@@ -1,6 +1,7 @@
 // Warnings about canceled tasks that keep yielding.
 import { isGeneratorFunction } from '../../base/kinds.js';
 import { ensureRareState, type Node } from '../state/node.js';
+import { observer } from '../state/settings.js';
 import { warn } from '../state/user-code.js';
 
 const SUSPECT_SHIELD_COUNT = 100;
@@ -21,7 +22,7 @@ function isFirstWarning({ origin, work }: Node): boolean {
 export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
   const rareState = ensureRareState(task);
   if (isShielded && (rareState.shields = (rareState.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
-  if (!isFirstWarning(task)) return;
+  if (!observer.afterYield && !isFirstWarning(task)) return;
   warn(
     task,
     `yielded ${isShielded ? `${SUSPECT_SHIELD_COUNT} shields` : 'again'} after its cancel. ` +

@@ -3,7 +3,7 @@
 // Each function states what must hold before it, under the label `BEFORE`. The specs run with those checks, and the
 // build drops them. `flags` is read-only everywhere else.
 
-/** What is true of a node. An edge uses only the flags of waiters. A bit above 29 would be no small integer to V8. */
+/** What is true of a node. An edge uses only the flags of waiters. They fill a small integer of V8, with its sign. */
 export const enum Flag {
   // What it is. A node with none of these is settled from outside, as a delay is.
   Task = 1 << 0,
@@ -62,6 +62,9 @@ export const enum Flag {
   Watched = 1 << 28,
   /** It is a task that measures progress by its yields. */
   Weighted = 1 << 29,
+
+  /** Its generator is suspended in a `yield*` of ours, which can be asked where that is. */
+  Locatable = -1 << 30,
 
   Settled = Fulfilled | Rejected,
   Stopping = Canceled | Failed,
@@ -158,7 +161,13 @@ export function markClaimed(node: Flagged): void {
 /** After: a cancel marks it but does not queue it. The caller looks for that when the user's code has returned. */
 export function markRunning(node: Flagged): void {
   BEFORE: requires(node, { none: Flag.Queued | Flag.Ended });
-  node.flags |= Flag.Running;
+  node.flags = (node.flags & ~Flag.Locatable) | Flag.Running;
+}
+
+/** After: `framesOf` may enter its generator, until that runs again. */
+export function markLocatable(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Task | Flag.Running });
+  task.flags |= Flag.Locatable;
 }
 
 /** After: it can be queued again. The caller makes it wait for something, or wakes it. */

@@ -46,3 +46,8 @@ export function* ownersUpToShield(start: Node | null): Iterable<Node> {
 export function isToldToStop(node: Node): boolean {
   return !!(node.reason || node.flags & Flag.Failed);
 }
+
+/** The pending work that a node waits for. */
+export function pendingSources(node: Node): Node[] {
+  return [...waitsOf(node)].flatMap(({ source }) => (source && !(source.flags & Flag.Settled) ? [source] : []));
+}

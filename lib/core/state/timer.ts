@@ -14,13 +14,21 @@ export function runTimer(node: Node, timer: Timer | undefined): void {
     timer.remaining -= stage;
     if (timer.remaining > 0) return runTimer(node, timer);
     timer.remaining = Infinity;
-    timer.fire(node);
+    timer.fire(node, timer.ms);
   }, stage);
 }
 
 /** Makes a timer that has yet to run. */
 export function createTimer(ms: number, fire: Timer['fire']): Timer {
-  return { fire, remaining: Math.max(ms, 0), startedAt: 0, handle: undefined, clock: realTime, clear: clearTimeout };
+  return {
+    fire,
+    ms,
+    remaining: Math.max(ms, 0),
+    startedAt: 0,
+    handle: undefined,
+    clock: realTime,
+    clear: clearTimeout,
+  };
 }
 
 /** Makes a timer that calls `fire` after `ms` of the node's unpaused time. */

@@ -1,11 +1,15 @@
-import { E_REASON_TIMEOUT } from '../../base/errors.js';
+import { TimeoutError } from '../../base/errors.js';
+import { withoutFrames } from '../../base/frames.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { isToldToStop, ownersUpToShield } from '../state/relations.js';
 import { clearTimer, startTimer, timeUntil } from '../state/timer.js';
 import { cancel, isCancelable } from './cancel.js';
 
-function expire(node: Node): void {
-  cancel(node, E_REASON_TIMEOUT);
+function expire(node: Node, ms: number): void {
+  cancel(
+    node,
+    withoutFrames(() => new TimeoutError(undefined, { ms })),
+  );
 }
 
 /** Cancels `node` with a `TimeoutError` after `ms`, in place of any earlier limit of that kind. */

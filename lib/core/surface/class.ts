@@ -9,6 +9,9 @@ import { addCatch, addFinally, addThen } from '../run/link.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, nameOf, Node } from '../state/node.js';
+import { OBSERVER } from '../state/observer.js';
+import { OneYield } from '../state/one-yield.js';
+import { observer } from '../state/settings.js';
 import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
 import { listen, toSignal } from '../stop/listen.js';
@@ -51,6 +54,7 @@ export function Constructor(executor: unknown, options?: ConstructorOptions): No
 const members = {
   constructor: Constructor,
   [BRAND]: true,
+  [OBSERVER]: observer,
   [Symbol.toStringTag]: 'CPromise',
 
   get state() {
@@ -135,8 +139,8 @@ const members = {
     return this;
   },
 
-  *[Symbol.iterator](): Generator<unknown, unknown, unknown> {
-    return yield this;
+  [Symbol.iterator]() {
+    return new OneYield(this);
   },
   // The same as a native promise gives; the fields of a node would lead a logger round in circles.
   toJSON: () => ({}),

@@ -14,12 +14,13 @@ export function foretellFailure(waiter: Waiter): void {
 
 /** Stores what a waiter will find when it is resumed. */
 export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown): void {
-  waiter.value = value;
   if (hasFailed) {
     markInputFailed(waiter);
     foretellFailure(waiter);
-    inheritTrace(nodeOf(waiter), value, waiter.source);
+    // A task that waits for a native promise has that as its value.
+    inheritTrace(nodeOf(waiter), value, waiter.source, waiter.source ? undefined : waiter.value);
   } else markInputSucceeded(waiter);
+  waiter.value = value;
 }
 
 /** Wakes a waiter with a value or an error. */

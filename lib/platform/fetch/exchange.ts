@@ -1,5 +1,6 @@
 // One request, from its start to the end of its body.
 import { LONGEST_TIMER, msSince, timerClock } from '../../base/clock.js';
+import { withoutFrames } from '../../base/frames.js';
 import { tieToResult } from '../../core/tree/tether.js';
 import { CPromise, type TaskScope, TimeoutError } from '../../index.js';
 
@@ -41,12 +42,16 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
     const stage = Math.min(remaining, LONGEST_TIMER);
     const [clock, clear] = [timerClock(), clearTimeout];
     const startedAt = clock();
-    timer = setTimeout(() => ((remaining -= stage) > 0 ? runTimer() : lifetime.cancel(new TimeoutError())), stage);
+    timer = setTimeout(() => ((remaining -= stage) > 0 ? runTimer() : expire()), stage);
     if (hasHeaders) timer.unref?.();
     holdTimer = () => {
       clear(timer);
       remaining -= msSince(startedAt, clock);
     };
+  }
+
+  function expire(): void {
+    lifetime.cancel(withoutFrames(() => new TimeoutError(undefined, { ms: timeout })));
   }
 
   function release(): void {
@@ -71,7 +76,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
         abort(reason);
       });
     },
-    { label: 'its end' },
+    { label: 'the end of the request' },
   );
   // Whoever waits for the request or reads its body hears of a timeout; it is no failure of the connection.
   lifetime.canceled().label('connection');

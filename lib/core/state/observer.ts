@@ -1,0 +1,12 @@
+import type { Node } from './node.js';
+
+/** How `cpromise/testing` hears what a tree does. The members are set only while it watches. */
+export interface Observer {
+  /** While it is set, no warning is held back as a repeat. */
+  afterYield: ((task: Node) => void) | undefined;
+  /** Gets an acquire of `task` that is pending, as a link that ends when the resource is in hand or has been released. */
+  afterUse: ((task: Node, arrival: Node) => void) | undefined;
+}
+
+/** The key under which each `CPromise` has the observer, for the entry that is bundled by itself. */
+export const OBSERVER = Symbol.for('cpromise.observer');

@@ -1,0 +1,35 @@
+import { WHERE, type Whereabouts } from '../../base/frames.js';
+
+/** A generator of one yield, written by hand. It is its own result too, so that a step makes this object and no other. */
+export class OneYield {
+  work: unknown;
+  hasYielded = false;
+  value: unknown;
+  done = false;
+
+  constructor(work: unknown) {
+    this.work = this.value = work;
+  }
+
+  next(result: unknown): this {
+    if (this.hasYielded) return this.return(result);
+    this.hasYielded = true;
+    return this;
+  }
+
+  return(value: unknown): this {
+    this.value = value;
+    this.done = true;
+    return this;
+  }
+
+  throw(error: unknown): Whereabouts {
+    // The generators that delegate to it are on the stack now, and stay suspended since it yields again.
+    if (error === WHERE) return { done: false, value: this.work, site: new Error() };
+    throw error;
+  }
+
+  [Symbol.iterator](): OneYield {
+    return this.hasYielded ? new OneYield(this.work) : this;
+  }
+}

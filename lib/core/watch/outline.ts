@@ -1,0 +1,77 @@
+// A tree as users see it: what stands under what, and the words for each node. It has no state.
+import { Flag } from '../state/flags.js';
+import { type Group, nameOf, type Node } from '../state/node.js';
+import { childrenOf, pendingSources, waitsOf } from '../state/relations.js';
+import type { TreeNode } from './inspect.js';
+
+/** What a node is. */
+export function kindOf({ flags, work, rareState }: Node): TreeNode['kind'] {
+  if (flags & Flag.Group && work) return (work as Group).policy.name as TreeNode['kind'];
+  return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rareState?.delay ? 'delay' : 'promise';
+}
+
+/** The name of a node, or else its kind. */
+export function displayName(node: Node): string {
+  return node.flags & Flag.Foreign ? 'a foreign promise' : (nameOf(node) ?? kindOf(node));
+}
+
+/** How far a node has come. */
+export function stateOf({ flags }: Node): TreeNode['state'] {
+  if (flags & Flag.Fulfilled) return 'fulfilled';
+  if (flags & Flag.Rejected) return flags & Flag.Canceled ? 'canceled' : 'rejected';
+  if (flags & Flag.Stopping) return flags & Flag.Canceled ? 'canceling' : 'failing';
+  return flags & Flag.Paused ? 'paused' : 'running';
+}
+
+/** What a node waits for, in words. */
+export function describeWait(node: Node): string | null {
+  const { flags } = node;
+  if (flags & Flag.Settled || flags & Flag.Running) return null;
+  if (flags & Flag.Ended) return flags & Flag.Decided ? 'cleanup' : 'its children';
+  if (node.bridge) return 'a foreign promise';
+  const held = node.rareState?.grace?.held;
+  if (held && [...waitsOf(node)].some(waiter => held.has(waiter))) return 'a foreign promise, under grace';
+  const sources = pendingSources(node);
+  if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
+  if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';
+  return node.rareState?.delay ? 'a timer' : node.origin ? 'an item' : 'a call of resolve or reject';
+}
+
+/**
+ * Gives the entry that `describe` makes of `root`, with those of its pending work as `children`. Work stands under what
+ * waits for it, or else under its owner. What is in `found` already is left out.
+ */
+export function outline<E extends { children: E[] }>(
+  root: Node,
+  describe: (node: Node) => E,
+  found = new Map<Node, E>(),
+): E {
+  const owners: Node[] = [];
+  found.set(root, describe(root));
+
+  function addBelow(above: Node, node: Node): boolean {
+    if (found.has(node) || node.flags & (Flag.Foreign | Flag.Settled)) return false;
+    const entry = describe(node);
+    found.get(above)!.children.push(entry);
+    found.set(node, entry);
+    return true;
+  }
+
+  function followWaits(start: Node): void {
+    const reached = [start];
+    for (const node of reached) {
+      owners.push(node);
+      for (const source of pendingSources(node)) if (addBelow(node, source)) reached.push(source);
+    }
+  }
+
+  followWaits(root);
+  for (const node of owners) {
+    for (const isWaitedFor of [false, true]) {
+      for (const child of childrenOf(node)) {
+        if (!!child.firstWaiter === isWaitedFor && addBelow(node, child)) followWaits(child);
+      }
+    }
+  }
+  return found.get(root)!;
+}
