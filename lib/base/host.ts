@@ -8,6 +8,9 @@ export interface Context {
 
 interface NodeModules {
   async_hooks: { AsyncResource: new (type: string, triggerAsyncId?: number) => Context };
+  inspector: typeof import('node:inspector');
+  module: typeof import('node:module');
+  vm: typeof import('node:vm');
   process: { uptime(): number };
   timers: { setImmediate: ((callback: () => void) => unknown) & { clock?: unknown } };
   worker_threads: { MessageChannel: typeof MessageChannel };

@@ -1,6 +1,7 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { expect } from '../support/index.js';
-import { startNode } from '../support/process.js';
+import { ROOT, startNode } from '../support/process.js';
 import { serveRoutes } from '../support/server.js';
 
 describe('the examples', () => {
@@ -23,7 +24,7 @@ describe('the examples', () => {
 
   it('are all covered here', () => {
     const parts = ['job.js', 'serve.js', 'chat-server.js', 'crawler-site.js', 'arguments.js'];
-    const withOwnSpecs = ['sse-proxy.js', 'crawler.js'];
+    const withOwnSpecs = ['sse-proxy.js', 'crawler.js', 'stuck.js'];
     // The folders need a browser or a database, and have scripts of their own.
     expect(readdirSync('examples')).to.have.members([
       ...Object.keys(outputs),
@@ -41,6 +42,13 @@ describe('the examples', () => {
       expect(stdout).to[typeof output === 'string' ? 'equal' : 'match'](output);
     });
   }
+
+  it('stuck.js prints what the page on debugging shows', async () => {
+    const [timeout, dump] = readFileSync('docs/debugging.md', 'utf8').match(/(?<=```text\n)[^`]*/g);
+    const { code, stdout } = await startNode(['examples/stuck.js']).result;
+    const general = text => text.replaceAll(pathToFileURL(ROOT).href, '').replace(/in \d+( to \d+)? ms/g, 'in some ms');
+    expect([code, general(stdout)]).to.eql([0, general(dump + timeout)]);
+  });
 
   it("start.js runs on the user's URLs, and Ctrl-C cancels it", async () => {
     const server = await serveRoutes();

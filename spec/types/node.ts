@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import type { CPromise } from 'cpromise';
-import { exec, ExecError, forRequest, main, runWorker } from 'cpromise/node';
+import { dumpTree, exec, ExecError, forRequest, main, runWorker } from 'cpromise/node';
 import { exact } from './exact.js';
 
 declare const response: ServerResponse;
@@ -25,3 +25,7 @@ declare const http2Response: Http2ServerResponse;
 forRequest(http2Response, () => http2Response.end());
 // @ts-expect-error -- there is no shell
 exec('ls', [], { shell: true });
+
+exact<string>()(dumpTree() + dumpTree(exec('git')));
+// @ts-expect-error -- a native promise has no tree
+dumpTree(Promise.resolve());

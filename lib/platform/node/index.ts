@@ -1,4 +1,5 @@
 // The entry `cpromise/node`.
+export { dumpTree } from './dump/index.js';
 export { exec, ExecError, type ExecResult } from './exec.js';
 export type { ExecBufferOptions, ExecOptions } from './exec-options.js';
 export { main } from './main.js';

@@ -1,0 +1,2 @@
+/** The tasks of `main`. A dump has them first, and finds them even without the inspector. */
+export const programs = new Set<object>();
