@@ -14,6 +14,7 @@ const ENTRIES = {
   node: 'lib/platform/node/index.ts',
   react: 'lib/platform/react/index.ts',
   compat: 'lib/compat/index.ts',
+  testing: 'lib/testing/index.ts',
   token: 'lib/compat/token.ts',
 };
 

@@ -19,6 +19,7 @@ const INFERRED = {
   'cpromise/node': `export const output = lib.exec('git');`,
   'cpromise/react': `export const useSearch = () => lib.useTask((text: string) => text);`,
   'cpromise/compat': `export const made = [new lib.cancellable.CancellationError(), lib.pSomeFirst([1])] as const;`,
+  'cpromise/testing': `export const count = lib.cancelAtEveryStep(() => 1, () => {});`,
   'cpromise/token': `export const source = lib.CancelToken.source();`,
 };
 

@@ -29,6 +29,7 @@ describe('the order of the folders', () => {
     ['.', './flow/retry.js', './compat/token.js'],
     ['platform/node', '../../index.js', '../fetch/index.js'],
     ['platform/fetch', '../../core/tree/tether.js', '../../core/stop/cancel.js'],
+    ['testing', '../core/state/observer.js', '../core/state/settings.js'],
     ['compat', '../base/check.js', '../base/errors.js'],
   ]) {
     it(`lets ${folder} import ${allowed}, and not ${refused}`, async () => {

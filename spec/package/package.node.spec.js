@@ -37,6 +37,7 @@ describe('the built package', () => {
     'cpromise/react',
     'cpromise/compat',
     'cpromise/token',
+    'cpromise/testing',
   ]) {
     it(`gives import and require the same ${entry}`, async () => {
       const exported = { ...(await import(entry)) };

@@ -1,5 +1,7 @@
 // npm run test:postgres: the transaction example, against a real server.
+import { readFileSync } from 'node:fs';
 import { CPromise, TimeoutError } from 'cpromise';
+import { cancelAtEveryStep } from 'cpromise/testing';
 import pg from 'pg';
 import { transaction } from '../../examples/postgres/transaction.js';
 import { boom, errors, expect, failure, log, sleep, warnings } from '../support/index.js';
@@ -96,6 +98,46 @@ describe('the transaction example', () => {
     expect(task.cancel(new TimeoutError())).to.equal(true);
     await holder.query('SELECT pg_advisory_unlock(1)').finally(() => holder.release());
     expect([await task, await stored()]).to.eql(['done', [1]]);
+  });
+
+  describe('canceled at every step', () => {
+    function* twoInserts(query) {
+      yield* insert(query);
+      yield* insert(query);
+    }
+
+    async function check({ status }) {
+      expect(db.pool.idleCount, 'idle clients').to.equal(1);
+      expect(await sessionsWhere("state LIKE 'idle in transaction%'"), 'open transactions').to.equal(0);
+      expect(await stored(), 'rows').to.eql(status === 'fulfilled' ? [1, 1] : []);
+      log.push(status);
+      await ask('DELETE FROM items');
+    }
+
+    it('leaves nothing open, and stores its rows only if it fulfills', async () => {
+      const steps = await cancelAtEveryStep(() => transaction(db, twoInserts), check, { timeout: 20_000 });
+      expect([steps, log]).to.eql([7, ['fulfilled', ...Array(6).fill('rejected'), 'fulfilled']]);
+    });
+
+    it('is found out if its rollback is set up one step too late', async () => {
+      const sound = readFileSync('examples/postgres/transaction.js', 'utf8');
+      const leaky = sound
+        .replace("'cpromise'", JSON.stringify(import.meta.resolve('cpromise')))
+        .replace(
+          'use(() => pool.connect(), rollBackAndRelease);',
+          'use(() => pool.connect(), client => client.release());',
+        )
+        .replace(
+          "yield* wait(client.query('BEGIN'));",
+          '$& this.defer(({ outcome }) => outcome.reason && client.query("ROLLBACK"));',
+        );
+      const { transaction: leaking } = await import(`data:text/javascript,${encodeURIComponent(leaky)}`);
+      const error = await failure(cancelAtEveryStep(() => leaking(db, twoInserts), check, { timeout: 20_000 }));
+      await db.pool.query('ROLLBACK');
+      const line = sound.split('\n').findIndex(each => each.includes("query('BEGIN')")) + 1;
+      expect(error.message).to.match(/^Canceled at step 2 of 7, the check failed: open transactions/);
+      expect(error.message).to.match(new RegExp(`at inTransaction .*:${line}:\\d+\\)$`));
+    });
   });
 
   it('keeps the books of 1,000 transfers that are canceled and timed out at random', async function () {

@@ -1,0 +1,126 @@
+// One run of the work under test, from its start until its whole tree has stopped.
+import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
+import { NativePromise, noop } from '../base/host.js';
+import type { Node } from '../core/state/node.js';
+import { OBSERVER, type Observer } from '../core/state/observer.js';
+import type { Scope } from '../core/state/scope.js';
+import { outline } from '../core/watch/outline.js';
+import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction } from '../index.js';
+import { membersOf, noteWhere } from './step.js';
+
+/** Each step needs a run, so more would take too long. */
+const MOST_STEPS = 10_000;
+/** How often the shields of a run that will not stop are canceled, since each may be followed by another. */
+const FORCED_ROUNDS = 20;
+const TREE_LINES = 20;
+
+/** What has gone wrong in a run. */
+export interface Fault {
+  text: string;
+  cause?: unknown;
+}
+
+export interface Run {
+  /** How many steps it took before its cancel. */
+  steps: number;
+  /** The frames of the step at which it was canceled, if it got there. */
+  where?: () => string[];
+  outcome?: PromiseSettledResult<unknown>;
+  fault?: Fault;
+}
+
+/** The settings and the observer are global, so runs take turns. This fulfills when the latest has ended. */
+let latest: Promise<unknown> = NativePromise.resolve();
+
+const realDelay = (ms: number): Promise<void> => new NativePromise(resolve => realSetTimeout(resolve, ms));
+
+/** A failure that nobody handles is reported a turn later, which one timer might overtake. */
+const reportsAreIn = (): Promise<void> => realDelay(0).then(() => realDelay(0));
+
+/** Cancels each node of a tree by itself, which a shield does not hold off. */
+async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
+  for (let round = 0; round < FORCED_ROUNDS && keeper.isPending; round++) {
+    const found = new Map<Node, { children: never[] }>();
+    outline(keeper as object as Node, () => ({ children: [] }), found);
+    const owns = membersOf(keeper as object as Node);
+    for (const node of [...found.keys()].filter(owns)) (node as object as CPromise<unknown>).cancel();
+    await realDelay(0);
+  }
+}
+
+async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: AbortSignal): Promise<Run> {
+  const run: Run = { steps: 0 };
+  const fail = (text: string, cause?: unknown): void => void (run.fault ??= { text, cause });
+  const hooks = (CPromise.prototype as unknown as Record<symbol, Observer>)[OBSERVER]!;
+  const settings = CPromise.configure({
+    onError: error => fail('an error was lost', error),
+    onWarning: message => fail('it gave a warning', message),
+  });
+  let giveUp = noop;
+  const givenUp = new NativePromise<void>(resolve => (giveUp = resolve));
+  let root: CPromise<unknown> | undefined;
+  const arrivals: unknown[] = [];
+  const cancel = new CanceledError(`canceled at step ${cancelAt}`);
+
+  function observe(scope: Scope): void {
+    const isMember = membersOf(scope.node);
+    const task = (root = scope.node as object as CPromise<unknown>);
+    hooks.afterUse = (node, arrival) => isMember(node) && arrivals.push(arrival);
+    hooks.afterYield = node => {
+      if (run.where || run.fault || !task.isPending || !isMember(node)) return;
+      if (++run.steps === cancelAt) {
+        run.where = noteWhere(node);
+        task.cancel(cancel);
+      } else if (run.steps > MOST_STEPS) {
+        fail(`it does not end within ${MOST_STEPS} steps`);
+        giveUp();
+      }
+    };
+  }
+
+  // It inherits what the work leaves running, and stops that, so that nothing of one run is left in the next.
+  function* keep(this: { cancel(): boolean }): Steps<void> {
+    try {
+      const value = yield CPromise.from(scope => (observe(scope as object as Scope), work.call(scope, scope)), {
+        label: work.name || undefined,
+      });
+      run.outcome = { status: 'fulfilled', value };
+    } catch (reason) {
+      run.outcome = { status: 'rejected', reason };
+      if (reason !== cancel) fail(run.where ? 'it rejected with an error in place of the cancel' : 'it failed', reason);
+    }
+    this.cancel();
+  }
+
+  const timer = realSetTimeout(
+    () => {
+      const tree = formatTree(root!.isPending ? root! : keeper).split('\n', TREE_LINES);
+      if (keeper.isPending) fail(`it has not stopped after ${ms} ms. It is waiting like this:\n${tree.join('\n')}`);
+      giveUp();
+    },
+    Math.min(ms, LONGEST_TIMER),
+  );
+  signal.addEventListener('abort', giveUp);
+  const keeper = CPromise.detach(keep);
+  try {
+    const stopped = keeper.catch(error => CPromise.isCanceledError(error) || fail('an error was lost', error));
+    await NativePromise.race([stopped, givenUp]);
+    // A cancel does not wait for an acquire, whose resource would look like a leak until it has come and been released.
+    await NativePromise.race([NativePromise.all(arrivals), givenUp]);
+    unfaked('clearTimeout')(timer);
+    await stopByForce(keeper);
+    await reportsAreIn();
+    return run;
+  } finally {
+    signal.removeEventListener('abort', giveUp);
+    hooks.afterYield = hooks.afterUse = undefined;
+    CPromise.configure(settings);
+  }
+}
+
+/** Runs `work`, cancels it at step `cancelAt` unless that is 0, and gives it up after `ms`, or when `signal` aborts. */
+export function runOnce(work: TaskFunction, cancelAt: number, ms: number, signal: AbortSignal): Promise<Run> {
+  const run = latest.then(() => (signal.aborted ? { steps: 0 } : watch(work, cancelAt, ms, signal)));
+  latest = run.then(noop, noop);
+  return run;
+}
