@@ -1,4 +1,5 @@
 // npm run test:browser. With SCREENSHOT set to a path, it also saves the picture for the README.
+import { readFileSync } from 'node:fs';
 import { launchChromium } from '../support/chromium.js';
 import { errors, expect, sleep } from '../support/index.js';
 import { startNode } from '../support/process.js';
@@ -61,6 +62,20 @@ describe('the demo, in Chromium', () => {
     await click('Resume');
     expect(await result()).to.equal('timeout');
     await reaches('requests', '/video', 'aborted');
+  });
+
+  it('shows where a job that timed out was waiting, until the next start', async () => {
+    await page.fill('#name', '<b>film</b>');
+    await click('Start');
+    await until(() => progressOf('video'));
+    await page.fill('#limit', '0.01');
+    await click('Set');
+    const stack = await page.locator('#stack:visible').innerText();
+    const lines = readFileSync('examples/demo/public/job.js', 'utf8').split('\n');
+    expect(stack).to.match(/^TimeoutError: timeout\n {4}at timeout of 10 ms on "<b>film<\/b>"/);
+    expect(lines[/readFile \(job\.js:(\d+):/.exec(stack)[1] - 1]).to.include('yield* forEach(response.body');
+    await click('Start');
+    expect(await page.isVisible('#where')).to.equal(false);
   });
 
   it('renders a label as text', async () => {

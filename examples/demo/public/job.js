@@ -7,7 +7,7 @@ const { CPromise, cpFetch, forEach } = window.cpromise;
 export function startJob(name, run, show) {
   function step(parent, label, body) {
     const task = CPromise.from(
-      function* () {
+      function* runStep() {
         yield; // The row has to be there before those of the children.
         return yield* body.call(this, row);
       },
@@ -18,24 +18,26 @@ export function startJob(name, run, show) {
   }
 
   const download = (parent, file) =>
-    step(parent, file, function* () {
-      const response = yield cpFetch(`/${file}?run=${run}`);
+    step(parent, file, function* readFile() {
+      const response = yield* cpFetch(`/${file}?run=${run}`);
       const total = Number(response.headers.get('content-length'));
       let loaded = 0;
-      yield forEach(response.body, chunk => this.progress((loaded += chunk.length) / total));
+      yield* forEach(response.body, chunk => this.progress((loaded += chunk.length) / total));
     });
 
   const group = (parent, label, combine) =>
-    step(parent, label, function* (row) {
+    step(parent, label, function* runGroup(row) {
       this.innerWeight(1);
-      return yield combine(row);
+      return yield* combine(row);
     });
 
-  return step(undefined, name, function* (job) {
+  return step(undefined, name, function* runJob(job) {
     this.innerWeight(10);
-    yield group(job, 'pick a mirror', row => CPromise.any([download(row, 'mirror-near'), download(row, 'mirror-far')]));
+    yield* group(job, 'pick a mirror', row =>
+      CPromise.any([download(row, 'mirror-near'), download(row, 'mirror-far')]),
+    );
     // `allSettled` lets the other parts go on when one is canceled.
-    const parts = yield CPromise.allSettled([
+    const parts = yield* CPromise.allSettled([
       download(job, 'video'),
       download(job, 'audio'),
       group(job, 'subtitles', row => CPromise.allSettled([download(row, 'english'), download(row, 'french')])),

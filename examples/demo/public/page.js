@@ -1,6 +1,6 @@
 import { startJob } from './job.js';
 
-const { CPromise, cpFetch, exclusive, inspectTree } = window.cpromise;
+const { CPromise, cpFetch, exclusive, inspectTree, TimeoutError } = window.cpromise;
 const byId = id => document.getElementById(id);
 const fromTemplate = id => byId(id).content.firstElementChild.cloneNode(true);
 
@@ -41,13 +41,20 @@ function drawRequest({ name, sent, state }) {
   return row;
 }
 
+function showWhere({ stack }) {
+  byId('stack').textContent = stack.replaceAll(`${location.origin}/`, '');
+  byId('where').hidden = false;
+}
+
 /** Runs the job and keeps the page up to date. A second call cancels all of the first. */
 const start = exclusive(function* (name) {
   const run = Math.random().toString(36).slice(2);
   rows = [];
   byId('tree').replaceChildren();
   byId('result').textContent = '';
+  byId('where').hidden = true;
   job = startJob(name, run, addRow);
+  job.catch(showWhere, TimeoutError);
   job.then(String, error => (this.isCanceled ? '' : error.message)).then(text => (byId('result').textContent = text));
 
   for (let isActive = true; isActive; yield CPromise.delay(80)) {
