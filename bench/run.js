@@ -8,7 +8,7 @@ import { inOwnProcess, median } from './sample.js';
 import { PATTERNS, PROCESSES, TREES, YARDSTICK } from './shapes.js';
 import { ratioOf, takeTurns } from './turns.js';
 
-const EXTRAS = ['scale', 'lateness', 'storage'];
+const EXTRAS = ['scale', 'lateness', 'storage', 'explaining'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({
   options: { job: list, peer: list, rounds: { type: 'string', default: '3' }, chart: { type: 'string' } },
@@ -109,4 +109,16 @@ if (jobs.includes('lateness') && peers.includes('cpromise')) {
   const rows = [];
   for (const loop of ['bare', 'promise']) rows.push([loop, format(await inOwnProcess('lateness.js', loop))]);
   printTable(['Loop', 'ms late, worst of 30'], rows);
+}
+
+if (jobs.includes('explaining') && peers.includes('cpromise')) {
+  const tables = {
+    'µs for each': ['timeout, yield*', 'timeout, yield', 'failure, yield*', 'failure, yield'],
+    ms: ['dump of 100', 'dump of all 100', 'dump of 100,000', 'dump of all 100,000'],
+  };
+  for (const [unit, names] of Object.entries(tables)) {
+    const rows = [];
+    for (const name of names) rows.push([name, format(await inOwnProcess('explaining.js', name))]);
+    printTable(['Explaining', unit], rows);
+  }
 }
