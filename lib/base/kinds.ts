@@ -39,7 +39,12 @@ export function isGeneratorFunction(value: unknown): value is AnyFunction {
 /** Whether `value` is a generator object. It goes by shape, so that transpiled ones pass. */
 export function isGenerator(value: unknown): value is Steps {
   const steps = value as Steps | undefined;
-  return typeof steps?.next === 'function' && typeof steps.throw === 'function' && !(Symbol.asyncIterator in steps);
+  try {
+    return typeof steps?.next === 'function' && typeof steps.throw === 'function' && !(Symbol.asyncIterator in steps);
+  } catch {
+    // A proxy may refuse a name that it does not have, as an assertion of chai does.
+    return false;
+  }
 }
 
 /** Refuses an `async function*` and its generator, whose steps cannot be driven. */

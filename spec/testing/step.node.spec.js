@@ -28,7 +28,7 @@ describe('the step that cancelAtEveryStep reports', () => {
   frames.forEach((expected, index) => {
     it(`has the line of ${expected[0]}`, async () => {
       let runs = 0;
-      const { message } = await failure(cancelAtEveryStep(work, () => void expect(runs++).to.be.at.most(index)));
+      const { message } = await failure(cancelAtEveryStep(work, () => expect(runs++).to.be.at.most(index)));
       const places = [...message.matchAll(/^ {4}at (\w+) \(.*step\.node\.spec\.js:(\d+):\d+\)$/gm)];
       expect(message).to.include(`step ${index + 1} of 5`);
       expect(places.map(([, name, line]) => `${name} ${source[line - 1].split('// ')[1]}`)).to.eql(expected);

@@ -3,6 +3,18 @@ import { boom, CPromise, expect, failing, failure, finish, log, useFakeClock } f
 describe('starting work', () => {
   useFakeClock();
 
+  it('takes a proxy that refuses unknown names for a plain value', async () => {
+    const assertion = expect(1).to.equal(1);
+    const results = await CPromise.all([
+      assertion,
+      () => assertion,
+      function* () {
+        return yield assertion;
+      },
+    ]);
+    expect(results.map(result => result === assertion)).to.eql([true, true, true]);
+  });
+
   it('runs a generator at once, up to its first yield', async () => {
     const task = CPromise.from(function* () {
       log.push('first');
