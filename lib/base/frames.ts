@@ -80,6 +80,12 @@ export function framesOf(steps: Asked): string[] {
     .map(frame => frame.replace(/^(\s+at )(_?(Cleanup)?Scope\.)?/, '$1async '));
 }
 
+/** The parts of a frame of V8's form. */
+export function parseFrame(frame: string): { name: string | undefined; place: string } | undefined {
+  const [, name, place, onlyPlace] = /^\s*at (?:async )?(?:(.*?) \((.*)\)|(.*))$/.exec(frame) ?? [];
+  return place || onlyPlace ? { name, place: (place ?? onlyPlace)! } : undefined;
+}
+
 /** Keeps a user's text on its own line, and keeps it from steering the terminal. */
 export function escapeControls(text: string): string {
   return text.replace(

@@ -9,7 +9,7 @@ export interface Context {
 interface NodeModules {
   async_hooks: { AsyncResource: new (type: string, triggerAsyncId?: number) => Context };
   inspector: typeof import('node:inspector');
-  module: typeof import('node:module');
+  url: typeof import('node:url');
   vm: typeof import('node:vm');
   process: { uptime(): number };
   timers: { setImmediate: ((callback: () => void) => unknown) & { clock?: unknown } };

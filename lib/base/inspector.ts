@@ -1,6 +1,6 @@
 // What only Node's inspector can tell. A session within the process answers at once, and opens no port.
-import type { Debugger, Runtime, Session } from 'node:inspector';
-import type { SourceMap } from 'node:module';
+import type { Debugger, Profiler, Runtime, Session } from 'node:inspector';
+import { parseFrame } from './frames.js';
 import { nodeModule } from './host.js';
 
 /** Where a generator is suspended. Its script is known only by an id, which `placeOf` looks up. */
@@ -10,15 +10,14 @@ export interface Suspension {
 }
 
 const BOX = 'cpromise.inspected';
-const INLINE_MAP = /^data:application\/json[^,]*;base64,/;
 
 export class Inspector {
   #session: Session;
   /** Values go to the inspector and back through this object. */
   #box: { value?: unknown } = {};
   #boxId: string;
-  #scripts: Map<string, Debugger.ScriptParsedEventDataType> | undefined;
-  #maps = new Map<string, SourceMap | undefined>();
+  #urls: Map<string, string> | undefined;
+  #places = new Map<string, string>();
 
   constructor(session: Session) {
     this.#session = session;
@@ -52,22 +51,18 @@ export class Inspector {
     return location && { name: String((this.#valueOf(read('Function')!) as () => void).name), location };
   }
 
-  /** A location as `file:line:column`, in the source if there is a map to it. */
-  placeOf({ scriptId, lineNumber, columnNumber = 0 }: Debugger.Location): string {
-    const script = (this.#scripts ??= this.#listScripts()).get(scriptId);
-    if (script && !this.#maps.has(scriptId)) this.#maps.set(scriptId, sourceMapOf(script));
-    const entry = this.#maps.get(scriptId)?.findEntry(lineNumber, columnNumber);
-    return entry && 'originalSource' in entry
-      ? `${entry.originalSource}:${entry.originalLine + 1}:${entry.originalColumn + 1}`
-      : `${script?.url || '<anonymous>'}:${lineNumber + 1}:${columnNumber + 1}`;
+  /** A location as a frame would give it, and so in the source if the program has a map to that. */
+  placeOf({ scriptId, lineNumber, columnNumber = 0 }: Debugger.Location): string | undefined {
+    const key = `${scriptId}:${lineNumber}:${columnNumber}`;
+    const url = (this.#urls ??= this.#listScripts()).get(scriptId);
+    if (url && !this.#places.has(key)) this.#places.set(key, mapPlace(url, lineNumber, columnNumber));
+    return this.#places.get(key);
   }
 
-  #listScripts(): Map<string, Debugger.ScriptParsedEventDataType> {
-    const scripts = new Map<string, Debugger.ScriptParsedEventDataType>();
-    this.#session.on('Debugger.scriptParsed', ({ params }) => scripts.set(params.scriptId, params));
-    this.#ask('Debugger.enable');
-    this.#ask('Debugger.disable');
-    return scripts;
+  /** The debugger would list them sooner, but to turn it off again wipes the counts of a coverage tool. */
+  #listScripts(): Map<string, string> {
+    const { result } = this.#ask<Profiler.GetBestEffortCoverageReturnType>('Profiler.getBestEffortCoverage');
+    return new Map(result.map(({ scriptId, url }) => [scriptId, url]));
   }
 
   #ask<R>(method: string, params: object = {}): R {
@@ -93,16 +88,12 @@ export class Inspector {
   }
 }
 
-/** The map that Node has for a script, or else the one that a test runner has put into its text. */
-function sourceMapOf({ url, sourceMapURL = '' }: Debugger.ScriptParsedEventDataType): SourceMap | undefined {
-  const { findSourceMap, SourceMap } = nodeModule('module')!;
-  const known = findSourceMap(url);
-  if (known || !INLINE_MAP.test(sourceMapURL)) return known;
-  const payload = JSON.parse(Buffer.from(sourceMapURL.replace(INLINE_MAP, ''), 'base64').toString());
-  const sources = payload.sources.map((source: string) =>
-    URL.canParse(source, url) ? new URL(source, url).href : source,
-  );
-  return new SourceMap({ ...payload, sources });
+/** Makes an error at a place, so that whatever maps the program's stacks, Node or a test runner, maps that too. */
+function mapPlace(url: string, line: number, column: number): string {
+  const filename = url.startsWith('file:///') ? nodeModule('url')!.fileURLToPath(url) : url;
+  const code = `E =>\n${' '.repeat(column)}new E()`;
+  const { stack } = nodeModule('vm')!.runInThisContext(code, { filename, lineOffset: line - 1 })(Error) as Error;
+  return parseFrame(String(stack).split('\n')[1] ?? '')?.place ?? `${filename}:${line + 1}:${column + 1}`;
 }
 
 /** Gives what `fn` finds out with the inspector, or nothing where the host has none or refuses it. */

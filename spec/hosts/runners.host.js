@@ -15,6 +15,16 @@ const titles = [...page.matchAll(/^test\('(.*)',/gm)].map(([, title]) => title);
 // Longer than a slice. No runner fakes this clock.
 const BUSY = 'function busy() { for (const end = process.uptime() + 0.006; process.uptime() < end; ); }';
 
+// A runner compiles a test, and maps the lines of its stacks back. That of a plain `yield` must be mapped in the same way.
+const PLAIN_YIELD = `test('gives the line of a plain yield', async () => {
+  const { cancelAtEveryStep: atEveryStep } = typeof jest === 'object' ? require('cpromise/testing') : await import('cpromise/testing');
+  let made;
+  function* plain() { yield (made = new Error()); }
+  const error = await atEveryStep(plain, ({ status }) => expect(status).toBe('fulfilled')).catch(error => error);
+  const lineOf = text => /at (?:\\w+\\.)?plain \\((.*:\\d+):\\d+\\)/.exec(text)[1];
+  expect(lineOf(error.message)).toBe(lineOf(made.stack));
+});`;
+
 /** How the fake timers come on, in place of the page's `beforeEach`. */
 const MOMENTS = {
   'in the configuration': '',
@@ -71,7 +81,8 @@ describe("a user's suite", function () {
             const source = runner.translate([slowDown(subject), BUSY, setup, ...tests.map(slowDown)].join('\n'));
             files[`${environment}-${pace}.test.${runner.extension}`] = `/** ${runner.environment(environment)} */
               ${source}
-              test('is in ${environment}', () => expect(typeof document === 'object').toBe(${environment === 'jsdom'}));`;
+              test('is in ${environment}', () => expect(typeof document === 'object').toBe(${environment === 'jsdom'}));
+              ${PLAIN_YIELD}`;
           }
         }
         const cwd = join(folder, 'project', `${name} ${moment}`);
@@ -85,10 +96,10 @@ describe("a user's suite", function () {
           file.message,
           ...file.assertionResults.flatMap(each => each.failureMessages),
         ]);
-        expect(problems.filter(Boolean)).to.eql([]);
+        expect(problems.filter(Boolean).join('\n')).to.equal('');
         expect({ code, numPassedTests, openHandles }, stderr).to.eql({
           code: 0,
-          numPassedTests: 4 * (titles.length + 1),
+          numPassedTests: 4 * (titles.length + 2),
           openHandles: [],
         });
       });

@@ -17,7 +17,7 @@ export function framesIn(text) {
     .map(line => {
       const [, name, place] = /^ {4}at (?:async )?(.*?) \((.*)\)$/.exec(line) ?? /^([^@]*)@(.*)$/.exec(line) ?? [];
       if (name === undefined) throw new Error(`This is no frame: ${line}`);
-      // Firefox puts the names of the enclosing functions first.
-      return /:\d+$/.test(place) ? `${name.split(/[./]/).at(-1)}@` : name;
+      // Firefox puts the names of the enclosing functions first, and keeps the number that a bundler has added.
+      return /:\d+$/.test(place) ? `${name.replace(/.*[./]|\d+$/g, '')}@` : name;
     });
 }

@@ -183,6 +183,22 @@ describe('dumpTree', () => {
   });
 });
 
+describe('dumpTree under a coverage tool', () => {
+  it('leaves the counts of the blocks that have run', async () => {
+    const { stdout } = await startProgram(`const session = new (require('inspector').Session)();
+      session.connect();
+      session.post('Profiler.enable');
+      session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+      const counted = require('vm').runInThisContext('(function* counted(x) { if (x) x++; yield new Promise(() => {}); })', 'counted.js');
+      console.log(require('cpromise/node').dumpTree(CPromise.from(counted(0))));
+      session.post('Profiler.takePreciseCoverage', (_, { result }) => {
+        const { isBlockCoverage, ranges } = result.flatMap(each => each.functions).find(each => each.functionName === 'counted');
+        console.log(isBlockCoverage, ranges[0].count);
+      });`).result;
+    expect(stdout).to.match(/^counted .* at counted\.js:1:\d+\ntrue 1\n$/);
+  });
+});
+
 describe('SIGQUIT under main', () => {
   async function quit({ child, output }) {
     const before = output.stderr.length;

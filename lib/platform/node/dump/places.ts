@@ -1,13 +1,12 @@
 // Finds the lines at which tasks wait.
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseFrame } from '../../../base/frames.js';
 import type { Inspector } from '../../../base/inspector.js';
 import { Flag } from '../../../core/state/flags.js';
 import type { Node } from '../../../core/state/node.js';
 import { placesOf } from '../../../core/watch/where.js';
 import { programs } from './programs.js';
-
-const FRAME = /^\s*at (?:async )?(?:(.*?) \((.*)\)|(.*))$/;
 
 // To locate a task takes up to a third of a millisecond, and the program stands still meanwhile.
 const MOST_IN_ALL = 4000;
@@ -18,7 +17,7 @@ const FEWEST_IN_GROUP = 10;
 export interface Place {
   /** The name of its outermost generator, which the task itself may not know. */
   name: string | undefined;
-  text: string;
+  text: string | undefined;
 }
 
 /** A place as a path, and from the working directory if it lies below that. */
@@ -51,19 +50,17 @@ export class Places {
 
   of(node: Node): Place | undefined {
     if (!hasGenerator(node) || programs.has(node)) return;
-    const frames = placesOf(node).flatMap(frame => {
-      const [, name, place, onlyPlace] = FRAME.exec(frame) ?? [];
-      return place || onlyPlace ? [{ name: bareName(name), place: shorten(place ?? onlyPlace!) }] : [];
-    });
+    const frames = placesOf(node)
+      .flatMap(frame => parseFrame(frame) ?? [])
+      .map(({ name, place }) => ({ name: bareName(name), place: shorten(place) }));
     const outermost = frames.at(-1);
     if (outermost) {
       const texts = frames.map(each => (each !== outermost && each.name ? `${each.name} (${each.place})` : each.place));
       return { name: node.origin ? undefined : outermost.name, text: texts.join(', from ') };
     }
     const suspension = this.#inspector?.suspensionOf(node.work as object);
-    return (
-      suspension && { name: suspension.name || undefined, text: shorten(this.#inspector!.placeOf(suspension.location)) }
-    );
+    const place = suspension && this.#inspector!.placeOf(suspension.location);
+    return suspension && { name: suspension.name || undefined, text: place && shorten(place) };
   }
 }
 
