@@ -94,7 +94,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       membership.owner = scope;
       return new Core(noop, { label: 'its end' });
     },
-    { ...graced, label: 'task group' },
+    { label: 'task group' },
   ).atomic('detached');
   let ownerStopped: CPromise<unknown> | undefined;
 
@@ -105,7 +105,8 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     for (const member of members) member.cancel(reason);
     yield join();
     // Only now is there nothing more to inherit.
-    yield (ownerStopped ??= owner.cancelAndWait(reason).catch(onUnhandled));
+    // It gets the grace only now: while any pending work has one, each cancel has more to do.
+    yield (ownerStopped ??= Core.from(owner.atomic(false), graced).cancelAndWait(reason).catch(onUnhandled));
   }
 
   // A caller that gives up waiting must not leave the group half stopped.

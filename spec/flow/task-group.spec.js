@@ -229,6 +229,13 @@ describe('taskGroup', () => {
       expect([log.length, take(failures), clock.now]).to.eql([1, [dirty], 15]);
     });
 
+    it('waits for what members have left running for the grace of the group', async () => {
+      const graced = taskGroup({ grace: 100 });
+      graced.spawn(() => void CPromise.from(() => sleep(20).then(() => log.push('waited for'))));
+      await finish(dispose(graced).then(() => log.push('disposed')));
+      expect(log).to.eql(['waited for', 'disposed']);
+    });
+
     it('waits for async functions for the grace of the group, or for their own', async () => {
       const work = name => () => sleep(20).then(() => log.push(name));
       const [graced, other] = [taskGroup({ grace: 100 }), taskGroup({ grace: 100 })];
