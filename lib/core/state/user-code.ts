@@ -2,6 +2,7 @@
 // task, and what it throws must not unwind the runtime.
 import { isEcho } from '../../base/echo.js';
 import type { CanceledError } from '../../base/errors.js';
+import { escapeControls } from '../../base/frames.js';
 import { captureContext, NativePromise } from '../../base/host.js';
 import { isThenable } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
@@ -24,7 +25,7 @@ export function reportError(error: unknown): void {
 
 /** Hands a message to `onWarning`. */
 export function reportWarning(message: string): void {
-  callHook(settings.onWarning, `cpromise: ${message}`);
+  callHook(settings.onWarning, `cpromise: ${escapeControls(message)}`);
 }
 
 /** Tells `onWarning` what `task` did. */

@@ -186,6 +186,8 @@ describe('main', () => {
     ).result;
     expect(code).to.equal(1);
     expect(stderr).to.match(/Error: no such user[^]*in task load\n +in task program\n$/);
+    const labelled = await start(`this.label('a\\nb'); throw new Error('failed');`).result;
+    expect(labelled.stderr).to.include('in task a\\x0ab\n');
     const failedCleanup = await (await signaled(`throw new Error('close failed');`, 'SIGTERM')).result;
     expect([failedCleanup.code, failedCleanup.stderr.includes('close failed')]).to.eql([1, true]);
   });
