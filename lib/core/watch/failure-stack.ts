@@ -39,7 +39,9 @@ export function addToStack(node: Node, error: object, trace: Trace, isListed: bo
   }
   // A new list shuts the other waiters out, which a link on a side branch must not do.
   if (own.length || node.flags & Flag.Task) frames = [...frames, ...own].slice(0, MOST_FRAMES);
-  const text = way && !own.length ? way.text : appendFrames(error, frames, last?.text);
+  // The engine formats a stack only when it is read, so one that does not change is not read.
+  const earlier = last?.text ?? '';
+  const text = own.length || (earlier && !way) ? appendFrames(error, frames, earlier) : earlier;
   shown.set(error, { frames, text, promise: trace.promise ?? way?.promise, isInDoubt: isInDoubt && !own.length });
   return frames;
 }

@@ -222,6 +222,13 @@ describe('the stack of a failure', () => {
     expect(label).to.include('"a\\x0a    at b [/etc/passwd:1:1]\\x2028\\x1b[2J $& xx');
   });
 
+  it('is not read if there is nothing to add', async () => {
+    let reads = 0;
+    Object.defineProperty(error, 'stack', { get: () => String(reads++) });
+    await failure(CPromise.all([() => Promise.reject(error)]));
+    expect(reads).to.equal(0);
+  });
+
   it('is left alone if it cannot be written, or is no stack', async () => {
     const refuse = () => expect.fail('refused');
     const thrown = [
