@@ -66,9 +66,9 @@ for (const [name, command] of Object.entries(RUNTIMES)) runOn(name, command, 'sp
 runOn('React 18', [process.execPath, '--expose-gc'], 'react18.cjs');
 
 const nodeSpecs = specFiles
-  .filter(file => /^platform\/(node|fetch)|\/(context|loop-turn|hosts)\./.test(file))
+  .filter(file => /^platform\/(node|fetch)|\/(context|frames|hosts|loop-turn|step)\./.test(file))
   .map(file => join('spec', file));
-console.log('Node 24, processes, requests, streams and async context:');
+console.log('Node 24, processes, requests, streams, stacks and async context:');
 execFileSync(RUNTIMES['Node 24'][0], ['node_modules/mocha/bin/mocha.js', ...nodeSpecs], {
   cwd: ROOT,
   stdio: 'inherit',

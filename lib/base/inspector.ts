@@ -54,15 +54,27 @@ export class Inspector {
   /** A location as a frame would give it, and so in the source if the program has a map to that. */
   placeOf({ scriptId, lineNumber, columnNumber = 0 }: Debugger.Location): string | undefined {
     const key = `${scriptId}:${lineNumber}:${columnNumber}`;
-    const url = (this.#urls ??= this.#listScripts()).get(scriptId);
+    const url = this.#urlOf(scriptId);
     if (url && !this.#places.has(key)) this.#places.set(key, mapPlace(url, lineNumber, columnNumber));
     return this.#places.get(key);
   }
 
-  /** The debugger would list them sooner, but to turn it off again wipes the counts of a coverage tool. */
-  #listScripts(): Map<string, string> {
-    const { result } = this.#ask<Profiler.GetBestEffortCoverageReturnType>('Profiler.getBestEffortCoverage');
-    return new Map(result.map(({ scriptId, url }) => [scriptId, url]));
+  /**
+   * To turn the debugger off again wipes the counts of a coverage tool. So it is asked only for a script that coverage
+   * does not know, which has all that have run while such a tool was counting.
+   */
+  #urlOf(id: string): string | undefined {
+    if (!this.#urls) {
+      const { result } = this.#ask<Profiler.GetBestEffortCoverageReturnType>('Profiler.getBestEffortCoverage');
+      this.#urls = new Map(result.map(({ scriptId, url }) => [scriptId, url]));
+    }
+    const urls = this.#urls;
+    if (!urls.has(id) && !this.#session.listenerCount('Debugger.scriptParsed')) {
+      this.#session.on('Debugger.scriptParsed', ({ params }) => urls.set(params.scriptId, params.url));
+      this.#ask('Debugger.enable');
+      this.#ask('Debugger.disable');
+    }
+    return urls.get(id);
   }
 
   #ask<R>(method: string, params: object = {}): R {

@@ -375,6 +375,10 @@ describe("cpFetch's timeout", () => {
     );
     expect(error).to.be.instanceOf(TimeoutError).and.equal(log[0].signal.reason);
     expect(log[0]).to.have.keys('method', 'signal');
+    expect([error.ms, error.stack.split('\n')[1]]).to.eql([
+      10,
+      '    at timeout of 10 ms on "the end of the request" (<anonymous>)',
+    ]);
   });
 
   it('covers the body too, even one that is read later', async () => {

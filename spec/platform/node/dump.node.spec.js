@@ -259,6 +259,6 @@ describe('SIGQUIT under main', () => {
     const ended = startProgram(
       `main(() => {}); setTimeout(() => console.log(process.listenerCount('SIGQUIT'), require('cpromise/node').dumpTree()), 20)`,
     );
-    expect((await ended.result).stdout).to.equal('0 No work is pending.\n');
+    expect((await ended.result).stdout).to.equal('0 No pending work was found.\n');
   });
 });

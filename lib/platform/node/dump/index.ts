@@ -37,7 +37,7 @@ function dump(task: Node | undefined, inspector?: Inspector): string {
   const trees: Entry[] = [];
   for (const root of task ? [task] : findRoots(inspector))
     if (!found.has(root)) trees.push(outline(root, describe, found));
-  return trees.length ? drawPage(trees, new Places(inspector)) : 'No work is pending.';
+  return trees.length ? drawPage(trees, new Places(inspector)) : 'No pending work was found.';
 }
 
 /**
