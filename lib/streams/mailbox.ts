@@ -61,9 +61,8 @@ export class Mailbox<T> {
     return this.#items.size + this.#sends.size < this.#capacity + this.reads.called || this.reads.hasIdle();
   }
 
-  /** Adds an item behind those of all sends, whatever the capacity. */
+  /** Adds an item, whatever the capacity. No send may be waiting. */
   put(item: T): void {
-    this.admitSends(Infinity);
     this.#items.push(item);
     this.reads.call();
   }
@@ -71,6 +70,7 @@ export class Mailbox<T> {
   trySend(item: T): boolean {
     checkItem(item);
     if (this.ending || !this.hasRoom) return false;
+    this.admitSends(Infinity);
     this.put(item);
     return true;
   }

@@ -115,9 +115,15 @@ export class Reads {
     read.origin = taker;
     taker.waiting++;
     this.#line.pushEntry(ticket);
-    this.#next ??= ticket;
     if (isOwned) addToOwner(read);
-    this.call();
+    if (!this.#next && this.called < this.#countSupply()) {
+      // Nobody is before it, and an item is there.
+      this.called++;
+      enqueue(ticket);
+    } else {
+      this.#next ??= ticket;
+      this.call();
+    }
     return read as unknown as CPromise<T>;
   }
 
@@ -177,7 +183,11 @@ export class Reads {
       read.value = error;
       read.onTurn = fail;
     }
-    handOff(read);
+    const waiter = read.firstWaiter;
+    if (!waiter || waiter.nextWaiter || read.flags & Flag.Queued) return handOff(read);
+    // Most reads have one waiter, which need not be looked for in the run queue.
+    read.onTurn(read);
+    handOff(waiter);
   }
 
   #canTake({ group: read, isInLine, taker }: Ticket): boolean {
