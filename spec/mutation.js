@@ -7,7 +7,7 @@ import { bundleSpecs, specFiles } from './support/bundle.js';
 const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply/;
 
 // These start a compiler, or run the built package, which has no mutants.
-const OUTSIDE = /bare-host|decorator|loop-turn|without-hand-off/;
+const OUTSIDE = /bare-host|decorator|frames|loop-turn|without-hand-off/;
 
 const isSlow = file => Number(/run-queue|inspect|\.node\./.test(file));
 const files = specFiles
