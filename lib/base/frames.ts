@@ -75,9 +75,7 @@ export function framesOf(steps: Asked): string[] {
     findOwnFrame();
     end = indexOfOwn((frames = ask(steps, MANY_FRAMES)));
   }
-  return frames
-    .slice(0, end < 0 ? undefined : end)
-    .map(frame => frame.replace(/^(\s+at )(_?(Cleanup)?Scope\.)?/, '$1async '));
+  return frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async '));
 }
 
 /** The parts of a frame of V8's form. */

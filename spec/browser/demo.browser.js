@@ -73,7 +73,7 @@ describe('the demo, in Chromium', () => {
     const stack = await page.locator('#stack:visible').innerText();
     const lines = readFileSync('examples/demo/public/job.js', 'utf8').split('\n');
     expect(stack).to.match(/^TimeoutError: timeout\n {4}at timeout of 10 ms on "<b>film<\/b>"/);
-    expect(lines[/readFile \(job\.js:(\d+):/.exec(stack)[1] - 1]).to.include('yield* forEach(response.body');
+    expect(lines[/at async readFile \(job\.js:(\d+):/.exec(stack)[1] - 1]).to.include('yield* forEach(response.body');
     await click('Start');
     expect(await page.isVisible('#where')).to.equal(false);
   });

@@ -9,7 +9,10 @@ export const MOST_FRAMES = 32;
 
 /** The frames of the `yield*` at which a task waits, innermost first. A plain `yield` has none. */
 export function placesOf(node: Node): string[] {
-  return node.flags & Flag.Locatable ? framesOf(node.work as Steps) : [];
+  if (!(node.flags & Flag.Locatable)) return [];
+  // V8 puts the class of `this` before the name, which for a scope says nothing.
+  const prefix = `at async ${node.scope?.constructor.name}.`;
+  return framesOf(node.work as Steps).map(frame => frame.replace(prefix, 'at async '));
 }
 
 /** A frame for work that waits, and has no place. */
