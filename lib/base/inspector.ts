@@ -78,10 +78,11 @@ export class Inspector {
   }
 
   #ask<R>(method: string, params: object = {}): R {
-    let [failure, answer]: [Error | null, unknown] = [new Error(`No answer to ${method}`), undefined];
-    this.#session.post(method, params, (error, result) => ([failure, answer] = [error, result]));
-    if (failure) throw failure;
-    return answer as R;
+    let reply: { error: Error | null; result: unknown } | undefined;
+    this.#session.post(method, params, (error, result) => (reply = { error, result }));
+    if (!reply) throw new Error(`No answer to ${method}`);
+    if (reply.error) throw reply.error;
+    return reply.result as R;
   }
 
   #callOnBox(functionDeclaration: string, ...args: Runtime.CallArgument[]): Runtime.RemoteObject {
