@@ -1,7 +1,9 @@
 // Reads the command line of an example. A mistake ends the program with 2, before anything has started.
 import { parseArgs } from 'node:util';
 
-function refuse(message) {
+export const isHttpUrl = text => /^https?:/i.test(text) && URL.canParse(text);
+
+export function refuse(message) {
   console.error(message);
   process.exit(2);
 }
@@ -17,7 +19,7 @@ export function readArguments(defaults = {}) {
   }
   const [url, extra] = parsed.positionals;
   if (extra !== undefined) refuse(`Only one URL is taken; got ${JSON.stringify(extra)} too`);
-  if (url !== undefined && !(/^https?:/i.test(url) && URL.canParse(url)))
+  if (url !== undefined && !isHttpUrl(url))
     refuse(`The argument must be an http or https URL; got ${JSON.stringify(url)}`);
 
   const result = { ...defaults, url };

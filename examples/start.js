@@ -2,6 +2,7 @@
 // npm start -- URL…    runs it on your own URLs; Ctrl-C cancels it
 import { CPromise, poll } from 'cpromise';
 import { forRequest, main } from 'cpromise/node';
+import { isHttpUrl, refuse } from './arguments.js';
 import { assemble, download } from './job.js';
 import { serve } from './serve.js';
 
@@ -39,11 +40,8 @@ function* show(title, lastPartMs, interfere) {
 }
 
 const urls = process.argv.slice(2);
-const bad = urls.find(url => !/^https?:/i.test(url) || !URL.canParse(url));
-if (bad !== undefined) {
-  console.error(`Each argument must be an http or https URL; got ${JSON.stringify(bad)}`);
-  process.exit(2);
-}
+const bad = urls.find(url => !isHttpUrl(url));
+if (bad !== undefined) refuse(`Each argument must be an http or https URL; got ${JSON.stringify(bad)}`);
 
 main(function* () {
   if (urls.length) {

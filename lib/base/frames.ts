@@ -15,7 +15,9 @@ interface Asked {
 // Each frame costs about a microsecond, and most tasks delegate to no other generator.
 const FEW_FRAMES = 4;
 const MANY_FRAMES = 40;
-const LONGEST_NAME = 100;
+
+/** How much of a name a stack or a dump shows. */
+export const LONGEST_NAME = 100;
 
 /** Calls `fn` with another limit on the frames of a new error, unless the program has turned them off. */
 function withFrameLimit<R>(limit: number, fn: () => R): R {

@@ -104,8 +104,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     // Each gets an error of its own, which may come to say `committed`.
     for (const member of members) member.cancel(reason);
     yield join();
-    // Only now is there nothing more to inherit.
-    // It gets the grace only now: while any pending work has one, each cancel has more to do.
+    // The owner has nothing more to inherit. It gets the grace this late because a pending one slows every cancel.
     yield (ownerStopped ??= Core.from(owner.atomic(false), graced).cancelAndWait(reason).catch(onUnhandled));
   }
 

@@ -2,7 +2,7 @@ import { checkCount, optionsOf } from '../base/check.js';
 import type { CPromise } from '../base/types.js';
 import { ChannelClosedError } from './closed.js';
 import { Mailbox } from './mailbox.js';
-import { sourceOf } from './reader.js';
+import { iterableOf } from './reader.js';
 import type { CapacityOptions } from './types.js';
 
 /**
@@ -57,7 +57,7 @@ export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
         failure: error === undefined ? undefined : { error },
         refusal: () => new ChannelClosedError(undefined, error === undefined ? undefined : { cause: error }),
       }),
-    ...sourceOf(mailbox, {}),
+    ...iterableOf(mailbox, {}),
   };
   return Object.defineProperty(members, 'size', { get: () => mailbox.size, enumerable: true }) as Channel<T>;
 }

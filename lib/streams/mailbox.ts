@@ -41,7 +41,7 @@ export class Mailbox<T> {
   /** None waits while there are fewer items than the capacity. */
   #sends = new Queue<Send<T>>();
   ending: Ending | undefined = undefined;
-  reads = new Reads(() => (this.ending ? Infinity : this.#items.size + this.#sends.size));
+  reads = new Reads(() => (this.ending ? Infinity : this.#offered));
 
   constructor(capacity: number) {
     this.#capacity = capacity;
@@ -51,14 +51,19 @@ export class Mailbox<T> {
     return this.#items.size;
   }
 
+  /** How many items there are to read, those of the sends that wait included. */
+  get #offered(): number {
+    return this.#items.size + this.#sends.size;
+  }
+
   /** Whether a read that is served now gets an item. */
   get hasItem(): boolean {
-    return this.#items.size + this.#sends.size > 0;
+    return this.#offered > 0;
   }
 
   /** Whether there is room for an item, inside or with a read that waits. */
   get hasRoom(): boolean {
-    return this.#items.size + this.#sends.size < this.#capacity + this.reads.called || this.reads.hasIdle();
+    return this.#offered < this.#capacity + this.reads.called || this.reads.hasIdle();
   }
 
   /** Adds an item, whatever the capacity. No send may be waiting. */

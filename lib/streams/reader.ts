@@ -98,7 +98,7 @@ export function iteratorOf<T>(reader: MailboxReader<T>, isOwned: boolean): Sourc
 }
 
 /** The members that make a mailbox a source. Each loop over it is a reader of its own. */
-export function sourceOf<T>(mailbox: Mailbox<T>, supplier: Supplier): AsyncIterable<T> & OwnSource<MailboxReader<T>> {
+export function iterableOf<T>(mailbox: Mailbox<T>, supplier: Supplier): AsyncIterable<T> & OwnSource<MailboxReader<T>> {
   return {
     [Symbol.asyncIterator]: () => iteratorOf(new MailboxReader(mailbox, supplier), false),
     [OPEN_READER]: isDoomed => Object.assign(new MailboxReader(mailbox, supplier), { isDoomed }),

@@ -3,13 +3,13 @@ import type { CanceledError } from '../base/errors.js';
 import { ASYNC_DISPOSE, noop } from '../base/host.js';
 import { reportError } from '../core/state/user-code.js';
 import type { Mailbox } from './mailbox.js';
-import { MailboxReader, sourceOf, type Supplier } from './reader.js';
+import { iterableOf, MailboxReader, type Supplier } from './reader.js';
 import type { Stream } from './types.js';
 
 /** The stream of what `supplier` puts into `mailbox`. */
 export function streamOf<T>(mailbox: Mailbox<T>, supplier: Supplier): Stream<T> {
   return {
-    ...sourceOf(mailbox, supplier),
+    ...iterableOf(mailbox, supplier),
     [ASYNC_DISPOSE]: () => new MailboxReader(mailbox, supplier).close().then(noop),
   };
 }

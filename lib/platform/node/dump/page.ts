@@ -1,5 +1,5 @@
 // Draws folded trees, on no more than a page or two.
-import { escapeControls } from '../../../base/frames.js';
+import { escapeControls, LONGEST_NAME } from '../../../base/frames.js';
 import { kindOf } from '../../../core/watch/outline.js';
 import { describeClocks, type Entry } from './entry.js';
 import { groupAlike, type Row, rowsOf } from './fold.js';
@@ -7,7 +7,6 @@ import type { Places } from './places.js';
 
 const MOST_LINES = 150;
 const MOST_SIBLINGS = 20;
-const LONGEST_NAME = 100;
 /** Of a long way down with no fork, so many levels are drawn at each end. */
 const LEVELS_AT_END = 8;
 
