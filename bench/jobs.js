@@ -3,6 +3,9 @@
 export const SIZES = {
   steps: 300_000,
   calls: 100_000,
+  inline: 30_000,
+  resource: 30_000,
+  chain: 100_000,
   jobs: 10_000,
   jobSteps: 8,
   timeout: 30_000,
@@ -19,7 +22,11 @@ const sumBelow = n => (n * (n - 1)) / 2;
 
 export const JOBS = {
   steps: { expected: sumBelow(SIZES.steps), unit: 'ms' },
+  'plain steps': { expected: sumBelow(SIZES.steps), unit: 'ms' },
   calls: { expected: sumBelow(SIZES.calls), unit: 'ms' },
+  inline: { expected: sumBelow(SIZES.inline), unit: 'ms' },
+  resource: { expected: { sum: sumBelow(SIZES.resource), cleanups: SIZES.resource }, unit: 'ms' },
+  chain: { expected: SIZES.chain, unit: 'ms', libraries: ['bluebird', 'effect', 'c-promise2'] },
   jobs: { expected: SIZES.jobs * sumBelow(SIZES.jobSteps), unit: 'ms' },
   timeout: { expected: sumBelow(SIZES.timeout), unit: 'ms' },
   race: { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms' },
@@ -35,3 +42,9 @@ export const PEERS = ['cpromise', 'native', ...LIBRARIES];
 export const immediate = value => new Promise(resolve => setImmediate(resolve, value));
 
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+
+/** Adds all the links of the chain job to a promise of any library. */
+export function chainFrom(promise) {
+  for (let n = 0; n < SIZES.chain; n++) promise = promise.then(count => count + 1);
+  return promise;
+}

@@ -21,6 +21,9 @@ async function withTree(counter, whileSuspended) {
 }
 
 const runners = {
+  // Only cpromise has two forms.
+  'plain steps': peer.plainSteps ?? peer.steps,
+  resource: async counter => ({ sum: await peer.resource(counter), cleanups: counter.cleanups }),
   jobs: async () => (await peer.jobs()).reduce((a, b) => a + b),
   async race(counter) {
     const sum = await peer.race(counter);

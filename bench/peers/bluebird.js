@@ -1,10 +1,20 @@
 import Bluebird from 'bluebird';
-import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
+import { chainFrom, immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
 Bluebird.config({ cancellation: true, longStackTraces: false, warnings: false });
 
 const child = Bluebird.coroutine(function* (n) {
   return yield Promise.resolve(n);
+});
+
+// A canceled coroutine runs its `finally`, so it needs no `Bluebird.using`.
+const user = Bluebird.coroutine(function* (n, counter) {
+  const resource = yield Promise.resolve(n);
+  try {
+    return yield Promise.resolve(resource);
+  } finally {
+    counter.cleanups++;
+  }
 });
 
 const suspended = Bluebird.coroutine(function* (counter) {
@@ -37,6 +47,24 @@ export const calls = Bluebird.coroutine(function* () {
   for (let n = 0; n < SIZES.calls; n++) sum += yield child(n);
   return sum;
 });
+
+export const inline = Bluebird.coroutine(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.inline; n++) {
+    sum += yield Bluebird.coroutine(function* () {
+      return yield Promise.resolve(n);
+    })();
+  }
+  return sum;
+});
+
+export const resource = Bluebird.coroutine(function* (counter) {
+  let sum = 0;
+  for (let n = 0; n < SIZES.resource; n++) sum += yield user(n, counter);
+  return sum;
+});
+
+export const chain = () => chainFrom(Bluebird.resolve(0));
 
 export const jobs = () => Bluebird.all(times(SIZES.jobs, () => job()));
 

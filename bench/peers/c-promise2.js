@@ -1,10 +1,19 @@
 import library from 'c-promise2';
-import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
+import { chainFrom, immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
 const { CPromise } = library;
 
 const child = CPromise.promisify(function* (n) {
   return yield Promise.resolve(n);
+});
+
+const user = CPromise.promisify(function* (n, counter) {
+  const resource = yield Promise.resolve(n);
+  try {
+    return yield Promise.resolve(resource);
+  } finally {
+    counter.cleanups++;
+  }
 });
 
 const suspended = CPromise.promisify(function* (counter) {
@@ -37,6 +46,24 @@ export const calls = CPromise.promisify(function* () {
   for (let n = 0; n < SIZES.calls; n++) sum += yield child(n);
   return sum;
 });
+
+export const inline = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.inline; n++) {
+    sum += yield CPromise.run(function* () {
+      return yield Promise.resolve(n);
+    });
+  }
+  return sum;
+});
+
+export const resource = CPromise.promisify(function* (counter) {
+  let sum = 0;
+  for (let n = 0; n < SIZES.resource; n++) sum += yield user(n, counter);
+  return sum;
+});
+
+export const chain = () => chainFrom(CPromise.resolve(0));
 
 export const jobs = () => CPromise.all(times(SIZES.jobs, () => job()));
 

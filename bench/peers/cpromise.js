@@ -1,14 +1,23 @@
-import { channel as createChannel, CPromise } from 'cpromise';
-import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
+// In the typed form, as a TypeScript user must write it.
+import { channel as createChannel, CPromise, wait } from 'cpromise';
+import { chainFrom, immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
 const child = CPromise.promisify(function* (n) {
-  return yield Promise.resolve(n);
+  return yield* wait(Promise.resolve(n));
+});
+
+const user = CPromise.promisify(function* (n, counter) {
+  const resource = yield* this.use(
+    () => Promise.resolve(n),
+    () => counter.cleanups++,
+  );
+  return yield* wait(Promise.resolve(resource));
 });
 
 const suspended = CPromise.promisify(function* (counter) {
   counter.started++;
   try {
-    yield new CPromise(() => {});
+    yield* new CPromise(() => {});
   } finally {
     counter.cleanups++;
   }
@@ -16,15 +25,21 @@ const suspended = CPromise.promisify(function* (counter) {
 
 const job = CPromise.promisify(function* () {
   let sum = 0;
-  for (let step = 0; step < SIZES.jobSteps; step++) sum += yield immediate(step);
+  for (let step = 0; step < SIZES.jobSteps; step++) sum += yield* wait(immediate(step));
   return sum;
 });
 
 const branch = CPromise.promisify(function* (depth, counter) {
-  yield CPromise.all(times(SIZES.fanOut, () => (depth > 1 ? branch(depth - 1, counter) : suspended(counter))));
+  yield* CPromise.all(times(SIZES.fanOut, () => (depth > 1 ? branch(depth - 1, counter) : suspended(counter))));
 });
 
 export const steps = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.steps; n++) sum += yield* wait(Promise.resolve(n));
+  return sum;
+});
+
+export const plainSteps = CPromise.promisify(function* () {
   let sum = 0;
   for (let n = 0; n < SIZES.steps; n++) sum += yield Promise.resolve(n);
   return sum;
@@ -32,21 +47,39 @@ export const steps = CPromise.promisify(function* () {
 
 export const calls = CPromise.promisify(function* () {
   let sum = 0;
-  for (let n = 0; n < SIZES.calls; n++) sum += yield child(n);
+  for (let n = 0; n < SIZES.calls; n++) sum += yield* child(n);
   return sum;
 });
+
+export const inline = CPromise.promisify(function* () {
+  let sum = 0;
+  for (let n = 0; n < SIZES.inline; n++) {
+    sum += yield* CPromise.from(function* () {
+      return yield* wait(Promise.resolve(n));
+    });
+  }
+  return sum;
+});
+
+export const resource = CPromise.promisify(function* (counter) {
+  let sum = 0;
+  for (let n = 0; n < SIZES.resource; n++) sum += yield* user(n, counter);
+  return sum;
+});
+
+export const chain = () => chainFrom(CPromise.resolve(0));
 
 export const jobs = () => CPromise.all(times(SIZES.jobs, () => job()));
 
 export const timeout = CPromise.promisify(function* () {
   let sum = 0;
-  for (let n = 0; n < SIZES.timeout; n++) sum += yield child(n).timeout(LIMIT_MS);
+  for (let n = 0; n < SIZES.timeout; n++) sum += yield* child(n).timeout(LIMIT_MS);
   return sum;
 });
 
 export const race = CPromise.promisify(function* (counter) {
   let sum = 0;
-  for (let n = 0; n < SIZES.race; n++) sum += yield CPromise.race([suspended(counter), child(n)]);
+  for (let n = 0; n < SIZES.race; n++) sum += yield* CPromise.race([suspended(counter), child(n)]);
   return sum;
 });
 
@@ -58,9 +91,9 @@ export function tree(counter) {
 export const channel = CPromise.promisify(function* () {
   const queue = createChannel({ capacity: SIZES.capacity });
   this.spawn(function* () {
-    for (let n = 0; n < SIZES.channel; n++) yield queue.send(n);
+    for (let n = 0; n < SIZES.channel; n++) yield* queue.send(n);
   });
   let sum = 0;
-  for (let n = 0; n < SIZES.channel; n++) sum += yield queue.receive();
+  for (let n = 0; n < SIZES.channel; n++) sum += yield* queue.receive();
   return sum;
 });

@@ -5,6 +5,14 @@ const child = Effect.fnUntraced(function* (n) {
   return yield* Effect.promise(() => Promise.resolve(n));
 });
 
+const user = Effect.fnUntraced(function* (n, counter) {
+  return yield* Effect.acquireUseRelease(
+    Effect.promise(() => Promise.resolve(n)),
+    resource => Effect.promise(() => Promise.resolve(resource)),
+    () => Effect.sync(() => counter.cleanups++),
+  );
+});
+
 // An interrupt does not run a generator's `finally`; `ensuring` is Effect's way to say it.
 const suspended = counter =>
   Effect.suspend(() => {
@@ -35,6 +43,21 @@ const sumOf = (count, make) =>
 
 export const steps = () => sumOf(SIZES.steps, n => Effect.promise(() => Promise.resolve(n)));
 export const calls = () => sumOf(SIZES.calls, child);
+export const inline = () =>
+  sumOf(SIZES.inline, n =>
+    Effect.gen(function* () {
+      return yield* Effect.promise(() => Promise.resolve(n));
+    }),
+  );
+export const resource = counter => sumOf(SIZES.resource, n => user(n, counter));
+
+// Effect has no promise for each link: it describes the chain, and then runs it in one go.
+export function chain() {
+  let effect = Effect.succeed(0);
+  for (let n = 0; n < SIZES.chain; n++) effect = Effect.map(effect, count => count + 1);
+  return Effect.runPromise(effect);
+}
+
 export const jobs = () =>
   Effect.runPromise(
     Effect.all(

@@ -5,6 +5,15 @@ function* child(n) {
   return yield* until(Promise.resolve(n));
 }
 
+function* user(n, counter) {
+  const resource = yield* until(Promise.resolve(n));
+  try {
+    return yield* until(Promise.resolve(resource));
+  } finally {
+    counter.cleanups++;
+  }
+}
+
 function* suspended(counter) {
   counter.started++;
   try {
@@ -33,6 +42,13 @@ const sumOf = (count, make) =>
 
 export const steps = () => sumOf(SIZES.steps, n => until(Promise.resolve(n)));
 export const calls = () => sumOf(SIZES.calls, child);
+export const inline = () =>
+  sumOf(SIZES.inline, n =>
+    (function* () {
+      return yield* until(Promise.resolve(n));
+    })(),
+  );
+export const resource = counter => sumOf(SIZES.resource, n => user(n, counter));
 export const jobs = () => run(() => all(times(SIZES.jobs, job)));
 export const timeout = () => sumOf(SIZES.timeout, n => raceOf([sleep(LIMIT_MS), child(n)]));
 export const race = counter => sumOf(SIZES.race, n => raceOf([suspended(counter), child(n)]));

@@ -1,5 +1,5 @@
 // Plain async/await, with an AbortSignal threaded by hand and checked after each await.
-import { immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
+import { chainFrom, immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
 const rootSignal = () => new AbortController().signal;
 
@@ -7,6 +7,18 @@ async function child(n, signal) {
   const value = await Promise.resolve(n);
   signal.throwIfAborted();
   return value;
+}
+
+async function user(n, counter, signal) {
+  const resource = await Promise.resolve(n);
+  try {
+    signal.throwIfAborted();
+    const value = await Promise.resolve(resource);
+    signal.throwIfAborted();
+    return value;
+  } finally {
+    counter.cleanups++;
+  }
 }
 
 async function suspended(counter, signal) {
@@ -67,6 +79,32 @@ export async function calls() {
   }
   return sum;
 }
+
+export async function inline() {
+  const signal = rootSignal();
+  let sum = 0;
+  for (let n = 0; n < SIZES.inline; n++) {
+    sum += await (async () => {
+      const value = await Promise.resolve(n);
+      signal.throwIfAborted();
+      return value;
+    })();
+    signal.throwIfAborted();
+  }
+  return sum;
+}
+
+export async function resource(counter) {
+  const signal = rootSignal();
+  let sum = 0;
+  for (let n = 0; n < SIZES.resource; n++) {
+    sum += await user(n, counter, signal);
+    signal.throwIfAborted();
+  }
+  return sum;
+}
+
+export const chain = () => chainFrom(Promise.resolve(0));
 
 export function jobs() {
   const signal = rootSignal();
