@@ -47,6 +47,21 @@ export function isGenerator(value: unknown): value is Steps {
   }
 }
 
+/** The `next` of the engine's own generators. */
+export const nativeNext = (function* (): Generator<unknown, void, unknown> {})().next;
+
+/**
+ * Whether `value` has that `next`. Each evaluation of a `function*` expression gives its generators a new shape, so a
+ * plain read would miss the engine's caches and then fill them, which costs more than a whole task.
+ */
+export function isNativeGenerator(value: unknown): boolean {
+  try {
+    return isObject(value) && Reflect.get(value, 'next') === nativeNext;
+  } catch {
+    return false;
+  }
+}
+
 /** Refuses an `async function*` and its generator, whose steps cannot be driven. */
 export function checkWork(work: unknown, name = 'work'): void {
   const tag = tagOf(work);

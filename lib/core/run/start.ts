@@ -2,7 +2,7 @@
 import type { AnyFunction } from '../../base/check.js';
 import type { CanceledError } from '../../base/errors.js';
 import { captureContext, type Context } from '../../base/host.js';
-import { checkWork, isGenerator } from '../../base/kinds.js';
+import { checkWork } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';
@@ -11,7 +11,7 @@ import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart, isNestedDeeply } from '../state/stack-headroom.js';
 import { cancelOne } from '../stop/cancel.js';
 import { createNode } from '../tree/owning.js';
-import { runArray, runGenerator, runningPartOf } from './generator.js';
+import { adoptSteps, runArray, runGenerator, runningPartOf } from './generator.js';
 import { resolveWith } from './resolution.js';
 
 /** Makes a task that belongs to the running owner. The caller starts it at once. */
@@ -40,7 +40,7 @@ export function callAsTask(
   countStart(1);
   try {
     result = fn.apply(thisArg ?? scopeOf(task), args);
-    isSteps = isGenerator(result);
+    isSteps = adoptSteps(task, result);
     if (!isSteps) checkWork(result);
   } catch (error) {
     hasThrown = true;
@@ -49,7 +49,7 @@ export function callAsTask(
   countStart(-1);
   swapOwner(previous);
   if (hasThrown) failWork(task, result);
-  else if (isSteps) runGenerator(task, result as Generator, context);
+  else if (isSteps) runGenerator(task, context);
   else resolveWith(task, result);
   return task;
 }
@@ -60,7 +60,7 @@ export function startWork(task: Node, work: unknown): Node {
     const running = withOwner(task, () => runningPartOf(work, task.reason!));
     resolveWith(task, running);
   } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
-  else if (isGenerator(work)) runGenerator(task, work);
+  else if (adoptSteps(task, work)) runGenerator(task);
   else resolveWith(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
   return task;
 }

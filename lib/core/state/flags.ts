@@ -14,21 +14,21 @@ export const enum Flag {
   Edge = 1 << 4,
   /** It is no promise, but holds children that were handed up, so that they can move on together. */
   Bundle = 1 << 5,
+  /** It is a task whose generator has the engine's own `next`. */
+  NativeSteps = 1 << 6,
 
   // How far it has come. Only `Committed` is ever cleared.
-  Canceled = 1 << 6,
+  Canceled = 1 << 7,
   /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
-  Committed = 1 << 7,
+  Committed = 1 << 8,
   /** The cancel has been thrown into its generator. */
-  CancelThrown = 1 << 8,
+  CancelThrown = 1 << 9,
   /** It holds a failure, and will reject with it. */
-  Failed = 1 << 9,
+  Failed = 1 << 10,
   /** Its own work is over; children and defers may remain. */
-  Ended = 1 << 10,
+  Ended = 1 << 11,
   /** Its outcome is known, so it is too late to cancel it. */
-  Decided = 1 << 11,
-  /** It is a canceled link whose rejection handler gave it a value. */
-  Recovered = 1 << 12,
+  Decided = 1 << 12,
   Fulfilled = 1 << 13,
   Rejected = 1 << 14,
   /** Somebody has taken charge of its failure. */
@@ -82,6 +82,14 @@ function requires(subject: Flagged, { all = 0, none = 0 }): void {
     throw new Error(`No such change from the flags ${subject.flags.toString(2)}`);
 }
 
+// What it is.
+
+/** After: its steps do not look `next` up. */
+export function markNativeSteps(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Task, none: Flag.Ended });
+  task.flags |= Flag.NativeSteps;
+}
+
 // How far it has come.
 
 /** After: it starts no more work, and rejects unless it recovers or is `Committed`. The caller sets its `reason`. */
@@ -124,12 +132,6 @@ export function markEnded(node: Flagged): void {
 export function markDecided(node: Flagged): void {
   BEFORE: requires(node, { none: Flag.Settled });
   node.flags |= Flag.Decided;
-}
-
-/** After: it fulfills although it is canceled. */
-export function markRecovered(link: Flagged): void {
-  BEFORE: requires(link, { all: Flag.Link | Flag.Canceled, none: Flag.Ended });
-  link.flags |= Flag.Recovered;
 }
 
 /** After: it rejects with its `reason` as canceled work does, and so holds no failure that would be reported. */

@@ -103,6 +103,25 @@ describe('starting work', () => {
     await task;
   });
 
+  it('calls the methods that a native generator has been given in place of its own', async () => {
+    function* body() {
+      return 1 + (yield 1);
+    }
+    const { next } = body.prototype;
+    body.prototype.next = function (value) {
+      return next.call(this, value * 10);
+    };
+    const starts = [
+      body,
+      body(),
+      () => CPromise.promisify(body)(),
+      function* () {
+        return [yield body, yield body()];
+      },
+    ];
+    expect(await finish(CPromise.all(starts))).to.eql([11, 11, 11, [11, 11]]);
+  });
+
   it('runs a transpiled generator, which is known only by its shape', async () => {
     function transpiled() {
       const steps = (function* () {

@@ -25,7 +25,7 @@ describe('a change of state', () => {
     ['markFailed', 'settled', Flag.Fulfilled],
     ['markEnded', 'ended', Flag.Ended],
     ['markDecided', 'settled', Flag.Rejected],
-    ['markRecovered', 'no link', Flag.Task | Flag.Canceled],
+    ['markNativeSteps', 'no task', Flag.Link],
     ['markForeignRejection', 'no stand-in', Flag.Task],
     ['markClaimed', 'still at work', Flag.Failed],
     ['markRunning', 'queued', Flag.Queued],
