@@ -91,7 +91,7 @@ const layering = [
     rules: {
       'no-restricted-properties': [
         'error',
-        ...['Paused', 'Watched', 'Weighted'].map(property => ({
+        ...['Paused', 'Watched'].map(property => ({
           object: 'Flag',
           property,
           message: ONLY_HOOKS.message,

@@ -3,7 +3,7 @@ import { unneeded } from '../base/reasons.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
 import { Flag, markLeft } from '../core/state/flags.js';
-import { type Edge, type Group, HELPER, type Node } from '../core/state/node.js';
+import { type Edge, type Group, HELPER, type Node, type Waiter } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/owning.js';
@@ -76,17 +76,34 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   afterInput(edge);
 }
 
-/** Resumes an edge: its input has settled, or the edge has been told to leave. */
-export function onEdgeTurn(edge: Edge): void {
-  const { group: node, source } = edge;
-  const gathering = node.work as Gathering;
-  gathering.open--;
-  if (!(edge.flags & Flag.Left)) takeOutcome(node, gathering, edge);
-  else if (node.flags & Flag.Canceled) answerFor(node, source);
-  else {
-    // A plain failure of a loser has been outrun, as with the native combinators.
-    const failure = claimFailure(node, source);
-    if (failure?.inCleanup && failure.error !== gathering.outcome) reportError(failure.error);
+/** The edge for an input, which the caller adds to the group's edges and then connects. */
+export class InputEdge implements Edge {
+  readonly flags = Flag.Edge;
+  value: unknown = undefined;
+  source: Node | null = null;
+  prevWaiter: Waiter | null = null;
+  nextWaiter: Waiter | null = null;
+  group: Node;
+  index: number;
+
+  constructor(group: Node, index: number) {
+    this.group = group;
+    this.index = index;
+    (group.work as Gathering).open++;
   }
-  concludeIfDone(node);
+
+  /** Its input has settled, or the edge has been told to leave. */
+  onTurn(edge: Edge): void {
+    const { group: node, source } = edge;
+    const gathering = node.work as Gathering;
+    gathering.open--;
+    if (!(edge.flags & Flag.Left)) takeOutcome(node, gathering, edge);
+    else if (node.flags & Flag.Canceled) answerFor(node, source);
+    else {
+      // A plain failure of a loser has been outrun, as with the native combinators.
+      const failure = claimFailure(node, source);
+      if (failure?.inCleanup && failure.error !== gathering.outcome) reportError(failure.error);
+    }
+    concludeIfDone(node);
+  }
 }

@@ -14,7 +14,7 @@ import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
 import { hold, waitFor, wake } from '../core/tree/waiting.js';
-import { concludeIfDone, createGroup, Gathering, onEdgeTurn, type Policy } from './gathering.js';
+import { concludeIfDone, createGroup, Gathering, InputEdge, type Policy } from './gathering.js';
 
 /** Starts one input of `group`, and gives the node to wait for unless it is a plain value. */
 export function startInput(group: Node, work: unknown): Node | undefined {
@@ -36,22 +36,6 @@ export function startInput(group: Node, work: unknown): Node | undefined {
     countStart(-1);
     swapOwner(previous);
   }
-}
-
-/** Makes the edge for an input, which the caller adds to the group's edges and then connects. */
-export function createEdge(group: Node, index: number): Edge {
-  (group.work as Gathering).open++;
-  return {
-    flags: Flag.Edge,
-    onTurn: onEdgeTurn,
-    value: undefined,
-    source: null,
-    prevWaiter: null,
-    nextWaiter: null,
-    group,
-    index,
-    counted: 0,
-  };
 }
 
 /** Makes an edge wait for `source`, or without one wakes it with `value`. */
@@ -77,11 +61,7 @@ function checkNesting(array: unknown[], above: Set<unknown>): void {
   above.delete(array);
 }
 
-/** Reads all of `inputs` into `list`, and checks them. It starts none. */
-function readInputs(inputs: unknown, list: unknown[]): void {
-  const isIterable = !(inputs instanceof Node) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
-  check(isIterable, 'inputs', 'an iterable, such as an array', inputs);
-  for (const work of inputs as Iterable<unknown>) list.push(work);
+function checkInputs(list: unknown[]): void {
   for (const work of list) {
     if (work instanceof Node) continue;
     if (Array.isArray(work)) checkNesting(work, new Set());
@@ -91,9 +71,16 @@ function readInputs(inputs: unknown, list: unknown[]): void {
 
 /** Runs a combinator over all of `inputs` at once. As with the native ones, bad input is a rejection. */
 export function gather(policy: Policy, inputs: unknown): Node {
-  const list: unknown[] = [];
+  let list: unknown[] = [];
   try {
-    readInputs(inputs, list);
+    // A copy has no room to spare. Another iterable may throw halfway, and what it has given by then must be known.
+    if (Array.isArray(inputs)) list = [...inputs];
+    else {
+      const isIterable = !(inputs instanceof Node) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
+      check(isIterable, 'inputs', 'an iterable, such as an array', inputs);
+      for (const work of inputs as Iterable<unknown>) list.push(work);
+    }
+    checkInputs(list);
   } catch (error) {
     // The inputs that are running already are stopped, as after a failure among them.
     return runArray([reject(error), runningPartOf(list, unneeded(error))]);
@@ -106,7 +93,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
   for (let index = 0; index < list.length; index++) {
     const work = list[index];
     const source = startInput(node, work);
-    const edge = createEdge(node, index);
+    const edge = new InputEdge(node, index);
     edges.push(edge);
     if (hasForeign && (!source || source.flags & Flag.Settled)) connectAfterNatives(edge, source, work);
     else connect(edge, source, work);

@@ -19,8 +19,8 @@ import { stopBelow } from '../core/stop/cancel.js';
 import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
 import { afterCount } from '../core/watch/hooks.js';
-import { createGroup, Gathering, type Policy } from './gathering.js';
-import { connect, createEdge, startInput } from './inputs.js';
+import { createGroup, Gathering, InputEdge, type Policy } from './gathering.js';
+import { connect, startInput } from './inputs.js';
 import { type Consumer, readSource } from './read-source.js';
 import { checkSource, sizeOf, sizeOfGrowing } from './source.js';
 import type { PoolOptions } from './types.js';
@@ -62,7 +62,7 @@ export function pool(
   };
 
   function add(index: number, input: Node | undefined, value?: unknown): void {
-    const edge = createEdge(node, index);
+    const edge = new InputEdge(node, index);
     edges.add(edge);
     connect(edge, input, value);
     if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);

@@ -60,9 +60,10 @@ export const enum Flag {
   Paused = 1 << 27,
   /** Somebody wants to know its progress. */
   Watched = 1 << 28,
-  /** It is a task that measures progress by its yields. */
-  Weighted = 1 << 29,
 
+  // Where a task is suspended.
+  /** It has no source, but waits for a native promise through the `Bridge` in its `value`. */
+  Bridged = 1 << 29,
   /** Its generator is suspended in a `yield*` of ours, which can be asked where that is. */
   Locatable = -1 << 30,
 
@@ -178,6 +179,18 @@ export function markSuspended(node: Flagged): void {
   node.flags &= ~Flag.Running;
 }
 
+/** After: it is suspended, and the bridge that the caller puts into its `value` will wake it. */
+export function markBridged(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Task | Flag.Running, none: Flag.Canceled });
+  task.flags = (task.flags & ~Flag.Running) | Flag.Bridged;
+}
+
+/** After: its `value` is free again. The caller wakes it, or has that held back. */
+export function markUnbridged(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Bridged });
+  task.flags &= ~Flag.Bridged;
+}
+
 /** After: it is in the run queue, and in no list of waiters. */
 export function markQueued(waiter: Flagged): void {
   BEFORE: requires(waiter, { none: Flag.Queued | Flag.Running });
@@ -271,9 +284,4 @@ export function markUnpaused(node: Flagged): void {
 /** After: progress flows to it, for good. The caller marks what it waits for too. It may be in any state before. */
 export function markWatched(node: Flagged): void {
   node.flags |= Flag.Watched;
-}
-
-/** After: its yields count towards the `innerWeight` that the caller sets. It may be in any state before. */
-export function markWeighted(task: Flagged): void {
-  task.flags |= Flag.Weighted;
 }

@@ -3,17 +3,17 @@ import { WHERE, type Whereabouts } from '../../base/frames.js';
 /** A generator of one yield, written by hand. It is its own result too, so that a step makes this object and no other. */
 export class OneYield {
   work: unknown;
-  hasYielded = false;
   value: unknown;
-  done = false;
+  /** It is `undefined` until it has yielded. */
+  done: boolean | undefined = undefined;
 
   constructor(work: unknown) {
     this.work = this.value = work;
   }
 
   next(result: unknown): this {
-    if (this.hasYielded) return this.return(result);
-    this.hasYielded = true;
+    if (this.done !== undefined) return this.return(result);
+    this.done = false;
     return this;
   }
 
@@ -30,6 +30,6 @@ export class OneYield {
   }
 
   [Symbol.iterator](): OneYield {
-    return this.hasYielded ? new OneYield(this.work) : this;
+    return this.done === undefined ? this : new OneYield(this.work);
   }
 }

@@ -13,7 +13,7 @@ export function lingers(node: Node, waiter: Waiter, reason: CanceledError): bool
   const grace = node.rareState?.grace;
   if (grace?.isSpent || node.rareState?.readsSource) return false;
   if (source ? !(source.flags & Flag.Foreign) : flags & (Flag.Edge | Flag.Running | Flag.Ended)) return false;
-  if (source ? source.flags & Flag.Settled : !node.bridge) {
+  if (source ? source.flags & Flag.Settled : !(flags & Flag.Bridged)) {
     // It has rejected just now, and the waiter would drop that in its turn.
     if (grace && flags & Flag.InputFailed) nextMicrotask(() => reportLateRejection(node, value));
     return false;

@@ -35,7 +35,6 @@ class Ticket implements Edge, Entry<Ticket> {
   prevWaiter: Waiter | null = null;
   nextWaiter: Waiter | null = null;
   index = 0;
-  counted = 0;
   group: Node;
   line: Reads;
   taker: Taker<unknown>;

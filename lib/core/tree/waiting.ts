@@ -12,13 +12,12 @@ export function foretellFailure(waiter: Waiter): void {
   if (waiter.flags & Flag.Edge) (nodeOf(waiter).work as Group).hasFailingInput = true;
 }
 
-/** Stores what a waiter will find when it is resumed. */
-export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown): void {
+/** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */
+export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown, promise?: unknown): void {
   if (hasFailed) {
     markInputFailed(waiter);
     foretellFailure(waiter);
-    // A task that waits for a native promise has that as its value.
-    inheritTrace(nodeOf(waiter), value, waiter.source, waiter.source ? undefined : waiter.value);
+    inheritTrace(nodeOf(waiter), value, waiter.source, promise);
   } else markInputSucceeded(waiter);
   waiter.value = value;
 }

@@ -42,7 +42,7 @@ function isStuck(holder: Node, gate: Gate): boolean {
     }
     if (waitsForHeld(node.source)) return true;
     // What an async function waits for cannot be seen, but a child of its task that is being awaited is likely it.
-    const isOpaque = node.bridge || (node.source && node.source.flags & Flag.Foreign);
+    const isOpaque = node.flags & Flag.Bridged || (node.source && node.source.flags & Flag.Foreign);
     for (let child = node.firstChild; child && ++visits <= MOST_VISITS; child = child.nextSibling) {
       if ((child.flags & Flag.Joined || (isOpaque && isAwaited(child))) && waitsForHeld(child)) return true;
     }

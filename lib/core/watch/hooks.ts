@@ -1,5 +1,5 @@
 // All that pause and progress need to hear of a task's life. The code that runs, stops and settles a task calls these
-// and knows nothing else of either. For a node that nobody pauses or watches, each is a test of a flag.
+// and knows nothing else of either. For a node that nobody pauses or watches, each is one or two tests.
 //
 // Those that may call user code say so: the caller's lists and marks must be in order by then.
 import { Flag, markUnpaused } from '../state/flags.js';
@@ -48,7 +48,7 @@ export function handlersAfter(source: Node, onFulfilled: unknown, onRejected: un
 export function beforeTurn(node: Node): void {
   const { flags } = node;
   if (flags & Flag.Watched && flags & Flag.Link) catchUp(node);
-  if (flags & Flag.Weighted && !(flags & Flag.Canceled)) countYield(node);
+  if (node.rareState?.innerWeight && !(flags & Flag.Canceled)) countYield(node);
 }
 
 /** A combinator that pulls its inputs expects `count` of them, if that is known. */

@@ -28,7 +28,7 @@ export function describeWait(node: Node): string | null {
   const { flags } = node;
   if (flags & Flag.Settled || flags & Flag.Running) return null;
   if (flags & Flag.Ended) return flags & Flag.Decided ? 'cleanup' : 'its children';
-  if (node.bridge) return 'a foreign promise';
+  if (flags & Flag.Bridged) return 'a foreign promise';
   const held = node.rareState?.grace?.held;
   if (held && [...waitsOf(node)].some(waiter => held.has(waiter))) return 'a foreign promise, under grace';
   const sources = pendingSources(node);

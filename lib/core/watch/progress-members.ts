@@ -2,7 +2,7 @@
 import { setAlarm } from '../../base/alarm.js';
 import { check, checkDuration, checkFunction, checkWeight, optionsOf } from '../../base/check.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
-import { Flag, markWeighted } from '../state/flags.js';
+import { Flag } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
 import { readProgress, reportProgress } from './progress.js';
@@ -48,6 +48,5 @@ export function setProgress(node: Node, value: unknown, data: unknown): void {
 /** `scope.innerWeight` */
 export function setInnerWeight(node: Node, total: number): void {
   checkWeight(total, 'total');
-  markWeighted(node);
   Object.assign(ensureRareState(node), { innerWeight: total || Infinity, doneWeight: 0 });
 }

@@ -75,8 +75,10 @@ export function measureInput(edge: Edge, progress: number): number {
   const isFixed = Array.isArray(edges);
   if (isFixed) rareState.innerWeight ||= edges.reduce((sum, { source }) => sum + weightOf(source), 0);
   const counted = isDone ? 1 : progress;
-  rareState.doneWeight = (rareState.doneWeight ?? 0) + (counted - edge.counted) * (isFixed ? weightOf(edge.source) : 1);
-  edge.counted = counted;
+  rareState.doneWeight =
+    (rareState.doneWeight ?? 0) + (counted - (edge.counted ?? 0)) * (isFixed ? weightOf(edge.source) : 1);
+  // A pool forgets an edge that is done.
+  if (isFixed || !isDone) edge.counted = counted;
   return rareState.doneWeight / rareState.innerWeight!;
 }
 
@@ -91,8 +93,8 @@ function measure(waiter: Waiter): number {
     const total = chainWeightOf(waiter as Node);
     return (hasRun ? weightBefore + (total - weightBefore) * progress : weightBefore * progress) / total;
   }
-  if (flags & Flag.Weighted)
-    return (rareState!.doneWeight! + weightOf(waiter.source) * progress) / rareState!.innerWeight!;
+  if (rareState?.innerWeight)
+    return (rareState.doneWeight! + weightOf(waiter.source) * progress) / rareState.innerWeight;
   // A running generator may yield any number of times; a node that follows its source is as far as that.
   return work ? 0 : progress;
 }
@@ -150,7 +152,7 @@ export function readProgress(node: Node): number {
   return progressOf(node);
 }
 
-/** Counts the yield that a `Weighted` task has come back from. */
+/** Counts the yield that a task with an `innerWeight` has come back from. */
 export function countYield(task: Node): void {
   const rareState = task.rareState!;
   // A listener may cancel it, which must not queue it for a second turn.

@@ -30,6 +30,8 @@ describe('a change of state', () => {
     ['markClaimed', 'still at work', Flag.Failed],
     ['markRunning', 'queued', Flag.Queued],
     ['markSuspended', 'not running', 0],
+    ['markBridged', 'canceled', Flag.Task | Flag.Running | Flag.Canceled],
+    ['markUnbridged', 'not bridged', Flag.Task],
     ['markDequeued', 'not queued', 0],
     ['markInputFailed', 'queued', Flag.Queued],
     ['markInputSucceeded', 'queued', Flag.Queued],
