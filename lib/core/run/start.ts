@@ -1,8 +1,8 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
 import type { CanceledError } from '../../base/errors.js';
-import { captureContext, type Context } from '../../base/host.js';
-import { checkWork } from '../../base/kinds.js';
+import { captureContext } from '../../base/host.js';
+import { checkWork, isObject } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';
@@ -20,17 +20,14 @@ export function createTask(flags = 0): Node {
   return createNode(Flag.Task | Flag.Running | flags, endWithInput);
 }
 
-/** Calls `fn` as the body of `task`, and runs or follows what it returns. `this` defaults to the scope. */
-export function callAsTask(
-  task: Node,
-  fn: AnyFunction,
-  thisArg: unknown,
-  args: unknown[],
-  context?: Context | null,
-): Node {
+/**
+ * Calls `fn` as the body of `task`, and runs or follows what it returns. `this` defaults to the scope. If the task has a
+ * `context` already, the caller is in it.
+ */
+export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: unknown[]): Node {
   // It calls itself in a context of the task's own, so that a store that the body enters does not reach the caller.
-  if (context === undefined && (context = captureContext()) && !isNestedDeeply()) {
-    return context.runInAsyncScope(callAsTask, undefined, task, fn, thisArg, args, context);
+  if (!task.context && (task.context = captureContext()) && !isNestedDeeply()) {
+    return task.context.runInAsyncScope(callAsTask, undefined, task, fn, thisArg, args);
   }
   const previous = swapOwner(task);
   let result: unknown;
@@ -40,16 +37,17 @@ export function callAsTask(
   countStart(1);
   try {
     result = fn.apply(thisArg ?? scopeOf(task), args);
-    isSteps = adoptSteps(task, result);
-    if (!isSteps) checkWork(result);
+    if (isObject(result) && !(isSteps = adoptSteps(task, result))) checkWork(result);
   } catch (error) {
     hasThrown = true;
     result = error;
   }
   countStart(-1);
   swapOwner(previous);
+  // Only a generator comes back to the user's code.
+  if (!isSteps) task.context = null;
   if (hasThrown) failWork(task, result);
-  else if (isSteps) runGenerator(task, context);
+  else if (isSteps) runGenerator(task);
   else resolveWith(task, result);
   return task;
 }

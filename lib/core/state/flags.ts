@@ -61,7 +61,7 @@ export const enum Flag {
   /** Somebody wants to know its progress. */
   Watched = 1 << 28,
 
-  // Where a task is suspended.
+  // Where it is suspended.
   /** It has no source, but waits for a native promise through the `Bridge` in its `value`. */
   Bridged = 1 << 29,
   /** Its generator is suspended in a `yield*` of ours, which can be asked where that is. */
@@ -180,15 +180,15 @@ export function markSuspended(node: Flagged): void {
 }
 
 /** After: it is suspended, and the bridge that the caller puts into its `value` will wake it. */
-export function markBridged(task: Flagged): void {
-  BEFORE: requires(task, { all: Flag.Task | Flag.Running, none: Flag.Canceled });
-  task.flags = (task.flags & ~Flag.Running) | Flag.Bridged;
+export function markBridged(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Running, none: Flag.Canceled });
+  node.flags = (node.flags & ~Flag.Running) | Flag.Bridged;
 }
 
 /** After: its `value` is free again. The caller wakes it, or has that held back. */
-export function markUnbridged(task: Flagged): void {
-  BEFORE: requires(task, { all: Flag.Bridged });
-  task.flags &= ~Flag.Bridged;
+export function markUnbridged(node: Flagged): void {
+  BEFORE: requires(node, { all: Flag.Bridged });
+  node.flags &= ~Flag.Bridged;
 }
 
 /** After: it is in the run queue, and in no list of waiters. */

@@ -47,6 +47,11 @@ export function isToldToStop(node: Node): boolean {
   return !!(node.reason || node.flags & Flag.Failed);
 }
 
+/** Whether a node waits for a promise that is not ours. */
+export function waitsForForeign({ flags, source }: Node): boolean {
+  return !!(flags & Flag.Bridged || (source && source.flags & Flag.Foreign));
+}
+
 /** The pending work that a node waits for. */
 export function pendingSources(node: Node): Node[] {
   return [...waitsOf(node)].flatMap(({ source }) => (source && !(source.flags & Flag.Settled) ? [source] : []));

@@ -41,7 +41,7 @@ export function waitForLeftovers(node: Node): void {
     if (!straggler?.waiters) continue;
     const child = new Node(Flag.Canceled, leaveParent);
     child.reason = straggler.reason;
-    child.rareState = { label: straggler.name, grace };
+    Object.assign(ensureRareState(child), { label: straggler.name, grace });
     adopt(node, child);
     holdBack(grace, child, straggler);
   }

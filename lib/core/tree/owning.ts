@@ -44,8 +44,7 @@ export function createNode(flags: number, resume: Resume): Node {
 /** Makes `parent` wait for `child` on every exit. */
 export function join(parent: Node, child: Node): void {
   markJoined(child);
-  const rareState = ensureRareState(parent);
-  rareState.joining = (rareState.joining ?? 0) + 1;
+  ensureRareState(parent).joining++;
 }
 
 /** Whether a node that has ended still has children to wait for. */
@@ -62,7 +61,7 @@ export function leaveParent(child: Node): void {
   const after = nextSibling ?? parent.firstChild;
   if (after) after.prevSibling = prevSibling;
   child.parent = child.prevSibling = child.nextSibling = null;
-  if (child.flags & Flag.Joined) parent.rareState!.joining!--;
+  if (child.flags & Flag.Joined) parent.rareState!.joining--;
   markParentless(child);
   if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
   if ((parent.flags & (Flag.Ended | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);

@@ -2,7 +2,7 @@
 import { Flag } from '../state/flags.js';
 import { nextTurn, remindOfTurn } from '../state/loop-turn.js';
 import { ensureRareState, type Group, type Node } from '../state/node.js';
-import { nodeOf, waitsOf } from '../state/relations.js';
+import { nodeOf, waitsForForeign, waitsOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { reportWarning } from '../state/user-code.js';
 
@@ -42,7 +42,7 @@ function isStuck(holder: Node, gate: Gate): boolean {
     }
     if (waitsForHeld(node.source)) return true;
     // What an async function waits for cannot be seen, but a child of its task that is being awaited is likely it.
-    const isOpaque = node.flags & Flag.Bridged || (node.source && node.source.flags & Flag.Foreign);
+    const isOpaque = waitsForForeign(node);
     for (let child = node.firstChild; child && ++visits <= MOST_VISITS; child = child.nextSibling) {
       if ((child.flags & Flag.Joined || (isOpaque && isAwaited(child))) && waitsForHeld(child)) return true;
     }

@@ -174,6 +174,16 @@ describe('use', () => {
     expect(take(errors)).to.eql([dirty, boom]);
   });
 
+  it('reports a late generator that fails, also if it began by waiting for a foreign thenable', async () => {
+    const acquire = function* () {
+      yield { then: resolve => setTimeout(resolve, 1) };
+      throw boom;
+    };
+    await CPromise.from(({ use }) => use(acquire)).cancelAndWait();
+    await tick(1);
+    expect(take(errors)).to.eql([boom]);
+  });
+
   it('does not hold up a cancel when another task waits for the resource', async () => {
     let resource;
     const task = CPromise.from(function* () {
