@@ -167,6 +167,12 @@ export function markRunning(node: Flagged): void {
   node.flags = (node.flags & ~Flag.Locatable) | Flag.Running;
 }
 
+/** After: a child that ends does not queue it. The caller looks for that when the defer has been started. */
+export function markCleaningUp(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Ended | Flag.Decided, none: Flag.Queued | Flag.Running });
+  task.flags |= Flag.Running;
+}
+
 /** After: `framesOf` may enter its generator, until that runs again. */
 export function markLocatable(task: Flagged): void {
   BEFORE: requires(task, { all: Flag.Task | Flag.Running });

@@ -4,8 +4,8 @@ import type { Node } from './node.js';
 export interface Observer {
   /** While it is set, no warning is held back as a repeat. */
   afterYield: ((task: Node) => void) | undefined;
-  /** Gets an acquire of `task` that is pending, as a link that ends when the resource is in hand or has been released. */
-  afterUse: ((task: Node, arrival: Node) => void) | undefined;
+  /** Gets the promise of a `use` that was canceled, and a link that ends when its resource is in hand or has been released. */
+  afterUse: ((promise: Node, arrival: Node) => void) | undefined;
 }
 
 /** The key under which each `CPromise` has the observer, for the entry that is bundled by itself. */

@@ -54,5 +54,7 @@ export function waitsForForeign({ flags, source }: Node): boolean {
 
 /** The pending work that a node waits for. */
 export function pendingSources(node: Node): Node[] {
+  // The promise of a `use` is shown beside its acquire, which does not stop with it.
+  if (node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Group))) return [];
   return [...waitsOf(node)].flatMap(({ source }) => (source && !(source.flags & Flag.Settled) ? [source] : []));
 }

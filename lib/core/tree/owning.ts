@@ -64,7 +64,7 @@ export function leaveParent(child: Node): void {
   if (child.flags & Flag.Joined) parent.rareState!.joining--;
   markParentless(child);
   if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
-  if ((parent.flags & (Flag.Ended | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
+  if ((parent.flags & (Flag.Ended | Flag.Running | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
 }
 
 /** Gives `child` to another parent, or to none. */

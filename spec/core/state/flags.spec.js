@@ -32,6 +32,7 @@ describe('a change of state', () => {
     ['markSuspended', 'not running', 0],
     ['markBridged', 'canceled', Flag.Task | Flag.Running | Flag.Canceled],
     ['markUnbridged', 'not bridged', Flag.Task],
+    ['markCleaningUp', 'still at work', Flag.Task],
     ['markDequeued', 'not queued', 0],
     ['markInputFailed', 'queued', Flag.Queued],
     ['markInputSucceeded', 'queued', Flag.Queued],

@@ -24,6 +24,16 @@ describe('the scheduler', () => {
     });
   }
 
+  it('lets a timer stop a loop of defers', async () => {
+    let isOver = false;
+    setTimeout(() => (isOver = true), 10);
+    await CPromise.from(({ defer }) => {
+      const again = () => isOver || defer(again);
+      again();
+    });
+    expect(isOver).to.equal(true);
+  });
+
   it('lets native microtasks run within a slice', async () => {
     const previous = CPromise.configure({ sliceMs: Infinity });
     let isReady = false;

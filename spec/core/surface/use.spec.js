@@ -184,6 +184,15 @@ describe('use', () => {
     expect(take(errors)).to.eql([boom]);
   });
 
+  it('releases a resource that has arrived for a paused task, when that is canceled', async () => {
+    const task = CPromise.from(({ use }) => use(sleep(1, 'resource'), value => log.push(value)));
+    task.pause();
+    await tick(1);
+    expect(log).to.eql([]);
+    await task.cancelAndWait();
+    expect(log).to.eql(['resource']);
+  });
+
   it('does not hold up a cancel when another task waits for the resource', async () => {
     let resource;
     const task = CPromise.from(function* () {

@@ -6,6 +6,7 @@ import {
   finish,
   formatTree,
   inspectTree,
+  log,
   lazy,
   LONG,
   never,
@@ -142,6 +143,15 @@ describe('seeing the tree', () => {
         throw new Error('deep');
       };
     expect(taskTrace(await failure(CPromise.from(down(150))))).to.have.length(100);
+  });
+
+  it('shows a task in its cleanup to the defer that runs', async () => {
+    const task = CPromise.from(function* () {
+      this.defer(() => log.push(inspectTree(task).waitingFor));
+      yield;
+    });
+    await task;
+    expect(log).to.eql(['cleanup']);
   });
 
   it('names each kind of work, and what it waits for', async () => {
