@@ -41,7 +41,7 @@ export class Mailbox<T> {
   /** None waits while there are fewer items than the capacity. */
   #sends = new Queue<Send<T>>();
   ending: Ending | undefined = undefined;
-  reads = new Reads(() => (this.ending ? Infinity : this.#offered));
+  reads = new Reads(() => (this.ending ? Infinity : this.#countOffered()));
 
   constructor(capacity: number) {
     this.#capacity = capacity;
@@ -52,18 +52,18 @@ export class Mailbox<T> {
   }
 
   /** How many items there are to read, those of the sends that wait included. */
-  get #offered(): number {
+  #countOffered(): number {
     return this.#items.size + this.#sends.size;
   }
 
   /** Whether a read that is served now gets an item. */
   get hasItem(): boolean {
-    return this.#offered > 0;
+    return this.#countOffered() > 0;
   }
 
   /** Whether there is room for an item, inside or with a read that waits. */
   get hasRoom(): boolean {
-    return this.#offered < this.#capacity + this.reads.called || this.reads.hasIdle();
+    return this.#countOffered() < this.#capacity + this.reads.called || this.reads.hasIdle();
   }
 
   /** Adds an item, whatever the capacity. No send may be waiting. */
