@@ -25,7 +25,6 @@ export class Gathering implements Group {
   edges: Edge[] | Set<Edge>;
   results: unknown[] | undefined;
   hasFailingInput = false;
-  /** How many edges have yet to come back. */
   open = 0;
   /** The result, once one input has decided it. */
   hasFailed = false;
