@@ -58,10 +58,12 @@ function holderOf(node) {
     return checker.getContextualType(parent.parent) ?? checker.getAnyType();
 }
 
-/** Whether the name at `node` must stay: it is a key in quotes, or a property of something that is not internal. */
+/** Whether the name at `node` must stay: it is a key in quotes, or a member of something that is not internal. */
 function mustKeep(node) {
   if (ts.isStringLiteralLike(node))
     return checker.getContextualType(node)?.getNonNullableType() !== checker.getStringType();
+  const { parent } = node;
+  if (parent.name === node && (ts.isClassElement(parent) || ts.isTypeElement(parent))) return !isInternalField(parent);
   const holder = holderOf(node);
   if (!holder) return false;
   const types = holder.isUnion() ? holder.types : [holder];

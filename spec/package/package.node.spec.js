@@ -99,6 +99,15 @@ describe('the built package', () => {
       expect(fields.filter(name => name.length < 4 && !name.startsWith('$'))).to.eql([]);
     });
 
+    for (const entry of ['', '/fetch', '/node', '/react', '/compat', '/testing', '/token']) {
+      it(`gives none to a member of what cpromise${entry} exports`, async () => {
+        const exported = Object.values(await import(`cpromise${entry}`));
+        const members = exported.flatMap(value => [value, value.prototype ?? {}]).flatMap(Object.getOwnPropertyNames);
+        expect(members).to.not.be.empty;
+        expect(members.filter(name => name.startsWith('$'))).to.eql([]);
+      });
+    }
+
     it('shows none in a stack', async () => {
       const { CPromise, wait } = await import('cpromise');
       const stacks = await CPromise.from(function* () {
