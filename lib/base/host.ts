@@ -71,7 +71,7 @@ export function nextMicrotask(callback: () => void): void {
 
 /** The caller's async context, on hosts that have one. */
 export function captureContext(): Context | null {
-  return TaskContext ? new TaskContext() : null;
+  return TaskContext !== undefined ? new TaskContext() : null;
 }
 
 /** `Symbol.asyncDispose`, or what transpilers use on a host that lacks it. */

@@ -34,9 +34,9 @@ export class Queue<T> {
   /** Takes out an entry that is in the queue. */
   remove(entry: Entry<T>): void {
     const { previous, next } = entry;
-    if (previous) previous.next = next;
+    if (previous !== undefined) previous.next = next;
     else this.first = next;
-    if (next) next.previous = previous;
+    if (next !== undefined) next.previous = previous;
     else this.last = previous;
     entry.previous = entry.next = undefined;
     this.size--;

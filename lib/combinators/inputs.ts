@@ -40,7 +40,7 @@ export function startInput(group: Node, work: unknown): Node | undefined {
 
 /** Makes an edge wait for `source`, or without one wakes it with `value`. */
 export function connect(edge: Edge, source: Node | undefined, value?: unknown): void {
-  if (!source) return wake(edge, false, value);
+  if (source === undefined) return wake(edge, false, value);
   markCombined(source);
   waitFor(edge, source);
 }
@@ -95,9 +95,9 @@ export function gather(policy: Policy, inputs: unknown): Node {
     const source = startInput(node, work);
     const edge = new InputEdge(node, index);
     edges.push(edge);
-    if (hasForeign && (!source || source.flags & Flag.Settled)) connectAfterNatives(edge, source, work);
+    if (hasForeign && (source === undefined || source.flags & Flag.Settled)) connectAfterNatives(edge, source, work);
     else connect(edge, source, work);
-    if (source && source.flags & Flag.Foreign) hasForeign = true;
+    if (source !== undefined && source.flags & Flag.Foreign) hasForeign = true;
   }
   markSuspended(node);
   if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);

@@ -38,18 +38,19 @@ function addLosers(start: Node, waiters: Waiter[]): void {
 export function handOff(start: Waiter): void {
   // Most ways have no fork, and need no list.
   let forks: Waiter[] | undefined;
-  for (let next: Waiter | undefined = start, index = 0; next;) {
+  for (let next: Waiter | undefined = start, index = 0; next !== undefined;) {
     const waiter: Waiter = next;
     const node = nodeOf(waiter);
     const parent = parentOf(node);
     const wasOpen = !(node.flags & Flag.Uncancelable);
     next = undefined;
-    for (let woken = runOutOfTurn(waiter); woken; woken = woken.nextWaiter) {
+    for (let woken = runOutOfTurn(waiter); woken !== null; woken = woken.nextWaiter) {
       if (!isOnTheWay(woken, node, parent)) continue;
-      if (next || forks) (forks ??= []).push(woken);
+      if (next !== undefined || forks !== undefined) (forks ??= []).push(woken);
       else next = woken;
     }
     if (wasOpen && (node.flags & Flag.Uncancelable) === Flag.Decided) addLosers(node, (forks ??= []));
-    for (; forks && !next && index < forks.length; index++) if (forks[index]!.flags & Flag.Queued) next = forks[index];
+    for (; forks !== undefined && next === undefined && index < forks.length; index++)
+      if (forks[index]!.flags & Flag.Queued) next = forks[index];
   }
 }

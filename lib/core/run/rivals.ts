@@ -9,7 +9,7 @@ const FARTHEST = 8;
 /** The edges through which `race` and `any` wait for `read`, innermost first. */
 export function racesOf(read: Node): Edge[] | undefined {
   let found: Edge[] | undefined;
-  for (let waiter = read.firstWaiter, depth = 0; waiter && depth < FARTHEST; depth++) {
+  for (let waiter = read.firstWaiter, depth = 0; waiter !== null && depth < FARTHEST; depth++) {
     const node = nodeOf(waiter);
     if (node !== waiter) {
       if (!(node.work as Group).policy.stopsOnValue) break;

@@ -7,7 +7,7 @@ const STANDS = Flag.Committed | Flag.Fulfilled;
 
 /** Whether `task` or `source` is `Committed`. Only then is there anything for `afterWaitEnded` to do. */
 export function isNearCommit(task: Node, source: Node | null): boolean {
-  return !!((task.flags | (source ? source.flags : 0)) & Flag.Committed);
+  return !!((task.flags | (source !== null ? source.flags : 0)) & Flag.Committed);
 }
 
 /** Notes that `task` is done waiting for `source`. Any wait is a checkpoint, but that for a commit or a shield. */

@@ -4,7 +4,7 @@ import { type Edge, type Group, nameOf, type Node, type Waiter } from './node.js
 
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {
-  return parent && parent.flags & Flag.Bundle ? parent.parent : parent;
+  return parent !== null && parent.flags & Flag.Bundle ? parent.parent : parent;
 }
 
 const FARTHEST_NAME = 8;

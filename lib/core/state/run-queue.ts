@@ -26,9 +26,9 @@ function putFirst(head: Waiter, tail: Waiter): void {
 /** Takes a waiter out of the queue, wherever it stands. */
 function remove(waiter: Waiter): void {
   const { prevWaiter, nextWaiter } = waiter;
-  if (prevWaiter) prevWaiter.nextWaiter = nextWaiter;
+  if (prevWaiter !== null) prevWaiter.nextWaiter = nextWaiter;
   else first = nextWaiter;
-  if (nextWaiter) nextWaiter.prevWaiter = prevWaiter;
+  if (nextWaiter !== null) nextWaiter.prevWaiter = prevWaiter;
   else last = prevWaiter;
   waiter.prevWaiter = waiter.nextWaiter = null;
   markDequeued(waiter);
@@ -37,7 +37,7 @@ function remove(waiter: Waiter): void {
 function giveTurn(waiter: Node): void {
   const { flags } = waiter;
   if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
-  else if (flags & (Flag.Edge | Flag.Ended) || !waiter.context) waiter.onTurn(waiter);
+  else if (flags & (Flag.Edge | Flag.Ended) || waiter.context === null) waiter.onTurn(waiter);
   else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
 }
 
@@ -68,7 +68,7 @@ function drainSoon(): void {
 
 function drain(): void {
   awaitsSlice = false;
-  for (turnsLeft = BATCH; first;) {
+  for (turnsLeft = BATCH; first !== null;) {
     if (!turnsLeft--) return nextMicrotask(drain);
     if (isSliceOver()) return drainInNextSlice();
     const waiter = first as Node;
@@ -83,7 +83,7 @@ export function enqueue(waiter: Waiter): void {
   if (waiter.flags & Flag.Queued) return;
   markQueued(waiter);
   waiter.prevWaiter = last;
-  if (last) last.nextWaiter = waiter;
+  if (last !== null) last.nextWaiter = waiter;
   else first = waiter;
   last = waiter;
   drainSoon();
@@ -101,7 +101,7 @@ export function runOutOfTurn(waiter: Waiter): Waiter | null {
   if (waiter.flags & Flag.Queued) remove(waiter);
   const before = last;
   giveTurn(waiter as Node);
-  return before ? before.nextWaiter : first;
+  return before !== null ? before.nextWaiter : first;
 }
 
 /** Counts a step that `node` would take at once, and tells whether it must go through the queue instead. */
@@ -114,6 +114,6 @@ export function resumeFromMicrotask(node: Node): void {
   if (isBusy || mustQueue(node)) return enqueue(node);
   isBusy = true;
   node.onTurn(node);
-  if (first) drain();
+  if (first !== null) drain();
   else isBusy = false;
 }

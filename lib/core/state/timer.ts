@@ -40,7 +40,7 @@ export function startTimer(node: Node, ms: number, fire: Timer['fire']): Timer {
 
 /** Stops a timer for good. */
 export function clearTimer(timer: Timer | undefined): void {
-  if (!timer) return;
+  if (timer === undefined) return;
   const { handle, clear } = timer;
   if (handle !== undefined) clear(handle);
   timer.handle = undefined;

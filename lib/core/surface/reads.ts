@@ -115,7 +115,7 @@ export class Reads {
     taker.waiting++;
     this.#line.pushEntry(ticket);
     if (isOwned) addToOwner(read);
-    if (!this.#next && this.called < this.#countSupply()) {
+    if (this.#next === undefined && this.called < this.#countSupply()) {
       // Nobody is before it, and an item is there.
       this.called++;
       enqueue(ticket);
@@ -128,14 +128,14 @@ export class Reads {
 
   /** Whether a read could take an item, and has none coming. */
   hasIdle(): boolean {
-    while (this.#next && (this.#next.value.flags & Flag.Queued || !this.#canTake(this.#next.value)))
+    while (this.#next !== undefined && (this.#next.value.flags & Flag.Queued || !this.#canTake(this.#next.value)))
       this.#next = this.#next.next;
     return !!this.#next;
   }
 
   /** Gives a turn to as many reads as there are items for. */
   call(): void {
-    while (this.#next && this.called < this.#countSupply() && this.hasIdle()) {
+    while (this.#next !== undefined && this.called < this.#countSupply() && this.hasIdle()) {
       this.called++;
       this.#next.value.onTurn = onCalled;
       enqueue(this.#next.value);
@@ -183,7 +183,7 @@ export class Reads {
       read.onTurn = fail;
     }
     const waiter = read.firstWaiter;
-    if (!waiter || waiter.nextWaiter || read.flags & Flag.Queued) return handOff(read);
+    if (waiter === null || waiter.nextWaiter !== null || read.flags & Flag.Queued) return handOff(read);
     // Most reads have one waiter, which need not be looked for in the run queue.
     read.onTurn(read);
     handOff(waiter);

@@ -19,7 +19,7 @@ export function adoptAsFirst(parent: Node, child: Node): void {
 export function adopt(parent: Node, child: Node): void {
   const first = parent.firstChild;
   child.parent = parent;
-  if (first) {
+  if (first !== null) {
     const last = first.prevSibling!;
     last.nextSibling = child;
     child.prevSibling = last;
@@ -29,7 +29,7 @@ export function adopt(parent: Node, child: Node): void {
 
 /** Puts a new node under the running owner. */
 export function addToOwner(node: Node): Node {
-  if (owner) {
+  if (owner !== null) {
     adopt(owner, node);
     afterAdopt(node, owner.flags);
   }
@@ -55,15 +55,15 @@ export function isJoining(node: Node): boolean {
 /** Takes `child` from its parent, and wakes the parent if it was waiting for that. */
 export function leaveParent(child: Node): void {
   const { parent, prevSibling, nextSibling } = child;
-  if (!parent) return;
+  if (parent === null) return;
   if (parent.firstChild === child) parent.firstChild = nextSibling;
   else prevSibling!.nextSibling = nextSibling;
   const after = nextSibling ?? parent.firstChild;
-  if (after) after.prevSibling = prevSibling;
+  if (after !== null) after.prevSibling = prevSibling;
   child.parent = child.prevSibling = child.nextSibling = null;
   if (child.flags & Flag.Joined) parent.rareState!.joining--;
   markParentless(child);
-  if (parent.flags & Flag.Bundle && !parent.firstChild) leaveParent(parent);
+  if (parent.flags & Flag.Bundle && parent.firstChild === null) leaveParent(parent);
   if ((parent.flags & (Flag.Ended | Flag.Running | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
 }
 

@@ -34,11 +34,11 @@ export function hold(waiter: Waiter, source: Node): void {
   markHolding(waiter);
   source.holders++;
   const { rareState } = source;
-  if (!rareState) return;
+  if (rareState === null) return;
   const { onWait } = rareState;
   if (source.flags & Flag.Settled) rareState.tether?.passOn(source, nodeOf(waiter));
   if (rareState.commitStage) passCommitStage(source, nodeOf(waiter));
-  if (onWait) {
+  if (onWait !== undefined) {
     rareState.onWait = undefined;
     onWait();
   }
@@ -49,7 +49,7 @@ export function waitFor(waiter: Waiter, source: Node): void {
   hold(waiter, source);
   const first = source.firstWaiter;
   if (source.flags & Flag.Settled) wake(waiter, source.flags & Flag.Rejected, source.value);
-  else if (first) {
+  else if (first !== null) {
     const last = first.prevWaiter!;
     last.nextWaiter = waiter;
     waiter.prevWaiter = last;

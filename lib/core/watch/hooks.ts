@@ -88,6 +88,6 @@ export function beforeWake(node: Node): void {
 export function afterSettle(node: Node): void {
   if (node.flags & Flag.Watched) callProgressListeners();
   const { rareState } = node;
-  if (rareState && (rareState.onProgress || rareState.onPause || rareState.onResume))
+  if (rareState !== null && (rareState.onProgress || rareState.onPause || rareState.onResume))
     rareState.onProgress = rareState.onPause = rareState.onResume = undefined;
 }

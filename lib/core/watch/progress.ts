@@ -25,7 +25,9 @@ export function weightOf(node: Node | null): number {
 /** The weight of a chain up to and including `node`. A link that only catches adds no work to it. */
 export function chainWeightOf(node: Node): number {
   const handlers = node.flags & Flag.Link ? (node.work as Handlers | null) : null;
-  return handlers ? handlers.weightBefore + (node.rareState?.weight ?? (handlers.onFulfilled ? 1 : 0)) : weightOf(node);
+  return handlers !== null
+    ? handlers.weightBefore + (node.rareState?.weight ?? (handlers.onFulfilled ? 1 : 0))
+    : weightOf(node);
 }
 
 /** The handlers of a watched link that still waits for the chain above. */
