@@ -58,3 +58,28 @@ describe('a thenable that waits to be asked', () => {
     expect(log).to.eql(['handled']);
   });
 });
+
+describe('the `then` of a thenable', () => {
+  const kinds = {
+    'a plain object': () => [{}, resolve => resolve(7)],
+    'a native promise': () => [Promise.resolve(7), Promise.prototype.then],
+  };
+  const ways = {
+    'a handler returns it': thenable => CPromise.resolve().then(() => thenable),
+    'an executor resolves with it': thenable => new CPromise(resolve => resolve(thenable)),
+    'a task returns it': thenable =>
+      CPromise.from(function* () {
+        yield;
+        return thenable;
+      }),
+  };
+  for (const [kind, create] of Object.entries(kinds)) {
+    for (const [way, follow] of Object.entries(ways)) {
+      it(`is read once from ${kind} when ${way}`, async () => {
+        const [thenable, then] = create();
+        Object.defineProperty(thenable, 'then', { get: () => (log.push('read'), then) });
+        expect([await follow(thenable), log]).to.eql([7, ['read']]);
+      });
+    }
+  }
+});
