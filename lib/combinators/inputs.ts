@@ -87,7 +87,8 @@ export function gather(policy: Policy, inputs: unknown): Node {
   }
   const edges: Edge[] = [];
   // Each result takes the place of its input.
-  const node = createGroup(new Gathering(policy, edges, list));
+  const gathering = new Gathering(policy, edges, list);
+  const node = createGroup(gathering);
   let hasForeign = false;
   markRunning(node);
   for (let index = 0; index < list.length; index++) {
@@ -99,6 +100,8 @@ export function gather(policy: Policy, inputs: unknown): Node {
     else connect(edge, source, work);
     if (source !== undefined && source.flags & Flag.Foreign) hasForeign = true;
   }
+  // An array that has grown has room for 16 more, which a copy has not.
+  gathering.edges = edges.slice();
   markSuspended(node);
   if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
   concludeIfDone(node);
