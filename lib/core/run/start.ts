@@ -1,7 +1,7 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
 import type { CanceledError } from '../../base/errors.js';
-import { captureContext } from '../../base/host.js';
+import { captureContext, NativePromise } from '../../base/host.js';
 import { checkWork, isObject } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
@@ -37,7 +37,9 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
   countStart(1);
   try {
     result = fn.apply(thisArg ?? scopeOf(task), args);
-    if (isObject(result) && !(isSteps = adoptSteps(task, result))) checkWork(result);
+    // Most plain functions return a promise, which is spared the search for a generator's methods.
+    if (isObject(result) && !(result instanceof NativePromise) && !(isSteps = adoptSteps(task, result)))
+      checkWork(result);
   } catch (error) {
     hasThrown = true;
     result = error;
