@@ -1,7 +1,9 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
 import { isEcho } from '../../base/echo.js';
+import { isObject } from '../../base/kinds.js';
 import { isCanceledError } from '../../base/reasons.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
+import { keptErrors } from '../state/kept-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/waiting.js';
@@ -40,6 +42,7 @@ export function claimFailure(node: Node, source: Node | null): Failure | undefin
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
   if (source.holders && !stoppedTogether) return;
   markClaimed(source);
+  if (source.holders && isObject(failure.error)) keptErrors.set(failure.error, source.reason);
   if (isEchoFor(node, failure.error) || (!failure.inCleanup && isCanceledError(failure.error))) return;
   inheritTrace(node, failure.error, source);
   return source.flags & Flag.Shielded ? { ...failure, inCleanup: true } : failure;

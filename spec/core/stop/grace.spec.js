@@ -333,6 +333,24 @@ describe('grace', () => {
       await idle();
     });
 
+    it('but not such an error that was the second of two, and has been reported', async () => {
+      const task = CPromise.from(async ({ spawn }) => (spawn(leaky(boom)), await spawn(leaky(dirty, 1))), { grace });
+      await tick();
+      expect([await rejection(task.cancelAndWait()), await idle(), take(errors)]).to.eql([boom, undefined, [dirty]]);
+    });
+
+    it('but not such an error from an async function that a combinator had left', async () => {
+      const passesOn = async ({ spawn }) => await spawn(leaky());
+      const lingering = scope => passesOn(scope).finally(() => sleep(5));
+      const task = CPromise.from(
+        function* () {
+          yield [lingering, failing(1)];
+        },
+        { grace },
+      );
+      expect([await rejection(task), await idle(), take(errors)]).to.eql([boom, undefined, [dirty]]);
+    });
+
     it('but not an echo of the cancel of an outside signal', async () => {
       const controller = new AbortController();
       const { signal } = controller;
