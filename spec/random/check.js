@@ -18,6 +18,9 @@ function report(error) {
 }
 const unexpected = [];
 
+// The message, the engine's frames, and those of the tasks.
+const MAX_STACK_LINES = 1 + Error.stackTraceLimit + 32;
+
 async function runOnce(program, injection) {
   const clock = installClock();
   const drain = async () => {
@@ -37,7 +40,11 @@ async function runOnce(program, injection) {
           if ([...ledger.running].some(place => !place.isFree))
             faults.push('the root settled while a task that it owned was running');
           if (error.committed && !ledger.commits.length) faults.push('a cancel says committed without a commit');
-          if (error === ledger.rootReason() && !error.committed && ledger.commits.some(place => !place.isFree))
+          if (
+            error === ledger.rootReason() &&
+            !error.committed &&
+            ledger.commits.some(place => !place.isFree && !place.isMember)
+          )
             faults.push('the cancel of the root does not say committed');
         },
       ),
@@ -56,7 +63,8 @@ async function runOnce(program, injection) {
     for (const { what } of ledger.owed) faults.push(`${what} never happened`);
     if (clock.timers.size) faults.push('a timer is left');
     if (getEventListeners(ledger.signal, 'abort').length) faults.push('a listener is left');
-    for (const { id, reports, isHandled, mayBeOutrun, isShared } of ledger.errors) {
+    for (const { id, reports, isHandled, mayBeOutrun, isShared, stack } of ledger.errors) {
+      if (stack?.split('\n').length > MAX_STACK_LINES) faults.push(`the stack of error ${id} has no bound`);
       if (!reports && !isHandled && !mayBeOutrun) faults.push(`error ${id} was lost`);
       if (reports > 1 && !isShared) faults.push(`error ${id} was reported ${reports} times`);
     }
@@ -68,9 +76,9 @@ async function runOnce(program, injection) {
   }
 }
 
-/** Checks `count` programs, and counts the runs, the results compared, and the checks of a grace or a commit. */
+/** Checks `count` programs, and counts the runs, the results compared, and the checks of a grace, a commit or a group. */
 export async function checkPrograms({ count, seed }) {
-  const totals = { programs: 0, runs: 0, compared: 0, grace: 0, commit: 0 };
+  const totals = { programs: 0, runs: 0, compared: 0, grace: 0, commit: 0, groups: 0 };
   async function run(program, injection) {
     const ledger = await runOnce(program, injection);
     for (const [name, count] of Object.entries(ledger.checked)) totals[name] += count;

@@ -23,12 +23,12 @@ export function watchCommits(ledger, { expect }) {
       });
     },
 
-    /** Yields `work`, and notes whether that has made a commit the last step of the task. */
-    *wait(work, place, call, isShield) {
+    /** Takes `step`, which yields once, and notes whether that has made a commit the last step of the task. */
+    *wait(step, place, call, isShield) {
       const { task } = place;
       let isClosed = true;
       try {
-        const result = yield work;
+        const result = yield* step;
         isClosed = false;
         if (call.stands || !isShield) task.isAtCommit = call.stands && !task.hasSeenCancel;
         return result;

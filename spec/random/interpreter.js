@@ -3,17 +3,23 @@
 // A `place` says where code stands:
 //   isProtected  a cancel of the root need not stop it at once (a shield, cleanup, shared work)
 //   isFree       the root need not wait for it either
+//   isMember     it belongs to a task group, and not to the tree of the root
 //   inGroup      its failure may be outrun by a sibling's
 //   isShared     its failure may have several waiters
 //   task         what has happened so far in the task that runs it
 // grace.js and commit.js add to it.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { CPromise, lazy, limiter, someFirst } from '../../lib/index.ts';
+import { CPromise, currentScope, formatTree, lazy, limiter, someFirst, taskGroup, wait } from '../../lib/index.ts';
 import { watchCommits } from './commit.js';
 import { watchGrace } from './grace.js';
 
 export const storage = new AsyncLocalStorage();
 const sleep = (ms, value) => new Promise(resolve => setTimeout(resolve, ms, value));
+
+function* plainStep(work) {
+  return yield work;
+}
+const typedStep = work => (CPromise.isCPromise(work) ? work : wait(work));
 
 const hasCommit = body => JSON.stringify(body).includes('commit');
 
@@ -27,7 +33,7 @@ export function interpret(program, injection) {
     owed: new Set(),
     commits: [],
     rootCall: {},
-    checked: { grace: 0, commit: 0 },
+    checked: { grace: 0, commit: 0, groups: 0 },
     isDisturbed: false,
     isRootCanceled: false,
     signal: new AbortController().signal,
@@ -41,7 +47,8 @@ export function interpret(program, injection) {
   let contexts = 0;
 
   function createError(place, isCleanup) {
-    const error = { id: ledger.errors.length, reports: 0, isHandled: false, isShared: place.isShared };
+    const error = program.hasStacks ? new Error('injected') : {};
+    Object.assign(error, { id: ledger.errors.length, reports: 0, isHandled: false, isShared: place.isShared });
     error.mayBeOutrun = place.inGroup && !(isCleanup && ledger.isRootCanceled && !place.isProtected);
     ledger.errors.push(error);
     ledger.isDisturbed = true;
@@ -124,6 +131,20 @@ export function interpret(program, injection) {
         return CPromise.resolve(value);
       case 'foreign':
         return { then: resolve => setTimeout(resolve, ms, value), cancel() {} };
+      case 'called':
+        return CPromise.from(() => sleep(ms, value));
+      case 'returned':
+        return function* () {
+          yield;
+          return sleep(ms, value);
+        };
+      case 'followed':
+        return CPromise.resolve(value).then(passed => sleep(ms, passed));
+      case 'refused': {
+        // Nobody hears of it if its waiter has left.
+        const error = Object.assign(createError(place), { mayBeOutrun: true });
+        return sleep(ms).then(() => Promise.reject(error));
+      }
       case 'polite':
       case 'deaf':
       case 'dirty':
@@ -201,7 +222,7 @@ export function interpret(program, injection) {
     switch (how) {
       case 'generator':
         return (function* () {
-          return yield* taskOf(body, place).call(CPromise.current());
+          return yield* taskOf(body, place).call(currentScope());
         })();
       case 'function':
         return taskOf(body, place);
@@ -211,6 +232,19 @@ export function interpret(program, injection) {
         return inContext(body, place, task => CPromise.from(task, { signal: ledger.signal }));
       case 'lazy':
         return inContext(body, place, lazy);
+      case 'awaited':
+        return inContext(body, { ...place, call: undefined }, task =>
+          CPromise.from(async scope => {
+            await undefined;
+            try {
+              return await scope.spawn(task);
+            } catch (error) {
+              // It has come this far, and the late rejection of an async function is not reported.
+              if (scope.isCanceled) handle(error);
+              throw error;
+            }
+          }),
+        );
       case 'shield':
         return inContext(body, protect(place), CPromise.shield);
       case 'detach':
@@ -237,15 +271,16 @@ export function interpret(program, injection) {
   }
 
   /** Yields what `start` makes for a place. */
-  function* checkpoint(start, place, isShield) {
+  function* checkpoint(start, place, { isShield, isTyped }) {
     const call = {};
-    const result = yield* commits.wait(start({ ...place, call }), place, call, isShield);
+    const step = (isTyped ? typedStep : plainStep)(start({ ...place, call }));
+    const result = yield* commits.wait(step, place, call, isShield);
     const mustHaveStopped = place.scope.isCanceled || (ledger.isRootCanceled && !place.isProtected);
     expect(isShield || call.stands || !mustHaveStopped, 'a step ran past a checkpoint after a cancel');
     return result;
   }
 
-  function* attempt({ body, cleanup, onError, isShielded }, place) {
+  function* attempt({ body, cleanup, onError, isShielded, isTyped }, place) {
     let inFlight;
     let isCleanedUp = false;
     try {
@@ -255,7 +290,11 @@ export function interpret(program, injection) {
       throw (inFlight = error);
     } finally {
       try {
-        if (isShielded) yield* checkpoint(inner => inContext(cleanup, protect(inner), CPromise.shield), place, true);
+        if (isShielded)
+          yield* checkpoint(inner => inContext(cleanup, protect(inner), CPromise.shield), place, {
+            isShield: true,
+            isTyped,
+          });
         else yield* steps(cleanup, place);
         isCleanedUp = true;
       } finally {
@@ -266,21 +305,45 @@ export function interpret(program, injection) {
     }
   }
 
-  function deferred(place, register, body) {
+  /** Notes a defer that is about to be added, and gives what it must call first. */
+  function expectDefer(place) {
     const pay = owe('a defer');
-    const cleanup = function* () {
+    place.defers.push(pay);
+    return () => {
       pay();
       graces.checkCleanup(place);
       expect(!ledger.running.has(place), 'a defer ran before the body had ended');
-      expect(place.defers.pop() === cleanup, 'defers ran out of order');
-      yield* taskOf(body, protect(place)).call(this);
+      expect(place.defers.pop() === pay, 'defers ran out of order');
     };
-    place.defers.push(cleanup);
-    register(cleanup);
   }
 
-  function* use({ kind, ms }, place) {
-    const acquire = () => owe('a release');
+  function deferTask(body, place) {
+    const begin = expectDefer(place);
+    place.scope.defer(function* () {
+      begin();
+      yield* taskOf(body, protect(place)).call(this);
+    });
+  }
+
+  function deferPlainly(place) {
+    const begin = expectDefer(place);
+    place.scope.defer(() => (begin(), point(protect(place))));
+  }
+
+  function* use({ kind, ms, end, isTyped }, place) {
+    function release({ pay }) {
+      pay();
+      // A resource that came too late is released by itself, and not among the defers.
+      if (place.scope.outcome) graces.checkCleanup(place);
+      point(protect(place));
+      if (end === 'native') return sleep(1).then(owe('the end of a release'));
+    }
+    const acquire = () => ({
+      pay: owe('a release'),
+      [Symbol.dispose]() {
+        release(this);
+      },
+    });
     const acquires = {
       now: acquire,
       native: () => sleep(ms).then(acquire),
@@ -289,13 +352,28 @@ export function interpret(program, injection) {
         return acquire();
       },
     };
-    function release(pay) {
-      pay();
-      // A resource that came too late is released by itself, and not among the defers.
-      if (place.scope.outcome) graces.checkCleanup(place);
-      point(protect(place));
-    }
-    yield* checkpoint(() => place.scope.use(acquires[kind], release), place);
+    yield* checkpoint(() => place.scope.use(acquires[kind], end === 'dispose' ? undefined : release), place, {
+      isTyped,
+    });
+  }
+
+  /** Starts members in a task group, which a defer drains or disposes of. */
+  function startMembers({ bodies, drain, grace }, place) {
+    const members = taskGroup({ grace });
+    const begin = expectDefer(place);
+    place.scope.defer(function* () {
+      begin();
+      yield* drain === undefined ? members[Symbol.asyncDispose]() : members.drain(drain);
+      expect(!members.size, 'a group has members after its end');
+      ledger.checked.groups++;
+    });
+    const inner = protect(place, { isMember: true, owners: [], grace: undefined, ownGrace: grace, call: undefined });
+    for (const body of bodies) inContext(body, inner, members.spawn);
+  }
+
+  function limit(ms, { scope }) {
+    ledger.isDisturbed = true;
+    scope.timeout(ms);
   }
 
   function hook(kind, place) {
@@ -314,17 +392,23 @@ export function interpret(program, injection) {
   function* steps(body, place) {
     const results = [];
     for (const statement of body) {
-      const { type, how, work } = statement;
+      const { type, how, work, isTyped } = statement;
       point(place);
-      if (type === 'yield') results.push(yield* checkpoint(inner => make(work, inner), place, isShield(work)));
+      if (type === 'yield')
+        results.push(yield* checkpoint(inner => make(work, inner), place, { isShield: isShield(work), isTyped }));
       else if (type === 'try') results.push(yield* attempt(statement, place));
       else if (type === 'throw') throw createError(place, place.scope.isCanceled);
       else if (type === 'use') yield* use(statement, place);
       else if (type === 'hook') hook(statement.kind, place);
+      else if (type === 'plainDefer') deferPlainly(place);
+      else if (type === 'members') startMembers(statement, place);
+      else if (type === 'limit') limit(statement.ms, place);
+      // To look at a tree must not disturb it.
+      else if (type === 'look') expect(!ledger.root || formatTree(ledger.root), 'a tree has no text');
       else if (type === 'pause') {
         if (ledger.root?.pause()) setTimeout(() => ledger.root.resume(), statement.ms);
       } else if (how === 'delegate') results.push(yield* steps(statement.body, place));
-      else if (how === 'defer') deferred(place, place.scope.defer, statement.body);
+      else if (how === 'defer') deferTask(statement.body, place);
       else if (how === 'start') inContext(statement.body, place, CPromise.from);
       else {
         place.task.hasSpawned ||= how === 'spawn';

@@ -5,6 +5,7 @@ import { ms, node, oneOf } from './arbitraries.js';
 const value = fc.integer({ min: 0, max: 9 });
 // One that can run out, and one that cannot.
 const grace = fc.constantFrom(3, 1000);
+const isTyped = fc.boolean();
 const optional = arbitrary => fc.option(arbitrary, { nil: undefined, freq: 2 });
 
 const leaves = [
@@ -15,19 +16,23 @@ const leaves = [
   }),
   node('leaf', { value, ms, kind: oneOf('delay', 'never', 'rejected') }),
   node('leaf', { value, ms, kind: oneOf('polite', 'deaf', 'dirty') }),
+  node('leaf', { value, ms, kind: oneOf('called', 'returned', 'followed', 'refused') }),
   node('shared', { index: fc.integer({ min: 0, max: 1 }) }),
 ];
 const simpleStatements = [
-  node('use', { ms, kind: oneOf('now', 'native', 'generator') }),
+  node('use', { ms, isTyped, kind: oneOf('now', 'native', 'generator'), end: oneOf('plain', 'native', 'dispose') }),
   node('hook', { kind: oneOf('onCancel', 'abort', 'progress') }),
   node('pause', { ms }),
+  node('plainDefer'),
+  node('limit', { ms }),
+  node('look'),
 ];
 
 function level(depth) {
   if (!depth)
     return {
       work: fc.oneof(...leaves),
-      body: fc.array(node('yield', { work: fc.oneof(...leaves) }), { maxLength: 2 }),
+      body: fc.array(node('yield', { work: fc.oneof(...leaves), isTyped }), { maxLength: 2 }),
     };
   const { work, body } = level(depth - 1);
   const works = fc.array(work, { minLength: 1, maxLength: 3 });
@@ -35,7 +40,10 @@ function level(depth) {
     { weight: 3, arbitrary: fc.oneof(...leaves) },
     {
       weight: 3,
-      arbitrary: node('task', { body, how: oneOf('from', 'generator', 'function', 'promisify', 'listening', 'lazy') }),
+      arbitrary: node('task', {
+        body,
+        how: oneOf('from', 'generator', 'function', 'promisify', 'listening', 'lazy', 'awaited'),
+      }),
     },
     {
       weight: 3,
@@ -48,8 +56,8 @@ function level(depth) {
     node('wrapped', { body, how: oneOf('commit') }),
   );
   const statement = fc.oneof(
-    { weight: 6, arbitrary: node('yield', { work: anyWork }) },
-    { weight: 2, arbitrary: fc.oneof(...simpleStatements) },
+    { weight: 6, arbitrary: node('yield', { work: anyWork, isTyped }) },
+    { weight: 3, arbitrary: fc.oneof(...simpleStatements) },
     {
       weight: 2,
       arbitrary: node('try', {
@@ -57,9 +65,15 @@ function level(depth) {
         cleanup: body,
         onError: oneOf('pass', 'swallow'),
         isShielded: fc.boolean(),
+        isTyped,
       }),
     },
     { weight: 3, arbitrary: node('child', { body, how: oneOf('delegate', 'spawn', 'daemon', 'start', 'defer') }) },
+    node('members', {
+      bodies: fc.array(body, { minLength: 1, maxLength: 2 }),
+      drain: optional(ms),
+      grace: optional(grace),
+    }),
     fc.oneof(node('throw'), node('child', { body, how: fc.constant('defer') })),
   );
   return { work: anyWork, body: fc.array(statement, { minLength: 1, maxLength: 3 }) };
@@ -68,5 +82,7 @@ function level(depth) {
 export const programs = fc.record({
   body: level(3).body,
   grace: optional(grace),
+  // Stacks are slow to make, so most programs throw plain objects.
+  hasStacks: oneOf(false, false, false, true),
   shared: fc.array(level(1).body, { minLength: 2, maxLength: 2 }),
 });

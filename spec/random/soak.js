@@ -2,7 +2,7 @@
 import { checkChannelPrograms } from './channels/check.js';
 import { checkPrograms } from './check.js';
 
-const ROUND = 5000;
+const ROUND = 250;
 
 const [count = 1_000_000, seed = Date.now() % 2 ** 31] = process.argv.slice(2).map(Number);
 if (!Number.isInteger(count) || count < 1 || !Number.isInteger(seed))
@@ -11,17 +11,20 @@ if (!Number.isInteger(count) || count < 1 || !Number.isInteger(seed))
 const KINDS = {
   trees: [
     checkPrograms,
-    ({ compared, grace, commit }) =>
-      `${compared} results compared, ${grace} cleanups under grace, ${commit} canceled tasks that ended with a commit`,
+    ({ compared, grace, commit, groups }) =>
+      `${compared} results compared, ${grace} cleanups under grace, ${commit} canceled tasks that ended with a commit, ${groups} task groups`,
   ],
   channels: [checkChannelPrograms, ({ delivered, inside }) => `${delivered} items delivered, ${inside} still inside`],
 };
 
 console.log(`seed ${seed}`);
-// In rounds, so that a run that is cut short has had both kinds.
+// In rounds, so that a run that is cut short has had both kinds, and has said how far it came.
+const totals = { trees: {}, channels: {} };
 for (let done = 0; done < count; done += ROUND) {
   for (const [kind, [check, describe]] of Object.entries(KINDS)) {
-    const totals = await check({ count: Math.min(ROUND, count - done), seed: seed + done });
-    console.log(`${kind} passed: ${totals.programs} programs, ${totals.runs} runs, ${describe(totals)}`);
+    const total = totals[kind];
+    const round = await check({ count: Math.min(ROUND, count - done), seed: seed + done });
+    for (const name in round) total[name] = (total[name] ?? 0) + round[name];
+    console.log(`${kind} passed: ${total.programs} programs, ${total.runs} runs, ${describe(total)}`);
   }
 }
