@@ -239,8 +239,8 @@ export function interpret(program, injection) {
             try {
               return await scope.spawn(task);
             } catch (error) {
-              // It has come this far, and the late rejection of an async function is not reported.
-              if (scope.isCanceled) handle(error);
+              // It has come this far, and a cancel may overtake the rejection of an async function.
+              handle(error);
               throw error;
             }
           }),
