@@ -1,9 +1,8 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
 import { isEcho } from '../../base/echo.js';
-import { isObject } from '../../base/kinds.js';
 import { isCanceledError } from '../../base/reasons.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
-import { keptErrors } from '../state/kept-errors.js';
+import { noteKept } from '../state/kept-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/waiting.js';
@@ -27,6 +26,7 @@ export function recordFailure(node: Node, failure: Failure): void {
   const held = rareState.failure;
   const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
   markFailed(node);
+  noteKept(failure.error, node.reason);
   if (!held) for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) foretellFailure(waiter);
   if (isFirst) rareState.failure = failure;
   if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
@@ -42,7 +42,7 @@ export function claimFailure(node: Node, source: Node | null): Failure | undefin
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
   if (source.holders && !stoppedTogether) return;
   markClaimed(source);
-  if (source.holders && isObject(failure.error)) keptErrors.set(failure.error, source.reason);
+  noteKept(failure.error, node.reason);
   if (isEchoFor(node, failure.error) || (!failure.inCleanup && isCanceledError(failure.error))) return;
   inheritTrace(node, failure.error, source);
   return source.flags & Flag.Shielded ? { ...failure, inCleanup: true } : failure;

@@ -3,7 +3,7 @@ import { isEcho } from '../../base/echo.js';
 import type { CanceledError } from '../../base/errors.js';
 import { NativePromise, nativeThen } from '../../base/host.js';
 import { Flag } from '../state/flags.js';
-import { keptErrors } from '../state/kept-errors.js';
+import { isKept } from '../state/kept-errors.js';
 import { type Bridge, ensureRareState, type Node, type Straggler } from '../state/node.js';
 import { nearestName, nodeOf } from '../state/relations.js';
 import { reportError } from '../state/user-code.js';
@@ -15,10 +15,9 @@ const known = new WeakMap<object, Straggler>();
 export function reportLateRejection(node: Node, error: unknown): void {
   for (let above: Node | null = node; above; above = above.parent) {
     const { reason, rareState } = above;
-    if (isEcho(error, reason)) return;
-    // An async function passes on the failure of a child that it awaits, which the tree has as well.
+    if (isEcho(error, reason) || isKept(error, reason)) return;
+    // The failure that began the stop came before there was a reason to note it under.
     if (error !== undefined && (error === rareState?.failure?.error || error === reason?.cause)) return;
-    if (keptErrors.get(error as object) === reason) return;
   }
   reportError(error);
 }

@@ -333,23 +333,58 @@ describe('grace', () => {
       await idle();
     });
 
-    it('but not such an error that was the second of two, and has been reported', async () => {
-      const task = CPromise.from(async ({ spawn }) => (spawn(leaky(boom)), await spawn(leaky(dirty, 1))), { grace });
-      await tick();
-      expect([await rejection(task.cancelAndWait()), await idle(), take(errors)]).to.eql([boom, undefined, [dirty]]);
-    });
-
-    it('but not such an error from an async function that a combinator had left', async () => {
-      const passesOn = async ({ spawn }) => await spawn(leaky());
-      const lingering = scope => passesOn(scope).finally(() => sleep(5));
-      const task = CPromise.from(
+    for (const [kind, second] of Object.entries({ object: dirty, string: 'dirty', undefined })) {
+      const throwing = ms =>
         function* () {
-          yield [lingering, failing(1)];
-        },
-        { grace },
-      );
-      expect([await rejection(task), await idle(), take(errors)]).to.eql([boom, undefined, [dirty]]);
-    });
+          try {
+            yield CPromise.delay(LONG);
+          } finally {
+            yield CPromise.shield(CPromise.delay(ms));
+            throw second;
+          }
+        };
+
+      it(`but not such an error that was the second of two, and has been reported (${kind})`, async () => {
+        const task = CPromise.from(async ({ spawn }) => (spawn(leaky(boom)), await spawn(throwing(1))), { grace });
+        await tick();
+        expect([await rejection(task.cancelAndWait()), await idle(), take(errors)]).to.eql([boom, undefined, [second]]);
+      });
+
+      it(`but not such an error that was reported before the function awaited it (${kind})`, async () => {
+        const task = CPromise.from(
+          async ({ spawn }) => {
+            spawn(leaky(boom));
+            const child = spawn(throwing(1));
+            await sleep(10);
+            await child;
+          },
+          { grace },
+        );
+        await tick();
+        expect([await rejection(task.cancelAndWait()), await idle(), take(errors)]).to.eql([boom, undefined, [second]]);
+      });
+
+      it(`but not such an error from an async function that a combinator had left (${kind})`, async () => {
+        const passesOn = async ({ spawn }) => await spawn(throwing(0));
+        const lingering = scope => passesOn(scope).finally(() => sleep(5));
+        const task = CPromise.from(
+          function* () {
+            yield [lingering, failing(1)];
+          },
+          { grace },
+        );
+        expect([await rejection(task), await idle(), take(errors)]).to.eql([boom, undefined, [second]]);
+      });
+
+      it(`even if the tree had the same error in an earlier cancel (${kind})`, async () => {
+        const earlier = CPromise.from(async ({ spawn }) => await spawn(throwing(1)), { grace });
+        await tick();
+        expect(await rejection(earlier.cancelAndWait())).to.equal(second);
+        const later = CPromise.from(() => sleep(10).then(() => Promise.reject(second)), { grace, timeout: 1 });
+        expect(await rejection(later)).to.be.instanceOf(TimeoutError);
+        expect(take(errors)).to.eql([second]);
+      });
+    }
 
     it('but not an echo of the cancel of an outside signal', async () => {
       const controller = new AbortController();
