@@ -1,6 +1,7 @@
 // What the specs share. It runs in every host, so it imports nothing from Node.
 import { expect } from 'chai';
 import sinon from 'sinon';
+import { isBusy } from '../../lib/core/state/run-queue.ts';
 import { CPromise } from '../../lib/index.ts';
 
 export * from '../../lib/index.ts';
@@ -24,9 +25,15 @@ export const take = list => list.splice(0);
 const realSetTimeout = setTimeout;
 const nextTurn = globalThis.setImmediate ?? realSetTimeout;
 
-/** Lets the event loop turn until all that is due has run and been reported. */
+// A spec may have a loop running that never ends.
+const MOST_TURNS = 50;
+
+/** Lets the event loop turn until all that is due has run and been reported, however many slices that takes. */
 export async function idle() {
-  for (let turn = 0; turn < 3; turn++) await new Promise(resolve => nextTurn(resolve));
+  for (let turn = 0, quiet = 0; quiet < 3 && turn < MOST_TURNS; turn++) {
+    await new Promise(resolve => nextTurn(resolve));
+    quiet = isBusy ? 0 : quiet + 1;
+  }
 }
 
 export const sleep = (ms, value) => new Promise(resolve => setTimeout(resolve, ms, value));
