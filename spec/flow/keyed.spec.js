@@ -122,6 +122,30 @@ describe('exclusive', () => {
     expect(clock.countTimers()).to.equal(0);
   });
 
+  it('leaves a call with its own caller, whatever the call that it replaces has started', async () => {
+    const run = exclusive(function* (name) {
+      yield sleeper(name);
+    });
+    run('first');
+    const caller = CPromise.from(() => (run('second'), CPromise.delay(LONG)));
+    await caller.cancelAndWait();
+    expect(log).to.eql(['first', 'second']);
+  });
+
+  it('lets a call go on that work further down in the previous one has made', async () => {
+    const run = exclusive(function* (isFirst) {
+      if (!isFirst) return log.push(yield CPromise.delay(5, 'went on'));
+      yield function* () {
+        yield;
+        run(false);
+        yield sleeper('replaced');
+      };
+    });
+    run(true);
+    await tick(5);
+    expect(log).to.eql(['went on']);
+  });
+
   describe('with wait', () => {
     const create = options =>
       exclusive((name, ms = 5) => (log.push(`${name}@${clock.now}`), sleeper(`${name} off`, ms)()), {

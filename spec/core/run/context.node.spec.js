@@ -106,6 +106,12 @@ describe('AsyncLocalStorage', () => {
     });
     expect(await task).to.equal('parent');
   });
+
+  it('is kept from a child however many thenables and inputs have been started before', async () => {
+    for (let count = 0; count < 500; count++) await CPromise.all([{ then: resolve => resolve() }]);
+    const seen = storage.run('outer', () => (CPromise.from(() => storage.enterWith('child')), storage.getStore()));
+    expect(seen).to.equal('outer');
+  });
 });
 
 describe('the async context of a task', () => {

@@ -62,6 +62,12 @@ const WAYS = {
     item.catch(() => {});
     return item;
   },
+  'the first of two branches': read => {
+    const item = read();
+    const first = item.then(tag);
+    item.catch(() => {});
+    return first;
+  },
   'tasks that return it': read =>
     function* () {
       return yield function* () {

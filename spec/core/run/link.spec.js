@@ -181,3 +181,14 @@ describe('a chain', () => {
     expect(await finish(timedOut)).to.equal('timeout');
   });
 });
+
+describe('work that the rejection handler of a canceled chain returns', () => {
+  it('is canceled before its next step', async () => {
+    const chain = CPromise.from(never).catch(function* () {
+      yield;
+      log.push('second step');
+    });
+    await chain.cancelAndWait();
+    expect([chain.isRejected, log]).to.eql([true, []]);
+  });
+});

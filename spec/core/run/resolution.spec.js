@@ -83,3 +83,11 @@ describe('the `then` of a thenable', () => {
     }
   }
 });
+
+describe('a thenable with a cancel', () => {
+  it('is asked once while it is pending, and anew after it has answered', async () => {
+    let answers = 0;
+    const query = { then: resolve => void Promise.resolve(++answers).then(resolve), cancel() {} };
+    expect([await CPromise.all([query, query]), await CPromise.all([query])]).to.eql([[1, 1], [2]]);
+  });
+});

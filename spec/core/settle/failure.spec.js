@@ -175,6 +175,15 @@ describe('an error in cleanup', () => {
     sinon.restore();
     expect(stubs.map(stub => stub.args)).to.eql([[[dirty]], [['careful']]]);
   });
+
+  it('is left to the live waiter of work that was canceled by itself, if another waiter is canceled later', async () => {
+    const shared = CPromise.from(leaky(dirty, 5));
+    const leaving = CPromise.from(() => shared);
+    const staying = shared.catch(error => error);
+    shared.cancel('first');
+    await finish(leaving.cancelAndWait('second'));
+    expect([await finish(staying), (await failure(leaving)).message]).to.eql([dirty, 'second']);
+  });
 });
 
 describe('a failure that a cancel overtakes', () => {

@@ -87,4 +87,27 @@ describe('children that have been handed up', () => {
     expect(take(log)).to.eql([25]);
     await root.cancelAndWait();
   });
+
+  it('go on after an owner that succeeds while it waits for a spawned child', async () => {
+    let late;
+    const root = CPromise.from(({ spawn }) => {
+      spawn(function* () {
+        yield CPromise.delay(1);
+        late = CPromise.delay(20, 'went on');
+      });
+      spawn(CPromise.delay(5));
+    });
+    expect([await finish(root), clock.now, await finish(late)]).to.eql([undefined, 5, 'went on']);
+  });
+
+  it('may end in the moment between coming to a stopped owner and being stopped', async () => {
+    const root = CPromise.from(() => {
+      CPromise.shield(function* () {
+        yield CPromise.delay(1);
+        CPromise.resolve().then(() => log.push('ended'));
+      });
+      throw boom;
+    });
+    expect([await rejection(root), log]).to.eql([boom, ['ended']]);
+  });
 });

@@ -5,6 +5,7 @@ import {
   CPromise,
   E_REASON_DISPOSED,
   E_REASON_TIMEOUT,
+  errors,
   expect,
   failure,
   finish,
@@ -15,7 +16,9 @@ import {
   rejection,
   sleep,
   sleeper,
+  take,
   tick,
+  TimeoutError,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -280,5 +283,17 @@ describe('cancel', () => {
       task.cancel('stop');
       expect((await failure(task)).message).to.equal('stop');
     }
+  });
+
+  it('is no news for onError when a handler throws it, unless it is a timeout', async () => {
+    const [quiet, timeout] = [new CanceledError(), new TimeoutError()];
+    const task = CPromise.from(function* ({ progress }) {
+      yield;
+      progress(0.5);
+    });
+    for (const error of [quiet, timeout]) task.progress(value => value < 1 && Promise.reject(error));
+    await task;
+    await idle();
+    expect(take(errors)).to.eql([timeout]);
   });
 });

@@ -169,6 +169,44 @@ describe('grace', () => {
     expect([clock.now, take(warnings).length]).to.eql([grace, 1]);
   });
 
+  const unyielded = {
+    'a child that nobody waits for': start => start(),
+    'a child of a task for which it is too late': start =>
+      CPromise.from(({ defer }) => (defer(() => sleep(50)), void start())),
+  };
+  for (const [name, place] of Object.entries(unyielded)) {
+    it(`holds back the defers of ${name}`, async () => {
+      const start = () => CPromise.from(holding(polite('done', 9)));
+      await rejection(CPromise.from(() => (place(start), CPromise.delay(LONG)), { grace, timeout: 1 }));
+      expect(log).to.eql(['done', 'released@10']);
+    });
+  }
+
+  /** Waits for `first`, and in its cleanup leaves `second` behind. */
+  const inTwoStages = (first, second) =>
+    function* staged({ defer }) {
+      defer(release);
+      try {
+        yield first();
+      } finally {
+        yield CPromise.shield(() => CPromise.race([second(), CPromise.delay(1)]));
+      }
+    };
+
+  it('keeps the time that is left for a promise that the cleanup leaves', async () => {
+    const work = inTwoStages(
+      () => sleep(10),
+      () => write('second', 30),
+    );
+    await finish(CPromise.from(work, { grace }).cancelAndWait());
+    expect(log).to.eql(['second', 'released@40']);
+  });
+
+  it('has no time for such a promise once it has run out, and warns only once', async () => {
+    await finish(CPromise.from(inTwoStages(never, never), { grace }).cancelAndWait());
+    expect([log, take(warnings).length]).to.eql([['released@101'], 1]);
+  });
+
   describe('does not wait', () => {
     const stalled = { [Symbol.asyncIterator]: () => ({ next: never }) };
     const leaves = {
@@ -355,6 +393,7 @@ describe('grace', () => {
           async ({ spawn }) => {
             spawn(leaky(boom));
             const child = spawn(throwing(1));
+            spawn(leaky(boom, 5));
             await sleep(10);
             await child;
           },
@@ -383,6 +422,27 @@ describe('grace', () => {
         const later = CPromise.from(() => sleep(10).then(() => Promise.reject(second)), { grace, timeout: 1 });
         expect(await rejection(later)).to.be.instanceOf(TimeoutError);
         expect(take(errors)).to.eql([second]);
+      });
+    }
+
+    const sharers = {
+      'its parent': (shared, passesOn) =>
+        function* () {
+          CPromise.from(passesOn);
+          yield shared;
+        },
+      'a combinator': (shared, passesOn) => () => CPromise.all([shared, passesOn], { grace }),
+    };
+    for (const [name, workOf] of Object.entries(sharers)) {
+      it(`but not the failure of a promise that the async function shares with ${name}`, async () => {
+        const shared = rejectIn(1, boom);
+        const work = workOf(shared, () => shared.finally(() => sleep(5)));
+        expect([await rejection(CPromise.from(work, { grace })), clock.now, await idle(), errors]).to.eql([
+          boom,
+          6,
+          undefined,
+          [],
+        ]);
       });
     }
 

@@ -110,4 +110,15 @@ describe('spawn in an async function', () => {
     }).cancelAndWait();
     expect(() => spawn(1)).to.throw(TypeError, refusal);
   });
+
+  it('gives the reason of an aborted signal of its own, once the task is canceled', async () => {
+    const task = CPromise.from(async ({ spawn }) => {
+      await sleep(5);
+      const child = spawn(() => log.push('started'), { signal: AbortSignal.abort('own') });
+      log.push((await failure(child)).message);
+    });
+    await task.cancelAndWait('outer');
+    await tick(5);
+    expect(log).to.eql(['own']);
+  });
 });

@@ -57,4 +57,19 @@ describe('a subclass with a then of its own', () => {
     expect(log).to.eql([]);
     expect(await failure(promise)).to.be.instanceOf(TypeError);
   });
+
+  it('is asked again by a later waiter', async () => {
+    const promise = new Logged(resolve => resolve(7));
+    expect([await CPromise.race([promise]), await CPromise.race([promise]), log]).to.eql([7, 7, ['then', 'then']]);
+  });
+
+  it('gives the value of the native promise that this returns', async () => {
+    class Doubling extends CPromise {
+      then(...handlers) {
+        return Promise.resolve(super.then(value => 2 * value)).then(...handlers);
+      }
+    }
+    for (const waitFor of Object.values(waiters))
+      expect(await waitFor(new Doubling(resolve => resolve(7)))).to.equal(14);
+  });
 });
