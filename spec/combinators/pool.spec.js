@@ -229,4 +229,13 @@ describe('all and allSettled with options', () => {
     await rejection(task);
     expect(running.isCanceled).to.equal(true);
   });
+
+  it('takes no further item after one that has failed at once and is still cleaning up', async () => {
+    const mapper = function* (item) {
+      log.push(item);
+      this.defer(() => CPromise.delay(10));
+      throw boom;
+    };
+    expect([await rejection(CPromise.all([1, 2], { mapper, concurrency: 2 })), log]).to.eql([boom, [1]]);
+  });
 });

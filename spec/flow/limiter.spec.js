@@ -1,4 +1,5 @@
 import {
+  boom,
   clock,
   CPromise,
   expect,
@@ -177,6 +178,8 @@ describe('limiter', () => {
       return take(warnings);
     }
     const stuck = {
+      'waits for one in allSettled, beside other work': inner => () => CPromise.allSettled([inner, never]),
+      'races one against work that has dropped out': inner => () => CPromise.any([inner, () => CPromise.reject(boom)]),
       'waits for one': inner => inner,
       'waits for one in a chain': inner => () => CPromise.resolve().then(inner),
       'waits for one among others': inner => [inner, never],

@@ -112,6 +112,17 @@ describe('AsyncLocalStorage', () => {
     const seen = storage.run('outer', () => (CPromise.from(() => storage.enterWith('child')), storage.getStore()));
     expect(seen).to.equal('outer');
   });
+
+  it('is in a defer and a release what it was where they were asked for', async () => {
+    const note = () => log.push(storage.getStore());
+    await storage.run('task', () =>
+      CPromise.from(function* ({ defer, use }) {
+        storage.run('defer', () => defer(note));
+        yield storage.run('use', () => use(() => Promise.resolve(), note));
+      }),
+    );
+    expect(log).to.eql(['use', 'defer']);
+  });
 });
 
 describe('the async context of a task', () => {

@@ -76,4 +76,17 @@ describe('of the inputs of a select that are ready, the first listed wins', () =
     }
     expect(await CPromise.race([busy, holding('item').receive()])).to.equal('item');
   });
+
+  it('the first of an outer race, if an inner one has an earlier input that is ready too', async () => {
+    const [a, b, c] = [holding('a'), holding('b'), holding('c')];
+    const last = c.receive();
+    const inner = CPromise.race([b.receive(), last]);
+    expect([await CPromise.race([a.receive(), inner]), b.size, c.size]).to.eql(['a', 1, 1]);
+  });
+
+  it('a native promise in an outer race, before the read of an inner one', async () => {
+    const queue = holding('item');
+    const inner = CPromise.race([CPromise.delay(LONG), queue.receive()]);
+    expect([await CPromise.race([Promise.resolve('native'), inner]), queue.size]).to.eql(['native', 1]);
+  });
 });

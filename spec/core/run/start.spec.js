@@ -305,4 +305,11 @@ describe('starting work', () => {
   it('the methods are not enumerable, as with a class', () => {
     expect(Object.keys(CPromise.prototype)).to.eql([]);
   });
+
+  it('gives run the scope alone if there are no args', async () => {
+    const count = function* (...args) {
+      return args.length;
+    };
+    expect([await CPromise.run(count), await CPromise.run(count, { scopeArg: true })]).to.eql([1, 1]);
+  });
 });

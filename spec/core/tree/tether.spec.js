@@ -68,6 +68,18 @@ describe('a thing that is tied to a result', () => {
     expect(await closedAfter()).to.eql(['thing']);
   });
 
+  it('is closed when a promise with nothing tied to it wins the race', async () => {
+    await CPromise.race([CPromise.resolve(1), open()]);
+    expect(await closedAfter()).to.eql(['thing']);
+  });
+
+  it('is kept open by a task that takes it through a catch', async () => {
+    const source = open();
+    const [direct, indirect] = [taker(source), taker(source.catch(() => {}))];
+    expect(await closedAfter(direct)).to.eql([]);
+    expect(await closedAfter(indirect)).to.eql(['thing']);
+  });
+
   it('is not kept open by a catch on a side branch', async () => {
     const source = open();
     source.catch(() => {}).finally(() => {});

@@ -141,4 +141,9 @@ describe('the stack of a timeout', () => {
     }
     expect([reused.stack.split('timeout of 7 ms on job').length, frozen.stack]).to.eql([2, stack]);
   });
+
+  it('names the pending children of a task that waits for a thenable which is not ours', async () => {
+    const job = named('job', () => (named('child'), { then() {} }));
+    expect(await explain(job.timeout(5))).to.eql(['timeout of 5 ms on job', 'child', 'job']);
+  });
 });
