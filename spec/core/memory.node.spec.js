@@ -33,4 +33,25 @@ describe('the core keeps nothing of finished work', () => {
     );
     await root.cancelAndWait();
   });
+
+  const listeners = {
+    progress: ({ promise }, listener) => promise.progress(listener),
+    pause: ({ scope }, listener) => scope.onPause(listener),
+    resume: ({ scope }, listener) => scope.onResume(listener),
+  };
+  for (const [event, listen] of Object.entries(listeners)) {
+    it(`in the ${event} listeners of a promise that outlives them`, async () => {
+      const kept = [];
+      await expectReleased(track => {
+        const task = {};
+        kept.push(task);
+        task.promise = CPromise.from(scope => ((task.scope = scope), Promise.resolve()));
+        listen(
+          task,
+          track(() => {}),
+        );
+        return task.promise;
+      });
+    });
+  }
 });
