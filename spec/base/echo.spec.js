@@ -2,11 +2,13 @@ import {
   boom,
   CanceledError,
   CPromise,
+  dirty,
   errors,
   expect,
   failure,
   finish,
   idle,
+  leaky,
   LONG,
   rejection,
   take,
@@ -164,5 +166,14 @@ describe('the echo of a cancel', () => {
     const reject = () => Promise.reject(error);
     const ways = [reject, ({ spawn }) => void spawn(reject), ({ defer }) => defer(reject)];
     for (const work of ways) expect(await failure(CPromise.from(work))).to.equal(error);
+  });
+});
+
+describe('a cleanup error after the abort of an outside signal', () => {
+  it('is no echo if it is not the reason of that', async () => {
+    const controller = new AbortController();
+    const task = CPromise.from(leaky(dirty), { signal: controller.signal });
+    controller.abort(boom);
+    expect(await failure(task)).to.equal(dirty);
   });
 });

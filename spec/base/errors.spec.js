@@ -86,3 +86,13 @@ describe('cancel errors', () => {
     expect([new Stopped() instanceof Stopped, new CanceledError() instanceof Stopped]).to.eql([true, false]);
   });
 });
+
+describe('the classes of errors', () => {
+  it('take a code in place of options', () => {
+    expect(new CanceledError('gone', 'E_REASON_UNMOUNTED')).to.include({ message: 'gone', code: 'E_REASON_UNMOUNTED' });
+  });
+
+  it('have their names', () => {
+    expect([CanceledError.name, TimeoutError.name]).to.eql(['CanceledError', 'TimeoutError']);
+  });
+});

@@ -238,4 +238,29 @@ describe('all and allSettled with options', () => {
     };
     expect([await rejection(CPromise.all([1, 2], { mapper, concurrency: 2 })), log]).to.eql([boom, [1]]);
   });
+
+  const sized = {
+    'an array': () => [1, 2, 3, 4],
+    'a set': () => new Set([1, 2, 3, 4]),
+    'a typed array': () => Uint8Array.of(1, 2, 3, 4),
+    'an iterable with a size': () => ({ size: 4, [Symbol.iterator]: () => [1, 2, 3, 4].values() }),
+  };
+  for (const [name, source] of Object.entries(sized)) {
+    it(`measures its progress by the size of ${name}`, async () => {
+      const pool = CPromise.all(source(), { mapper: () => CPromise.delay(1), concurrency: 1 });
+      await finish(pool.progress(value => log.push(value)));
+      expect(log).to.eql([0.25, 0.5, 0.75, 1]);
+    });
+  }
+
+  it('does not take the parameters of a generator function for a number of items', async () => {
+    function* source(scope) {
+      while (!scope.isCanceled) yield 1;
+    }
+    const pool = CPromise.all(source, { mapper: () => CPromise.delay(1), concurrency: 1 });
+    pool.progress(value => log.push(value));
+    await tick(3);
+    await pool.cancelAndWait();
+    expect(log).to.eql([]);
+  });
 });

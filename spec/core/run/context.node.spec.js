@@ -108,7 +108,7 @@ describe('AsyncLocalStorage', () => {
   });
 
   it('is kept from a child however many thenables and inputs have been started before', async () => {
-    for (let count = 0; count < 500; count++) await CPromise.all([{ then: resolve => resolve() }]);
+    for (let count = 0; count < 500; count++) await CPromise.all([{ then: resolve => resolve() }, () => {}]);
     const seen = storage.run('outer', () => (CPromise.from(() => storage.enterWith('child')), storage.getStore()));
     expect(seen).to.equal('outer');
   });
