@@ -28,7 +28,7 @@ const nextTurn = globalThis.setImmediate ?? realSetTimeout;
 // A spec may have a loop running that never ends.
 const MOST_TURNS = 50;
 
-/** Lets the event loop turn until all that is due has run and been reported, however many slices that takes. */
+/** Lets the event loop turn until all that is due has run and been reported, also if that takes many slices. */
 export async function idle() {
   for (let turn = 0, quiet = 0; quiet < 3 && turn < MOST_TURNS; turn++) {
     await new Promise(resolve => nextTurn(resolve));

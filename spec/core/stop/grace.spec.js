@@ -372,6 +372,7 @@ describe('grace', () => {
     });
 
     for (const [kind, second] of Object.entries({ object: dirty, string: 'dirty', undefined })) {
+      // Unlike `leaky`, it can throw `undefined`.
       const throwing = ms =>
         function* () {
           try {
