@@ -447,6 +447,16 @@ describe('grace', () => {
       });
     }
 
+    it('but not the failure of a task whose defer passes it on', async () => {
+      const task = CPromise.from(function* ({ defer }) {
+        defer(function* () {
+          yield CPromise.race([CPromise.from(() => rejectIn(5, boom), { grace }), CPromise.delay(1)]);
+        });
+        throw boom;
+      });
+      expect([await rejection(task), clock.now, await idle(), take(errors)]).to.eql([boom, 5, undefined, []]);
+    });
+
     it('but not an echo of the cancel of an outside signal', async () => {
       const controller = new AbortController();
       const { signal } = controller;
