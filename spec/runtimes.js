@@ -6,13 +6,14 @@ import { join } from 'node:path';
 import { bundleSpecs, specFiles } from './support/bundle.js';
 import { launchChromium } from './support/chromium.js';
 import { runInFirefox } from './support/firefox.js';
+import { findNode } from './support/node-version.js';
 import { ROOT } from './support/process.js';
 import { TOOLS } from './support/tools.js';
 
 const OUT = join(ROOT, 'reports/runtimes');
 const RUNTIMES = {
-  'Node 22': [join(TOOLS, 'node22/bin/node')],
-  'Node 24': [join(TOOLS, 'node24/bin/node')],
+  'Node 22': [findNode(22)],
+  'Node 24': [findNode(24)],
   Bun: [join(TOOLS, '.bin/bun')],
   Deno: [join(TOOLS, '.bin/deno'), 'run', '--allow-all'],
   [`Node ${process.versions.node}`]: [process.execPath],
