@@ -39,6 +39,17 @@ function typeChecked(source) {
   return transformSync(source, { loader: 'ts' }).code;
 }
 
+/** The anchors that GitHub makes of a page's headings. */
+function anchorsOf(page) {
+  const headings = readFileSync(page, 'utf8').match(/(?<=^#+ ).*/gm);
+  return headings.map(heading =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
 const TO_JAVASCRIPT = { js: source => source, jsx: renderable, ts: typeChecked };
 
 describe('the docs', () => {
@@ -91,6 +102,16 @@ describe('the docs', () => {
     it(`${page} links only to files that exist`, () => {
       const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
       expect(targets.filter(target => !existsSync(target))).to.eql([]);
+    });
+
+    it(`${page} links only to headings that exist`, () => {
+      const links = [...text.matchAll(/\]\(([^)#]*)#([^)]+)/g)];
+      const leadsNowhere = ([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor);
+      expect(links.filter(leadsNowhere).map(([link]) => link)).to.eql([]);
+    });
+
+    it(`${page} begins with a title`, () => {
+      expect(text).to.match(/^# \S/);
     });
 
     // spec/hosts/runners.host.js runs those, under the test runners that they are for.
