@@ -62,8 +62,37 @@ for (const [name, each] of Object.entries(runners)) {
       expect([await rejection(each(branch(), throws)), clock.now - start]).to.eql([boom, 250]);
     });
 
+    it('holds up no failure if it is a Node stream that has closed already', async () => {
+      const stream = nodeStream(async () => {});
+      const closeAndThrow = () => once(stream.destroy(), 'close').then(throws);
+      expect([await rejection(each(stream, closeAndThrow)), clock.now]).to.eql([boom, 0]);
+    });
+
+    it('is waited for however long its cleanup takes, if it is an iterator and no stream', async () => {
+      async function* source() {
+        try {
+          yield 1;
+        } finally {
+          await sleep(1000);
+        }
+      }
+      expect([await rejection(each(source(), throws)), clock.now]).to.eql([boom, 1000]);
+    });
+
+    it('takes no `AbortError` from the close of a Node stream for a failure', async () => {
+      const stream = nodeStream(() => Promise.reject(new DOMException('closed early', 'AbortError')));
+      const { job } = await started(each(stream, never));
+      await finish(job.cancelAndWait());
+      expect([stream.closed, errors]).to.eql([true, []]);
+    });
+
     for (const [kind, make] of Object.entries({ web: webStream, Node: nodeStream })) {
       const failsAfter = ms => make(() => sleep(ms).then(() => Promise.reject(dirty)));
+
+      it(`holds up a failure just as long as a ${kind} stream takes to close`, async () => {
+        const stream = make(() => sleep(5));
+        expect([await rejection(each(stream, throws)), clock.now]).to.eql([boom, 5]);
+      });
 
       it(`gives the error of a ${kind} stream's close to the canceler`, async () => {
         const { job } = await started(each(failsAfter(5), never));
