@@ -40,6 +40,19 @@ describe('of the inputs of a select that are ready, the first listed wins', () =
     }
   }
 
+  it('with as many as 7 links between either read and the race', async () => {
+    const linked = (read, links) => (links ? linked(read.then(String), links - 1) : read);
+    for (const [toFirst, toSecond] of [
+      [7, 0],
+      [0, 7],
+      [7, 7],
+    ]) {
+      const [a, b] = [holding('a'), holding('b')];
+      const behind = linked(b.receive(), toSecond);
+      expect([await CPromise.race([linked(a.receive(), toFirst), behind]), b.size]).to.eql(['a', 1]);
+    }
+  });
+
   it('a read, before a default', async () => {
     const queue = holding('item');
     const poll = () => CPromise.race([queue.receive(), 'none']);
