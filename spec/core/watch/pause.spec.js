@@ -1,6 +1,7 @@
 import {
   clock,
   CPromise,
+  exclusive,
   expect,
   finish,
   log,
@@ -198,6 +199,41 @@ describe('pause', () => {
     await tick(5);
     expect([leftover.state, link.isPaused]).to.eql(['fulfilled', true]);
     await link.cancelAndWait();
+  });
+
+  it('reaches the children that are left to it by a task which an outside task kept going', async () => {
+    let child, leftover;
+    const owner = CPromise.from(function* () {
+      yield (child = CPromise.from(function* () {
+        yield CPromise.delay(5);
+        leftover = CPromise.delay(5);
+      }));
+      yield never();
+    });
+    const outside = CPromise.from(function* () {
+      yield child;
+    });
+    owner.pause();
+    await finish(outside);
+    await tick(100);
+    expect([leftover.isPaused, leftover.state]).to.eql([true, 'pending']);
+    owner.resume();
+    await tick(5);
+    expect(leftover.state).to.equal('fulfilled');
+    await owner.cancelAndWait();
+  });
+
+  it('ends for an `exclusive` call that replaces the paused call which made it', async () => {
+    let second;
+    const search = exclusive(function* (isFirst) {
+      yield CPromise.delay(5);
+      if (!isFirst) return 'second';
+      first.pause();
+      second = search(false);
+    });
+    const first = search(true);
+    await tick(10);
+    expect([first.isCanceled, second.isPaused, second.state]).to.eql([true, false, 'fulfilled']);
   });
 
   it('does not call an onResume handler that is added while paused until the resume', async () => {
