@@ -10,6 +10,8 @@ export function watchCommits(ledger, { expect }) {
     /** Watches the outcome of the task of `place`. It is the first to defer, and so sees the last word. */
     enter(place, { call, isCommit }) {
       const { scope, task } = place;
+      // A commit that has started is a shield, so its failure is no checkpoint.
+      if (call?.isCommit) call.hasStarted = true;
       scope.defer(({ outcome }) => {
         const isLastStep = isCommit || (task.hasReturned && task.isAtCommit);
         if (outcome.status === 'fulfilled') {
@@ -39,7 +41,8 @@ export function watchCommits(ledger, { expect }) {
           !(isCancel && call.stands) || task.hasSeenCancel || call.mayBeLeft,
           'the cancel was thrown in place of a commit',
         );
-        if (!isShield) Object.assign(task, { hasSeenCancel: task.hasSeenCancel || isCancel, isAtCommit: false });
+        if (!isShield && !call.hasStarted)
+          Object.assign(task, { hasSeenCancel: task.hasSeenCancel || isCancel, isAtCommit: false });
         throw error;
       } finally {
         if (isClosed) Object.assign(task, { hasSeenCancel: true, isAtCommit: false });

@@ -271,8 +271,8 @@ export function interpret(program, injection) {
   }
 
   /** Yields what `start` makes for a place. */
-  function* checkpoint(start, place, { isShield, isTyped }) {
-    const call = {};
+  function* checkpoint(start, place, { isShield, isCommit, isTyped }) {
+    const call = { isCommit };
     const step = (isTyped ? typedStep : plainStep)(start({ ...place, call }));
     const result = yield* commits.wait(step, place, call, isShield);
     const mustHaveStopped = place.scope.isCanceled || (ledger.isRootCanceled && !place.isProtected);
@@ -395,7 +395,13 @@ export function interpret(program, injection) {
       const { type, how, work, isTyped } = statement;
       point(place);
       if (type === 'yield')
-        results.push(yield* checkpoint(inner => make(work, inner), place, { isShield: isShield(work), isTyped }));
+        results.push(
+          yield* checkpoint(inner => make(work, inner), place, {
+            isShield: isItself('shield', work),
+            isCommit: isItself('commit', work),
+            isTyped,
+          }),
+        );
       else if (type === 'try') results.push(yield* attempt(statement, place));
       else if (type === 'throw') throw createError(place, place.scope.isCanceled);
       else if (type === 'use') yield* use(statement, place);
@@ -419,7 +425,8 @@ export function interpret(program, injection) {
     return results;
   }
 
-  const isShield = work => work.how === 'shield' || (work.type === 'timeout' && work.isOwn && isShield(work.work));
+  const isItself = (how, work) =>
+    work.how === how || (work.type === 'timeout' && work.isOwn && isItself(how, work.work));
 
   // The supervisor takes in what a successful root leaves running, and is canceled at the very end.
   ledger.supervisor = CPromise.from(function* () {

@@ -190,6 +190,19 @@ describe('a commit', () => {
       expect([await finish(CPromise.timeout(task, 5)), log]).to.eql(['receipt', ['sent', boom]]);
     });
 
+    it('past a second commit that had started before the cancel, and whose failure it catches', async () => {
+      function* task() {
+        const receipt = yield payment();
+        try {
+          yield CPromise.commit(failing(10));
+        } catch (error) {
+          log.push(error);
+        }
+        return receipt;
+      }
+      expect([await finish(CPromise.timeout(task, 15)), log]).to.eql(['receipt', ['sent', boom]]);
+    });
+
     it('although a daemon, or a child that nobody waits for, is stopped', async () => {
       function* task({ spawn }) {
         spawn(sleeper('daemon'), { daemon: true });
