@@ -3,6 +3,7 @@
 // A `place` says where code stands:
 //   isProtected  a cancel of the root need not stop it at once (a shield, cleanup, shared work)
 //   isFree       the root need not wait for it either
+//   isCleanup    a canceled task has started it, so a later cancel of the root does not reach it
 //   isMember     it belongs to a task group, and not to the tree of the root
 //   inGroup      its failure may be outrun by a sibling's
 //   isShared     its failure may have several waiters
@@ -39,6 +40,7 @@ export function interpret(program, injection) {
     signal: new AbortController().signal,
   };
   const expect = (holds, fault) => holds || ledger.faults.push(fault);
+  const isStoppedByRoot = place => ledger.isRootCanceled && !place.isProtected && !place.isCleanup;
   const limiters = {};
   const limiterWith = grace => (limiters[grace] ??= limiter({ concurrency: 2, rate: 3, per: 2, grace }));
   const graces = watchGrace(ledger, { expect, createError });
@@ -46,10 +48,10 @@ export function interpret(program, injection) {
   const sharedRuns = [];
   let contexts = 0;
 
-  function createError(place, isCleanup) {
+  function createError(place, isUnwinding) {
     const error = program.hasStacks ? new Error('injected') : {};
     Object.assign(error, { id: ledger.errors.length, reports: 0, isHandled: false, isShared: place.isShared });
-    error.mayBeOutrun = place.inGroup && !(isCleanup && ledger.isRootCanceled && !place.isProtected);
+    error.mayBeOutrun = place.inGroup && !(isUnwinding && isStoppedByRoot(place));
     ledger.errors.push(error);
     ledger.isDisturbed = true;
     return error;
@@ -100,6 +102,7 @@ export function interpret(program, injection) {
       if (isCommit || hasCommit(body)) commits.enter(place, { call, isCommit });
       // What starts after the cancel is cleanup, and is stopped at its parent's next checkpoint.
       place.isProtected ||= ledger.isRootCanceled;
+      place.isCleanup ||= outer.scope?.isCanceled;
       ledger.running.add(place);
       try {
         const results = yield* steps(body, place);
@@ -275,7 +278,7 @@ export function interpret(program, injection) {
     const call = { isCommit };
     const step = (isTyped ? typedStep : plainStep)(start({ ...place, call }));
     const result = yield* commits.wait(step, place, call, isShield);
-    const mustHaveStopped = place.scope.isCanceled || (ledger.isRootCanceled && !place.isProtected);
+    const mustHaveStopped = place.scope.isCanceled || isStoppedByRoot(place);
     expect(isShield || call.stands || !mustHaveStopped, 'a step ran past a checkpoint after a cancel');
     return result;
   }

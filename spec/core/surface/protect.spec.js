@@ -112,6 +112,27 @@ describe('a cancel cannot be swallowed', () => {
     expect(log).to.eql([true, true]);
   });
 
+  it('keeps a later cancel from above away from what a canceled task has started', async () => {
+    let inner, early, forgotten;
+    function* job() {
+      try {
+        yield never();
+      } finally {
+        early = CPromise.delay(20, 'started early');
+        forgotten = CPromise.delay(LONG);
+        yield CPromise.shield(() => log.push(root.cancel(), early.isCanceled, forgotten.isCanceled));
+        log.push(yield CPromise.shield(early));
+      }
+    }
+    const root = CPromise.from(function* () {
+      yield (inner = CPromise.from(job));
+    });
+    inner.cancel();
+    await finish(failure(root));
+    expect(log).to.eql([true, false, false, 'started early']);
+    expect(forgotten.isCanceled).to.equal(true);
+  });
+
   it('lets shielded cleanup run to its end and hand back its outcome', async () => {
     const task = CPromise.from(function* () {
       try {
