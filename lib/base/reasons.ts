@@ -5,7 +5,7 @@ export const { isCanceledError } = CanceledError;
 
 /** Whether `error` is a cancel other than a timeout, which is never reported. */
 export function isQuiet(error: unknown): boolean {
-  return isCanceledError(error) && error.code !== E_REASON_TIMEOUT;
+  return isCanceledError(error) && !isCanceledError(error, E_REASON_TIMEOUT);
 }
 
 /**

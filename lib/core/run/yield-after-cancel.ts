@@ -1,6 +1,6 @@
 // Warnings about canceled tasks that keep yielding.
 import { isGeneratorFunction } from '../../base/kinds.js';
-import { ensureRareState, type Node } from '../state/node.js';
+import { ensureRareState, functionNameOf, type Node } from '../state/node.js';
 import { observer } from '../state/settings.js';
 import { warn } from '../state/user-code.js';
 
@@ -11,8 +11,9 @@ const SUSPECT_SHIELD_COUNT = 100;
 const warnedTexts = new Set<string>();
 const warnedPrototypes = new WeakSet<object>();
 
-function isFirstWarning({ origin, work }: Node): boolean {
-  const text = isGeneratorFunction(origin) && origin.name + String(origin);
+function isFirstWarning(task: Node): boolean {
+  const { origin, work } = task;
+  const text = isGeneratorFunction(origin) && functionNameOf(task) + String(origin);
   const key = text || (Object.getPrototypeOf(work) ?? work);
   const warned = (text ? warnedTexts : warnedPrototypes) as Set<unknown>;
   return !warned.has(key) && !!warned.add(key);

@@ -1,9 +1,12 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
 import { isWorkerd, nextMicrotask, noop } from '../../base/host.js';
+import { swapOwner } from './current-owner.js';
 import { Flag, markDequeued, markQueued } from './flags.js';
 import { remindOfTurn } from './loop-turn.js';
 import { ensureRareState, Node, type Waiter } from './node.js';
+import { forgetStarts } from './stack-headroom.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
+import { reportError } from './user-code.js';
 
 // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
 const BATCH = 256;
@@ -34,11 +37,22 @@ function remove(waiter: Waiter): void {
   markDequeued(waiter);
 }
 
+/** No turn is meant to throw. One that does may leave its own task stuck, but must not stop the others. */
+function survive(error: unknown): void {
+  swapOwner(null);
+  forgetStarts();
+  reportError(error);
+}
+
 function giveTurn(waiter: Node): void {
   const { flags } = waiter;
-  if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
-  else if (flags & (Flag.Edge | Flag.Ended) || waiter.context === null) waiter.onTurn(waiter);
-  else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
+  try {
+    if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
+    else if (flags & (Flag.Edge | Flag.Ended) || waiter.context === null) waiter.onTurn(waiter);
+    else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
+  } catch (error) {
+    survive(error);
+  }
 }
 
 function drainInNextSlice(): void {
@@ -113,7 +127,11 @@ export function mustQueue(node: Node): boolean {
 export function resumeFromMicrotask(node: Node): void {
   if (isBusy || mustQueue(node)) return enqueue(node);
   isBusy = true;
-  node.onTurn(node);
+  try {
+    node.onTurn(node);
+  } catch (error) {
+    survive(error);
+  }
   if (first !== null) drain();
   else isBusy = false;
 }

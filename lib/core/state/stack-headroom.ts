@@ -12,6 +12,11 @@ export function countStart(change: 1 | -1): void {
   nesting += change;
 }
 
+/** Forgets the starts that a throw has cut short. */
+export function forgetStarts(): void {
+  nesting = 0;
+}
+
 /** Whether so many starts are under way that stack must be saved. */
 export function isNestedDeeply(): boolean {
   return nesting > SAFE_NESTING;
