@@ -1,4 +1,12 @@
+import { nameError } from '../base/class-name.js';
+
 /** What a limiter rejects a job with past its `maxQueued`, and what the events of `on` end with past their `capacity`. */
 export class QueueFullError extends Error {
-  override name = 'QueueFullError';
+  declare name: string;
+
+  /** @internal */
+  constructor(message?: string, options?: { cause?: unknown }) {
+    super(message, options);
+    nameError(this, 'QueueFullError');
+  }
 }

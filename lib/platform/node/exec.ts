@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { check } from '../../base/check.js';
+import { nameError } from '../../base/class-name.js';
 import { realSetTimeout, unfaked } from '../../base/clock.js';
 import { CPromise, type Steps, TimeoutError } from '../../index.js';
 import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exec-options.js';
@@ -19,7 +20,7 @@ export class ExecError<Output = string> extends Error {
   /** Tells the compiler to expect text, where it would otherwise take `any`. */
   declare static [Symbol.hasInstance]: (value: unknown) => value is ExecError;
 
-  override name = 'ExecError';
+  declare name: string;
   /** What it had written. */
   declare readonly stdout: Output;
   declare readonly stderr: Output;
@@ -27,6 +28,12 @@ export class ExecError<Output = string> extends Error {
   declare readonly exitCode: number | null;
   /** The signal that ended it, if any. */
   declare readonly signal: NodeJS.Signals | null;
+
+  /** @internal */
+  constructor(message?: string, options?: { cause?: unknown }) {
+    super(message, options);
+    nameError(this, 'ExecError');
+  }
 }
 
 // How long output may still come after its process has ended. A descendant can hold the pipe open for ever.
