@@ -94,7 +94,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       membership.owner = scope;
       return new Core(noop, { label: 'its end' });
     },
-    { label: 'task group' },
+    { ...graced, label: 'task group' },
   ).atomic('detached');
   let ownerStopped: CPromise<unknown> | undefined;
 
@@ -104,8 +104,8 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     // Each gets an error of its own, which may come to say `committed`.
     for (const member of members) member.cancel(reason);
     yield join();
-    // The owner has nothing more to inherit. It gets the grace this late because a pending one slows every cancel.
-    yield (ownerStopped ??= Core.from(owner.atomic(false), graced).cancelAndWait(reason).catch(onUnhandled));
+    // The owner has nothing more to inherit.
+    yield (ownerStopped ??= owner.cancelAndWait(reason).catch(onUnhandled));
   }
 
   // A caller that gives up waiting must not leave the group half stopped.

@@ -51,8 +51,8 @@ export const enum Flag {
   Spawned = 1 << 23,
   /** Its parent counts it in `joining`, and waits for it even on success. */
   Joined = 1 << 24,
-  /** It outlived its canceled parent, and goes on only while a task needs it. */
-  Spared = 1 << 25,
+  /** It has a grace, or work that has one has owned it or waited for it, directly or not. */
+  BelowGrace = 1 << 25,
   /** A combinator has waited for it, so it is never an unhandled rejection. */
   Combined = 1 << 26,
 
@@ -263,10 +263,9 @@ export function markParentless(child: Flagged): void {
   child.flags &= ~(Flag.Joined | Flag.Spawned);
 }
 
-/** After: each later cancel of one of its waiters asks again whether a task needs it. */
-export function markSpared(node: Flagged): void {
-  BEFORE: requires(node, { none: Flag.Uncancelable | Flag.Shielded | Flag.Detached });
-  node.flags |= Flag.Spared;
+/** After: the promises that it leaves are remembered. The caller marks what is below it too. It may be in any state before. */
+export function markBelowGrace(node: Flagged): void {
+  node.flags |= Flag.BelowGrace;
 }
 
 /** After: a failure that nobody takes goes to `onError`. It may be in any state before. */

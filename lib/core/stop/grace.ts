@@ -1,6 +1,6 @@
 // The time for which stopping work goes on waiting for what it cannot stop. A waiter leaves its promise as ever, and
 // only its wake-up is held back, so nothing that runs afterwards can tell the difference.
-import { Flag } from '../state/flags.js';
+import { Flag, markBelowGrace } from '../state/flags.js';
 import { ensureRareState, type Grace, type Node, type Straggler, type Waiter } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
@@ -11,9 +11,6 @@ const MOST_NAMES = 10;
 
 const NO_GRACE: Grace = { owner: null, ms: 0, timer: undefined, isSpent: true, held: new Map() };
 
-/** How much pending work has a grace. While there is none, a cancel does nothing about grace. */
-export let graceCount = 0;
-
 function clearIfDone({ owner, held, timer }: Grace): void {
   if (!held.size && owner!.flags & Flag.Settled) clearTimer(timer);
 }
@@ -23,11 +20,8 @@ export function setGrace(owner: Node, ms: number): void {
   const rareState = ensureRareState(owner);
   const grace = (rareState.grace = ms ? { owner, ms, timer: undefined, isSpent: false, held: new Map() } : NO_GRACE);
   if (!ms) return;
-  graceCount++;
-  (rareState.onSettled ??= []).push(() => {
-    graceCount--;
-    clearIfDone(grace);
-  });
+  markBelowGrace(owner);
+  (rareState.onSettled ??= []).push(() => clearIfDone(grace));
 }
 
 /** Gives a node that is canceled the grace of the `waiter` that has let go of it, or of the owner that it stops with. */

@@ -4,7 +4,7 @@ import { Flag } from '../state/flags.js';
 import { ensureRareState, Node, type RareState, type Straggler, type Weakly } from '../state/node.js';
 import { nodeOf, parentOf } from '../state/relations.js';
 import { adopt, leaveParent } from '../tree/owning.js';
-import { graceCount, holdBack } from './grace.js';
+import { holdBack } from './grace.js';
 
 type Leftovers = NonNullable<RareState['leftovers']>;
 
@@ -55,7 +55,7 @@ export function passLeftoversUp(node: Node): void {
   // The grace may be that of a wrapper beside it, as in `from(child(), { grace })`, which hands them on in its turn.
   const heir = waiter && (!parent || parent === parentOf(waiter)) ? waiter : parent;
   node.rareState!.leftovers = undefined;
-  if (!heir || !graceCount || node.flags & Flag.Detached) return;
+  if (!heir || !(heir.flags & Flag.BelowGrace) || node.flags & Flag.Detached) return;
   giveLeftovers(heir, leftovers!);
   waitForLeftovers(heir);
 }

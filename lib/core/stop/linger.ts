@@ -1,4 +1,4 @@
-// What becomes of a wait for a promise that is not ours, when the waiter stops while any work has a grace.
+// What becomes of a wait for a promise that is not ours, when a waiter stops below work with a grace.
 import type { CanceledError } from '../../base/errors.js';
 import { nextMicrotask } from '../../base/host.js';
 import { Flag } from '../state/flags.js';

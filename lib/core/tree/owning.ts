@@ -1,6 +1,6 @@
 // Who owns whom.
 import { owner } from '../state/current-owner.js';
-import { Flag, markJoined, markParentless } from '../state/flags.js';
+import { Flag, markBelowGrace, markJoined, markParentless } from '../state/flags.js';
 import { ensureRareState, Node, type Resume } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
@@ -31,6 +31,7 @@ export function adopt(parent: Node, child: Node): void {
 export function addToOwner(node: Node): Node {
   if (owner !== null) {
     adopt(owner, node);
+    if (owner.flags & Flag.BelowGrace) markBelowGrace(node);
     afterAdopt(node, owner.flags);
   }
   return node;

@@ -5,6 +5,7 @@ import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { afterWait } from '../watch/hooks.js';
 import { inheritTrace } from '../watch/trace.js';
+import { spreadBelowGrace } from './below-grace.js';
 import { passCommitStage } from './commit-stage.js';
 
 /** Lets a combinator know at once that the source of `waiter` will reject, so that it starts no more work. */
@@ -57,6 +58,7 @@ export function waitFor(waiter: Waiter, source: Node): void {
   } else source.firstWaiter = waiter.prevWaiter = waiter;
 
   if (source.flags & Flag.Failed) foretellFailure(waiter);
+  if (nodeOf(waiter).flags & ~source.flags & Flag.BelowGrace) spreadBelowGrace(source);
   afterWait(waiter, source);
 }
 

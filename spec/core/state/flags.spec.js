@@ -41,7 +41,6 @@ describe('a change of state', () => {
     ['markLeaving', 'no holder', Flag.Left],
     ['markWakeUpArranged', 'not leaving', 0],
     ['markJoined', 'joined', Flag.Joined],
-    ['markSpared', 'shielded', Flag.Shielded],
     ['markPaused', 'canceled', Flag.Canceled],
   ]) {
     it(`refuses ${name} for a node that is ${state}`, () => {

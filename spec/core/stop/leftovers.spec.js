@@ -145,4 +145,22 @@ describe('a promise that was left below work with a grace', () => {
     await rejection(CPromise.from(job, { grace }));
     expect(log).to.eql([3, 13, 23, 33, 43]);
   });
+
+  for (const [name, unrelated] of Object.entries({ alone: undefined, 'beside other work with a grace': { grace } })) {
+    it(`is waited for if it was left after the grace came, and not if before, ${name}`, async () => {
+      const other = CPromise.from(CPromise.delay(LONG), unrelated);
+      const leave = (name, ms) => CPromise.race([write(name, ms), CPromise.delay(2)]);
+      const job = CPromise.from(function* ({ defer, spawn }) {
+        defer(release('released'));
+        spawn(() => CPromise.delay(4).then(() => leave('after', 16)));
+        yield leave('before', 30);
+        yield CPromise.delay(LONG);
+      });
+      await tick(3);
+      await rejection(CPromise.from(job, { grace, timeout: 5 }));
+      await tick(10);
+      expect(log).to.eql(['after', 'released@20', 'before']);
+      await other.cancelAndWait();
+    });
+  }
 });
