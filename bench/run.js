@@ -121,4 +121,10 @@ if (jobs.includes('explaining') && peers.includes('cpromise')) {
     for (const name of names) rows.push([name, format(await inOwnProcess('explaining.js', name))]);
     printTable(['Explaining', unit], rows);
   }
+  const rows = [];
+  for (const how of ['timeout', 'cancel']) {
+    const measure = async figure => format(await inOwnProcess('burst.js', how, figure));
+    rows.push([how, await measure('stall'), await measure('cpu')]);
+  }
+  printTable(['20,000 at once', 'longest stall, ms', 'CPU, ms'], rows);
 }

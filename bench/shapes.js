@@ -138,6 +138,19 @@ export const PATTERNS = {
     assert.equal(await chain, count);
   },
 
+  async 'Timeouts over work that goes on'(count) {
+    const head = forever();
+    const links = [head];
+    while (links.length < count) links.push(links.at(-1).then());
+    const wide = CPromise.all(links);
+    const waiters = [...links, ...times(count, () => wide)].map(work => CPromise.from(work, {}));
+    const kept = wide.canceled();
+    for (const waiter of waiters) waiter.cancel('E_REASON_TIMEOUT');
+    const results = await CPromise.allSettled(waiters);
+    assert.ok(head.isPending && results.every(({ reason }) => reason.name === 'TimeoutError'));
+    await kept.cancelAndWait();
+  },
+
   async 'Calls of the helpers'(count) {
     let runs = 0;
     const work = () => (runs++, immediate());

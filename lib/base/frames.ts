@@ -1,6 +1,6 @@
 // Lines of a stack, in the host's own form, so that whatever reads its stacks can read ours.
 
-/** Thrown into a generator that is suspended in a `yield*` of ours, it does no harm, and gives `Whereabouts`. */
+/** Thrown into a generator that is suspended in a `yield*` of ours, it gives `Whereabouts`. Only tools throw it. */
 export const WHERE = Symbol.for('cpromise.where');
 
 /** The answer to `WHERE`. */
@@ -8,76 +8,83 @@ export interface Whereabouts extends IteratorYieldResult<unknown> {
   site: Error;
 }
 
-interface Asked {
-  throw(error: unknown): unknown;
-}
-
-// Each frame costs about a microsecond, and most tasks delegate to no other generator.
-const FEW_FRAMES = 4;
-const MANY_FRAMES = 40;
+/** The limit on frames for a site, which has two for each generator. */
+export const SITE_FRAMES = 40;
 
 /** How much of a name a stack or a dump shows. */
 export const LONGEST_NAME = 100;
 
-/** Calls `fn` with another limit on the frames of a new error, unless the program has turned them off. */
-function withFrameLimit<R>(limit: number, fn: () => R): R {
+/** Sets the limit on the frames of a new error, unless the program has turned them off. Gives the one to put back. */
+export function swapFrameLimit(limit: number): number {
   const usual = Error.stackTraceLimit;
   if (usual) Reflect.set(Error, 'stackTraceLimit', limit);
-  try {
-    return fn();
-  } finally {
-    if (usual) Reflect.set(Error, 'stackTraceLimit', usual);
-  }
+  return usual;
 }
 
-/** The frames with a line number, from that which called the innermost `throw` of `steps` outwards. */
-function ask(steps: Asked, limit: number): string[] {
+/** Undoes `swapFrameLimit`. */
+export function restoreFrameLimit(usual: number): void {
+  if (usual) Reflect.set(Error, 'stackTraceLimit', usual);
+}
+
+/** The one place from which an error is thrown into a generator. In a stack, the user's frames end at it. */
+export function throwInto<R>(steps: { throw(error: unknown): R }, error: unknown): R {
+  return Reflect.get(steps, 'throw').call(steps, error);
+}
+
+/** The frames of `site` that have a line number, after that which made it. */
+function framesAround(site: Error): string[] {
   try {
-    const { stack } = withFrameLimit(limit, () => (steps.throw(WHERE) as Whereabouts).site);
-    return stack!.match(/^.*:\d+\)?$/gm)!.slice(1);
+    return site.stack!.match(/^.*:\d+\)?$/gm)!.slice(1);
   } catch {
     // A program may have turned stacks off, or make them in its own way.
     return [];
   }
 }
 
-/** The frame of the call in `ask`, at which the user's frames end. */
-let ownFrame: string | undefined;
-/** Only its place counts: a minifier changes the name, and with a source map that depends on the next frame. */
+/** The place of the call in `throwInto`. A minifier changes its name, and with a source map that depends on the next frame. */
 let ownPlace: string | undefined;
 
-function findOwnFrame(): string | undefined {
-  [ownFrame] = ask({ throw: () => ({ site: new Error() }) }, 2);
-  ownPlace = ownFrame?.split(/[ (@]/).at(-1)!.replace(/\)$/, '');
-  return ownFrame;
+function findOwnPlace(): void {
+  const usual = swapFrameLimit(2);
+  const site = throwInto({ throw: () => new Error() }, undefined);
+  restoreFrameLimit(usual);
+  ownPlace = framesAround(site)[0]?.split(/[ (@]/).at(-1)!.replace(/\)$/, '');
 }
 
 function indexOfOwn(frames: string[]): number {
   return ownPlace ? frames.findIndex(frame => frame.endsWith(ownPlace!) || frame.endsWith(`${ownPlace})`)) : -1;
 }
 
-/** Whether frames have V8's form, `at name (place)`, and not `name@place`. */
+/**
+ * A frame for each `yield*` that a throw has passed, innermost first. `site` was made by the `throw` of the innermost
+ * iterator. They are whole unless the limit on frames has cut them short.
+ */
+export function framesAt(site: Error): { frames: string[]; isWhole: boolean } {
+  const frames = framesAround(site);
+  // Source maps may have been turned on since it was last found.
+  if (indexOfOwn(frames) < 0) findOwnPlace();
+  const end = indexOfOwn(frames);
+  return {
+    frames: frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async ')),
+    isWhole: end >= 0,
+  };
+}
+
+let isAtForm: boolean | undefined;
+
+/** Whether a stack has V8's form, with the message and then `at name (place)`, and not only lines of `name@place`. */
 export function hasAtFrames(): boolean {
-  return /^(\s+at |$)/.test(ownFrame ?? findOwnFrame() ?? '');
+  // A program that formats its stacks hides the engine's form, but only engines of V8's form let it.
+  return (isAtForm ??= !!Error.prepareStackTrace || !/^.*@/.test(new Error().stack!));
 }
 
 /** Makes an error whose own frames would show nothing but a timer. */
 export function withoutFrames<E extends Error>(create: () => E): E {
-  const error = withFrameLimit(0, create);
+  const usual = swapFrameLimit(0);
+  const error = create();
+  restoreFrameLimit(usual);
   error.stack = hasAtFrames() ? String(error) : '';
   return error;
-}
-
-/** A frame for each `yield*` in which `steps` is suspended, innermost first. The innermost must be one of ours. */
-export function framesOf(steps: Asked): string[] {
-  let frames = ask(steps, FEW_FRAMES);
-  let end = indexOfOwn(frames);
-  if (end < 0) {
-    // Source maps may have been turned on since.
-    findOwnFrame();
-    end = indexOfOwn((frames = ask(steps, MANY_FRAMES)));
-  }
-  return frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async '));
 }
 
 /** The parts of a frame of V8's form. */
@@ -103,21 +110,4 @@ export function quoteName(name: string): string {
 /** A frame that has no place. */
 export function frameNamed(text: string): string {
   return hasAtFrames() ? `    at ${text} (<anonymous>)` : `${text.replaceAll('@', '\\x40')}@<anonymous>`;
-}
-
-/** Puts `frames` at the end of the stack of `error`, in place of the `earlier` text. Gives the text that it added. */
-export function appendFrames(error: object, frames: string[], earlier = ''): string {
-  try {
-    const { stack } = error as Error;
-    // The setter of a frozen error's stack may still work.
-    if (typeof stack !== 'string' || Object.isFrozen(error)) return earlier;
-    const at = stack.lastIndexOf(earlier);
-    const base = at < 0 ? stack : stack.slice(0, at) + stack.slice(at + earlier.length);
-    const text = frames.map(frame => (hasAtFrames() ? `\n${frame}` : `${frame}\n`)).join('');
-    const added = text && !hasAtFrames() && /.$/.test(base) ? `\n${text}` : text;
-    (error as Error).stack = base + added;
-    return added;
-  } catch {
-    return earlier;
-  }
 }

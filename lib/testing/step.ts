@@ -4,7 +4,7 @@ import { withInspector } from '../base/inspector.js';
 import { Flag } from '../core/state/flags.js';
 import type { Node } from '../core/state/node.js';
 import { nearestName, nodeOf } from '../core/state/relations.js';
-import { placesOf } from '../core/watch/where.js';
+import { placesOf } from '../core/watch/marker.js';
 
 /** Tells of a task whether `root` owns it or waits for it, directly or not. Detached work is no part of it. */
 export function membersOf(root: Node): (task: Node) => boolean {

@@ -1,4 +1,4 @@
-import { appendFrames, escapeControls, hasAtFrames, parseFrame, quoteName } from '../../lib/base/frames.ts';
+import { escapeControls, parseFrame, quoteName } from '../../lib/base/frames.ts';
 import { expect } from '../support/index.js';
 
 describe('the text of a frame', () => {
@@ -32,35 +32,5 @@ describe('the text of a frame', () => {
       '"f[/etc/passwd:1:1]"',
       'x'.repeat(100),
     ]);
-  });
-});
-
-describe('frames that are added to a stack', () => {
-  const linesOf = ({ stack }) => stack.trim().split('\n');
-
-  it('get a line each, and take the place of those added before, wherever these now stand', () => {
-    const error = { stack: 'own' };
-    const earlier = appendFrames(error, ['a', 'b']);
-    expect(linesOf(error)).to.eql(['own', 'a', 'b']);
-    error.stack += hasAtFrames() ? '\nother' : 'other\n';
-    appendFrames(error, ['c'], earlier);
-    expect(error.stack.replaceAll('\n', '')).to.equal('ownotherc');
-  });
-
-  it('leave a stack whole that has been replaced since', () => {
-    const error = { stack: 'own' };
-    const earlier = appendFrames(error, ['a']);
-    error.stack = 'rewritten';
-    appendFrames(error, ['b'], earlier);
-    expect(linesOf(error)).to.eql(['rewritten', 'b']);
-  });
-
-  it('leave an error alone whose stack is no text, is frozen or cannot be read', () => {
-    const sites = ['site'];
-    const [listed, frozen] = [{ stack: sites }, Object.freeze(new Error('frozen'))];
-    const unreadable = Object.defineProperty({}, 'stack', { get: () => expect.fail('unreadable') });
-    const { stack } = frozen;
-    for (const error of [listed, frozen, unreadable]) expect(appendFrames(error, ['a'], 'earlier')).to.equal('earlier');
-    expect([listed.stack, frozen.stack]).to.eql([sites, stack]);
   });
 });

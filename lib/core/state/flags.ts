@@ -64,7 +64,7 @@ export const enum Flag {
   // Where it is suspended.
   /** It has no source, but waits for a native promise through the `Bridge` in its `value`. */
   Bridged = 1 << 29,
-  /** Its generator is suspended in a `yield*` of ours, which can be asked where that is. */
+  /** Its generator is suspended in a `yield*` of ours, which can tell where that is. */
   Locatable = -1 << 30,
 
   Settled = Fulfilled | Rejected,
@@ -164,7 +164,13 @@ export function markClaimed(node: Flagged): void {
 /** After: a cancel marks it but does not queue it. The caller looks for that when the user's code has returned. */
 export function markRunning(node: Flagged): void {
   BEFORE: requires(node, { none: Flag.Queued | Flag.Ended });
-  node.flags = (node.flags & ~Flag.Locatable) | Flag.Running;
+  node.flags |= Flag.Running;
+}
+
+/** After: it is `Running`, and its generator is no longer where it was. */
+export function markEntered(task: Flagged): void {
+  BEFORE: requires(task, { all: Flag.Task, none: Flag.Queued | Flag.Ended });
+  task.flags = (task.flags & ~Flag.Locatable) | Flag.Running;
 }
 
 /** After: a child that ends does not queue it. The caller looks for that when the defer has been started. */
@@ -173,7 +179,7 @@ export function markCleaningUp(task: Flagged): void {
   task.flags |= Flag.Running;
 }
 
-/** After: `framesOf` may enter its generator, until that runs again. */
+/** After: a throw into its generator reaches an iterator of ours, until it is entered again. */
 export function markLocatable(task: Flagged): void {
   BEFORE: requires(task, { all: Flag.Task | Flag.Running });
   task.flags |= Flag.Locatable;

@@ -18,10 +18,10 @@ export function nearestName(start: Node): string {
   return 'anonymous';
 }
 
-/** A list of what a node owns. */
-export function childrenOf(node: Node, children: Node[] = []): Node[] {
-  for (let child = node.firstChild; child; child = child.nextSibling) {
-    if (child.flags & Flag.Bundle) childrenOf(child, children);
+/** Adds what a node owns to `children`, until those are `most`. */
+export function childrenOf(node: Node, children: Node[] = [], most = Infinity): Node[] {
+  for (let child = node.firstChild; child && children.length < most; child = child.nextSibling) {
+    if (child.flags & Flag.Bundle) childrenOf(child, children, most);
     else children.push(child);
   }
   return children;
@@ -52,9 +52,14 @@ export function waitsForForeign({ flags, source }: Node): boolean {
   return !!(flags & Flag.Bridged || (source && source.flags & Flag.Foreign));
 }
 
-/** The pending work that a node waits for. */
-export function pendingSources(node: Node): Node[] {
+/** The pending work that a node waits for, among its first `most` waits. */
+export function pendingSources(node: Node, most = Infinity): Node[] {
+  const sources: Node[] = [];
   // The promise of a `use` is shown beside its acquire, which does not stop with it.
-  if (node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Group))) return [];
-  return [...waitsOf(node)].flatMap(({ source }) => (source && !(source.flags & Flag.Settled) ? [source] : []));
+  if (node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Group))) return sources;
+  for (const { source } of waitsOf(node)) {
+    if (!most--) break;
+    if (source && !(source.flags & Flag.Settled)) sources.push(source);
+  }
+  return sources;
 }

@@ -1,29 +1,47 @@
-// Writes into the stack of a timeout which limit ran out, and where the tree was waiting.
+// Has the stack of a timeout say which limit ran out, and where the tree was waiting.
+import { writeWhenRead } from '../../base/added-frames.js';
+import { type Clock, timerClock } from '../../base/clock.js';
 import type { TimeoutError } from '../../base/errors.js';
-import { appendFrames, frameNamed, quoteName } from '../../base/frames.js';
 import { Flag } from '../state/flags.js';
 import { type Group, nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources } from '../state/relations.js';
-import { describeNode, MOST_FRAMES, waitingFrame } from './where.js';
+import { explanationOf, shortened } from './explanation.js';
+import { MOST_FRAMES, type Waypoint, waypointOf } from './where.js';
 
 /** How many ways down are followed beside the first. */
 const MOST_BRANCHES = 4;
 
-const explained = new WeakSet<object>();
+// To take the site of a task costs more than to cancel it. So only so many timeouts in a period get lines.
+const MOST_WITH_LINES = 100;
+const PERIOD_MS = 100;
+let period: { clock: Clock; start: number; count: number } | undefined;
 
-/** What `node` waits for. If that is nothing of ours, it is likely to be one of its children. */
-function workBelow(node: Node): Node[] {
-  const sources = pendingSources(node).filter(source => !(source.flags & Flag.Foreign));
-  return sources.length ? sources : childrenOf(node).filter(child => !(child.flags & Flag.Settled));
+/** Counts a timeout, and tells whether it is one of a burst. */
+function isInBurst(): boolean {
+  const clock = timerClock();
+  const now = clock();
+  if (period?.clock !== clock || Math.abs(now - period.start) >= PERIOD_MS) period = { clock, start: now, count: 0 };
+  return ++period.count > MOST_WITH_LINES;
 }
 
-/** Work on a few ways down from `root`, innermost first. Of siblings with one name it takes the first. */
+/** What `node` waits for, of the first `most` that it has. If that is nothing of ours, it is likely one of its children. */
+function workBelow(node: Node, most: number): Node[] {
+  const sources = pendingSources(node, most).filter(source => !(source.flags & Flag.Foreign));
+  return sources.length ? sources : childrenOf(node, [], most).filter(child => !(child.flags & Flag.Settled));
+}
+
+/**
+ * Work on a few ways down from `root`, innermost first. Of siblings with one name it takes the first. Work that the
+ * timeout does not stop may be below any number of timeouts, so each looks at only a little of it.
+ */
 function waitingWork(root: Node): Node[] {
   const [order, due, seen] = [[] as Node[], [root], new Set([root])];
-  for (let node, branches = 0; (node = due.pop());) {
+  for (let node, branches = 0, others = 0; (node = due.pop());) {
     const names: unknown[] = [];
+    const isStopped = node.reason === root.reason;
     order.push(node);
-    for (const below of workBelow(node)) {
+    if (!isStopped && ++others >= MOST_FRAMES) continue;
+    for (const below of workBelow(node, isStopped ? Infinity : MOST_FRAMES)) {
       const name = nameOf(below) ?? below;
       if (seen.has(below) || names.includes(name)) continue;
       if (names.length && ++branches > MOST_BRANCHES) break;
@@ -35,26 +53,24 @@ function waitingWork(root: Node): Node[] {
   return order.reverse();
 }
 
-function describeWaiting(node: Node): string[] {
-  const count = node.flags & Flag.Group ? pendingSources(node).length : 0;
-  const frames = describeNode(node);
-  return count > 1 ? [waitingFrame(`${(node.work as Group).policy.name} of ${count} pending`), ...frames] : frames;
-}
-
-/** Keeps both ends of a list that is too long. */
-function shortened<T>(list: T[], gap: T[]): T[] {
-  const half = MOST_FRAMES / 2;
-  return list.length > MOST_FRAMES + 1 ? [...list.slice(0, half), ...gap, ...list.slice(-half)] : list;
-}
-
-/** Explains `error`, with which `root` is about to be canceled, unless other work has been canceled with it before. */
+/**
+ * Explains `error`, with which `root` and the work below it have just been marked, unless other work has been canceled
+ * with it before. It lists that work by name. A task gets its lines later, when the error is thrown into it.
+ */
 export function explainTimeout(root: Node, error: TimeoutError): void {
-  if (explained.has(error)) return;
-  explained.add(error);
-  const name = nameOf(root) ?? (root.source && nameOf(root.source));
-  const limit = `timeout${error.ms === undefined ? '' : ` of ${error.ms} ms`}${name ? ` on ${quoteName(String(name))}` : ''}`;
-  const gap = [waitingFrame('more work')];
+  const explanation = explanationOf(error);
+  explanation.isBrief = isInBurst();
+  if (explanation.stoppage) return;
+  const unplaced = explanation.isBrief ? undefined : new WeakMap<Node, Waypoint>();
   const telling = waitingWork(root).filter(node => node.flags & (Flag.Locatable | Flag.Group) || nameOf(node));
-  const frames = shortened<Node | null>(telling, [null]).flatMap(node => (node ? describeWaiting(node) : gap));
-  appendFrames(error, [frameNamed(limit), ...shortened(frames, gap)]);
+  const stopped = shortened<Node | null>(telling, null).map(node => {
+    if (!node) return;
+    const waypoint = waypointOf(node);
+    const group = node.flags & Flag.Group && (node.work as Group);
+    if (group && group.open > 1) waypoint.inputs = `${group.policy.name} of ${group.open} pending`;
+    unplaced?.set(node, waypoint);
+    return waypoint;
+  });
+  explanation.stoppage = { ms: error.ms, name: nameOf(root) ?? nameOf(root.source ?? root), stopped, unplaced };
+  writeWhenRead(error, explanation);
 }

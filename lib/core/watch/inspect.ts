@@ -1,9 +1,9 @@
 import { check } from '../../base/check.js';
 import type { CPromise } from '../../base/types.js';
 import { Node } from '../state/node.js';
+import { explanations } from './explanation.js';
 import { describeWait, displayName, kindOf, outline, stateOf } from './outline.js';
 import { readProgress } from './progress.js';
-import { traces } from './trace.js';
 
 /** A snapshot of one node of a task tree. */
 export interface TreeNode {
@@ -52,5 +52,5 @@ export function inspectTree(task: CPromise<unknown>): TreeNode {
  * job.catch(error => console.error(error, taskTrace(error).join(' < ')));
  */
 export function taskTrace(error: unknown): string[] {
-  return [...(traces.get(error as object)?.names ?? [])];
+  return [...(explanations.get(error as object)?.lastTrace?.names ?? [])];
 }

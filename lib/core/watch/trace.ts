@@ -1,57 +1,75 @@
 // Follows an error up the tree. Each node knows the way by which it came.
+import { writeWhenRead } from '../../base/added-frames.js';
 import { isObject } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
 import { Flag } from '../state/flags.js';
-import { ensureRareState, nameOf, type Node, type Trace } from '../state/node.js';
-import { addToStack } from './failure-stack.js';
+import { nameOf, type Node } from '../state/node.js';
+import { listenForSite } from '../state/one-yield.js';
+import { explanationOf, explanations, type Trace } from './explanation.js';
+import { addToStack, hasRoomForSite } from './failure-stack.js';
+import { waypointOf } from './where.js';
 
 const LONGEST_TRACE = 100;
 
-/** For each error, the trace of the node that last rejected with it. */
-export const traces = new WeakMap<object, Trace>();
-
 const isTraced = (error: unknown): error is object => isObject(error) && !isQuiet(error);
 
-const traceAt = (node: Node | null, error: unknown): Trace | undefined => node?.rareState?.traces?.get(error as object);
-
-function setTrace(node: Node, error: object, trace: Trace): Trace {
-  (ensureRareState(node).traces ??= new WeakMap()).set(error, trace);
-  return trace;
+/** A trace that goes on from the one `before`, if there is one. */
+function traceAfter(before: Trace | undefined, isFromOutside: boolean, promise?: unknown): Trace {
+  return { names: before?.names ?? [], inherited: before?.way, way: undefined, isFromOutside, promise };
 }
 
 /** Notes that `error` came up to `node`: from `source`, or else from outside, as from the native `promise`. */
 export function inheritTrace(node: Node, error: unknown, source: Node | null, promise?: unknown): void {
   if (error === node.reason || !isTraced(error)) return;
-  const [own, below] = [traceAt(node, error), traceAt(source, error)];
+  const { traces, lastTrace } = explanationOf(error);
+  const own = traces.get(node);
+  const below = traces.get(source!);
   // Of a combinator's inputs that fail alike, the first counts.
-  if (own && below && (own.inherited === below.frames || node.flags & Flag.Group)) return;
-  const { names = [], frames } = below ?? traces.get(error) ?? {};
-  setTrace(node, error, { names, inherited: frames, isFromOutside: !below, promise });
+  if (own && below && (own.inherited === below.way || node.flags & Flag.Group)) return;
+  traces.set(node, traceAfter(below ?? lastTrace, !below, promise));
 }
 
-/** Adds a task to the stack of the error that is about to be thrown into it, while it still waits where it did. */
-export function beforeThrow(task: Node, error: unknown): void {
-  const trace = traceAt(task, error);
-  if (trace) trace.frames ??= addToStack(task, error as object, trace, false);
+/**
+ * `thrown` is about to be thrown into `task`, and only that moment tells where the task waits. Two stacks may want to
+ * know: that of a timeout which lists the task, and that of a failure which has come up to it, if only from a cleanup.
+ */
+export function beforeThrow(task: Node, thrown: unknown): void {
+  const timeout = thrown === task.reason ? explanations.get(thrown as object) : undefined;
+  const listed = timeout?.stoppage?.unplaced?.get(task);
+  const failure = task.value as object;
+  const trace = task.flags & Flag.InputFailed ? explanations.get(failure)?.traces.get(task) : undefined;
+  if (!listed && !trace) return;
+
+  function note(site?: Error): void {
+    if (trace) trace.way ??= addToStack(task, failure, trace, false, site);
+    if (!listed) return;
+    Object.assign(listed, waypointOf(task, site));
+    writeWhenRead(thrown as object, timeout!);
+  }
+  if (task.flags & Flag.Locatable && (listed || hasRoomForSite(failure, trace!))) listenForSite(note);
+  else note();
 }
 
-/** The trace of an error that `node` has not got from a source. A `throw` starts a way; a `reject` may pass one on. */
-function startTrace(node: Node, error: object): Trace {
-  const isFromOutside = !(node.flags & (Flag.Task | Flag.Link));
-  return setTrace(node, error, {
-    names: [],
-    inherited: isFromOutside ? traces.get(error)?.frames : undefined,
-    isFromOutside,
-  });
+/** The throw is over, even if code that wraps the generator has kept it from the `yield*`. */
+export function afterThrow(): void {
+  listenForSite(undefined);
 }
 
 /** Notes that `node` rejects with `error`. */
 export function extendTrace(node: Node, error: unknown): void {
   if (!isTraced(error) || node.flags & Flag.Foreign) return;
-  const trace = traceAt(node, error) ?? startTrace(node, error);
+  const explanation = explanationOf(error);
+  let trace = explanation.traces.get(node);
+  if (!trace) {
+    // It has not got the error from a source. A `throw` starts a way; a `reject` may pass one on.
+    const isFromOutside = !(node.flags & (Flag.Task | Flag.Link));
+    trace = traceAfter(isFromOutside ? explanation.lastTrace : undefined, isFromOutside);
+    trace.names = [];
+    explanation.traces.set(node, trace);
+  }
   const name = nameOf(node);
-  if (name && trace.names.length < LONGEST_TRACE) trace.names = [...trace.names, name];
+  if (name && trace.names.length < LONGEST_TRACE) trace.names = trace.names.concat(name);
   // A timeout lists the work that it has stopped.
-  trace.frames ??= addToStack(node, error, trace, error === node.reason);
-  traces.set(error, trace);
+  trace.way ??= addToStack(node, error, trace, error === node.reason);
+  explanation.lastTrace = trace;
 }

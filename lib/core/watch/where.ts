@@ -1,18 +1,21 @@
 // What a node adds to the stack of an error.
-import { frameNamed, framesOf, hasAtFrames, quoteName } from '../../base/frames.js';
-import type { Steps } from '../../base/types.js';
-import { Flag } from '../state/flags.js';
+import { frameNamed, framesAt, hasAtFrames, quoteName } from '../../base/frames.js';
 import { nameOf, type Node } from '../state/node.js';
 
 /** The most frames that a timeout, or the way of a failure, adds to a stack. */
 export const MOST_FRAMES = 32;
 
-/** The frames of the `yield*` at which a task waits, innermost first. A plain `yield` has none. */
-export function placesOf(node: Node): string[] {
-  if (!(node.flags & Flag.Locatable)) return [];
-  // V8 puts the class of `this` before the name, which for a scope says nothing.
-  const prefix = `at async ${node.scope?.constructor.name}.`;
-  return framesOf(node.work as Steps).map(frame => frame.replace(prefix, 'at async '));
+/** A task or other work, as the stack of an error will show it. */
+export interface Waypoint {
+  name: string | undefined;
+  isLabel: boolean;
+  /** For a combinator, how many inputs it waited for, in words. */
+  inputs?: string;
+  /** An error that was made at the `yield*` where the task waited, and the class of its scope. */
+  site: Error | undefined;
+  scopeClass: string | undefined;
+  /** Its text, once that has been needed. */
+  frames: string[] | undefined;
 }
 
 /** A frame for work that waits, and has no place. */
@@ -20,9 +23,30 @@ export function waitingFrame(text: string): string {
   return frameNamed(hasAtFrames() ? `async ${text}` : text);
 }
 
-/** The places of a node, and its name unless they tell that. */
-export function describeNode(node: Node): string[] {
-  const frames = placesOf(node);
-  const name = frames.length ? node.rareState?.label : nameOf(node);
-  return name ? [...frames, waitingFrame(quoteName(String(name)))] : frames;
+/** Notes what the frames of `node` will need, which then no longer depend on it. */
+export function waypointOf(node: Node, site?: Error): Waypoint {
+  return {
+    name: nameOf(node),
+    isLabel: node.rareState?.label !== undefined,
+    site,
+    scopeClass: site && node.scope?.constructor.name,
+    frames: undefined,
+  };
+}
+
+/** V8 puts the class of `this` before the name of a function, which for a scope says nothing. */
+export function withoutClass(frames: string[], scopeClass: string | undefined): string[] {
+  return frames.map(frame => frame.replace(`at async ${scopeClass}.`, 'at async '));
+}
+
+/** The places of a waypoint, innermost first, and its name unless they tell that. */
+export function framesOf(waypoint: Waypoint): string[] {
+  const { name, isLabel, inputs, site, scopeClass, frames } = waypoint;
+  if (frames) return frames;
+  const places = site ? withoutClass(framesAt(site).frames, scopeClass) : [];
+  if (name && (isLabel || !places.length)) places.push(waitingFrame(quoteName(name)));
+  if (inputs) places.unshift(waitingFrame(inputs));
+  // A site keeps the functions of its frames, and their `this`.
+  waypoint.site = undefined;
+  return (waypoint.frames = places);
 }

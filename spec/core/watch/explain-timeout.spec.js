@@ -3,6 +3,7 @@ import {
   CPromise,
   expect,
   failure,
+  finish,
   log,
   LONG,
   never,
@@ -58,7 +59,7 @@ describe('the stack of a timeout', () => {
   });
 
   (hasPlaces ? it : it.skip)(
-    'has the place of each yield*, in a shield and in shared work too, before any cleanup',
+    'has the place of each yield* at which it is thrown in, and until then, or for work that goes on, the name',
     async () => {
       function* audit() {
         yield* CPromise.delay(50);
@@ -74,8 +75,9 @@ describe('the stack of a timeout', () => {
         this.onCancel(error => log.push(framesOf(error)));
         yield* pay();
       }
-      const frames = ['timeout of 15 ms on checkout', 'audit@', 'load@', 'all of 2 pending', 'pay@', 'checkout@'];
-      expect([await explain(CPromise.from(checkout).timeout(15)), log]).to.eql([frames, [frames]]);
+      const below = ['timeout of 15 ms on checkout', 'audit', 'load', 'all of 2 pending'];
+      expect(await explain(CPromise.from(checkout).timeout(15))).to.eql([...below, 'pay@', 'checkout@']);
+      expect(log).to.eql([[...below, 'checkout']]);
     },
   );
 
@@ -146,4 +148,41 @@ describe('the stack of a timeout', () => {
     const job = named('job', () => (named('child'), { then() {} }));
     expect(await explain(job.timeout(5))).to.eql(['timeout of 5 ms on job', 'child', 'job']);
   });
+
+  it('has only the outermost of deep or wide work that goes on', async () => {
+    const head = named('head');
+    let chain = head;
+    for (let link = 0; link < 100; link++) chain = chain.then().label(`link${link}`);
+    const wide = CPromise.all([...Array(100).fill(0), head]).label('wide');
+    const frames = [];
+    for (const shared of [chain, wide]) frames.push(await explain(CPromise.timeout(shared.atomic('detached'), 5)));
+    expect([frames[0].length, frames[0][1], frames[0].at(-1), frames[1].slice(1)]).to.eql([
+      33,
+      'link68',
+      'link99',
+      ['wide'],
+    ]);
+    await head.cancelAndWait();
+  });
+
+  (hasPlaces ? it : it.skip)(
+    'has places for 100 timeouts in 100 ms, and names for the rest, also on their way up',
+    async () => {
+      function* query() {
+        yield* wait(never());
+      }
+      function* handler() {
+        yield* CPromise.timeout(query, 5);
+      }
+      const burst = count => CPromise.all(Array.from({ length: count }, () => CPromise.from(handler).catch(framesOf)));
+      const limit = 'timeout of 5 ms on query';
+      const [full, brief] = [
+        [limit, 'query@', 'handler@'],
+        [limit, 'query', 'handler'],
+      ];
+      expect(await finish(burst(150))).to.eql([...Array(100).fill(full), ...Array(50).fill(brief)]);
+      await tick(94);
+      expect([await finish(burst(1)), await finish(burst(1))]).to.eql([[brief], [full]]);
+    },
+  );
 });

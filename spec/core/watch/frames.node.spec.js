@@ -82,6 +82,19 @@ describe('a program that has its own ideas of stacks', () => {
   for (const [name, setUp] of Object.entries(setUps))
     it(`gets names alone if it ${name}`, async () => expect(await run(setUp)).to.eql({ code: 0, stdout, stderr: '' }));
 
+  const formats = {
+    'its own':
+      '(error, sites) => [error, ...sites.map(site => `  -> ${site.getFileName()}:${site.getLineNumber()}`)].join("\\n")',
+    "Firefox's":
+      '(_, sites) => sites.map(site => `${site.getFunctionName()}@${site.getFileName()}:${site.getLineNumber()}`).join("\\n")',
+  };
+  for (const [name, format] of Object.entries(formats)) {
+    it(`keeps the first line, and gets places, if it gives them ${name} form`, async () => {
+      const { stdout } = await run(`Error.prepareStackTrace = ${format};`);
+      expect(stdout).to.match(/^TimeoutError: timeout\n {4}at timeout of 1 ms on job .*\n.*:3\n$/);
+    });
+  }
+
   it('gets places if it has frozen Error', async () => {
     expect((await run('Object.freeze(Error);')).stdout).to.match(/at async job \(.*:3:\d+\)\n$/);
   });

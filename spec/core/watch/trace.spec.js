@@ -70,6 +70,16 @@ describe('the stack of a failure', () => {
       expect([await CPromise.from(inner), seen, Error.stackTraceLimit]).to.eql(['went on', [error, 'finally'], limit]);
     });
 
+    it('has that of a task which counts its yields for progress', async () => {
+      await failure(
+        CPromise.from(function* counting() {
+          this.innerWeight(1);
+          yield* CPromise.from(charge);
+        }),
+      );
+      expect(added()).to.eql(['charge', 'counting@']);
+    });
+
     it('does not take a plain yield that follows for one', async () => {
       await failure(
         CPromise.from(function* mixed() {

@@ -1,0 +1,35 @@
+// Asks a suspended task where it waits, for the tools that cannot wait until an error is thrown in. The marker does no
+// harm to a generator, but code that wraps one sees it.
+import {
+  framesAt,
+  restoreFrameLimit,
+  SITE_FRAMES,
+  swapFrameLimit,
+  throwInto,
+  WHERE,
+  type Whereabouts,
+} from '../../base/frames.js';
+import { Flag } from '../state/flags.js';
+import type { Node } from '../state/node.js';
+import { withoutClass } from './where.js';
+
+// Each frame costs about a microsecond, and most tasks delegate to no other generator.
+const FEW_FRAMES = 4;
+
+function ask(task: Node, limit: number): ReturnType<typeof framesAt> {
+  const usual = swapFrameLimit(limit);
+  try {
+    return framesAt(throwInto(task.work as { throw(marker: unknown): Whereabouts }, WHERE).site);
+  } catch {
+    return { frames: [], isWhole: true };
+  } finally {
+    restoreFrameLimit(usual);
+  }
+}
+
+/** The frames of the `yield*` at which a task waits, innermost first. A plain `yield` has none. */
+export function placesOf(task: Node): string[] {
+  if ((task.flags & (Flag.Locatable | Flag.Running)) !== Flag.Locatable) return [];
+  const { frames, isWhole } = ask(task, FEW_FRAMES);
+  return withoutClass(isWhole ? frames : ask(task, SITE_FRAMES).frames, task.scope?.constructor.name);
+}
