@@ -1,6 +1,6 @@
 import { checkDuration, checkOptionalFunction, graceOptionsOf, optionsOf } from '../base/check.js';
 import { E_REASON_DISPOSED } from '../base/errors.js';
-import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { ASYNC_DISPOSE } from '../base/host.js';
 import type {
   CPromise,
   GraceOptions,
@@ -15,7 +15,9 @@ import type {
 import { combinators } from '../combinators/index.js';
 import { bindHandler, reportError } from '../core/state/user-code.js';
 import { Core } from '../core/surface/index.js';
-import { type Membership, startMember } from '../core/surface/member.js';
+import { createOwner, type Membership, startMember } from '../core/surface/member.js';
+import { onUse } from '../core/surface/use.js';
+import { countAsBelow, showAsBelow } from '../core/tree/services.js';
 import { DeadlockWatch } from '../core/watch/deadlock.js';
 
 /** Options of `taskGroup`. The `grace` is that of each member that is given none. */
@@ -54,6 +56,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const graced = graceOptionsOf(options);
   checkOptionalFunction(onError, 'onError');
 
+  const owner = createOwner(graced);
   const members = new Set<TaskScope>();
   const joiners = new Map<TaskScope, Resolvers<void>>();
   const watch = new DeadlockWatch({
@@ -78,6 +81,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       while (members.size) {
         const empty = Core.withResolvers();
         joiners.set(this, empty);
+        showAsBelow(owner.scope, empty.promise);
         watch.note(this);
         yield empty.promise.label('its members');
       }
@@ -88,14 +92,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
 
   const join = (): CPromise<void> => Core.from(untilEmpty, { label: 'join' });
   const onUnhandled = bindHandler(onError);
-  const membership = { onUnhandled, enter } as Membership;
-  const owner = Core.from(
-    scope => {
-      membership.owner = scope;
-      return new Core(noop, { label: 'its end' });
-    },
-    { ...graced, label: 'task group' },
-  ).atomic('detached');
+  const membership: Membership = { owner: owner.scope, onUnhandled, enter };
   let ownerStopped: CPromise<unknown> | undefined;
 
   function* stop(reason: string, ms: number | undefined): Steps<void> {
@@ -105,12 +102,18 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     for (const member of members) member.cancel(reason);
     yield join();
     // The owner has nothing more to inherit.
-    yield (ownerStopped ??= owner.cancelAndWait(reason).catch(onUnhandled));
+    yield (ownerStopped ??= owner.promise.cancelAndWait(reason).catch(onUnhandled));
   }
 
-  // A caller that gives up waiting must not leave the group half stopped.
-  const close = (reason: string, ms?: number): CPromise<void> =>
-    Core.from(Core.detach(stop(reason, ms)), { label: 'drain' });
+  const tieTo = (scope: object | undefined): void => countAsBelow(owner.scope, scope);
+
+  function close(reason: string, ms?: number): CPromise<void> {
+    tieTo(Core.current());
+    // A caller that gives up waiting must not leave the group half stopped.
+    return Core.from(Core.detach(stop(reason, ms)), { label: 'drain' });
+  }
+
+  const dispose = (): CPromise<void> => close(E_REASON_DISPOSED);
 
   const group: Omit<TaskGroup, 'size'> = {
     spawn: (work: unknown, own?: Options) =>
@@ -120,7 +123,12 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       checkDuration(ms, 'ms');
       return close('the group was drained', ms);
     },
-    [ASYNC_DISPOSE]: () => close(E_REASON_DISPOSED),
+    // `await using` reads this at its declaration, which is the only word that a group gets of it.
+    get [ASYNC_DISPOSE]() {
+      tieTo(Core.current());
+      return dispose;
+    },
   };
+  onUse.set(group, tieTo);
   return Object.defineProperty(group, 'size', { get: () => members.size, enumerable: true }) as TaskGroup;
 }

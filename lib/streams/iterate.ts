@@ -33,8 +33,8 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
     closeUnread: reason => leaveUnread(source, reason),
   });
   return new MailboxReader(mailbox, {
-    afterRead() {
-      afterRead();
+    afterRead(read, opener) {
+      afterRead(read, opener);
       onDemand();
     },
     onLeave(reason) {

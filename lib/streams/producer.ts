@@ -1,10 +1,11 @@
-// The task behind a stream. It starts at the first read, belongs to no task, and stops when the reader leaves.
+// The task behind a stream. It belongs to no task, counts as below its reader, and stops when that leaves.
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { unneeded } from '../base/reasons.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { bindContext } from '../core/state/user-code.js';
 import { Core } from '../core/surface/index.js';
+import { countAsBelow, showAsBelow } from '../core/tree/services.js';
 import { ChannelClosedError } from './closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import type { Supplier } from './reader.js';
@@ -19,7 +20,7 @@ export interface Production {
   closeUnread?(reason: CanceledError): unknown;
 }
 
-/** The supplier that fills `mailbox` by a task. */
+/** The supplier that fills `mailbox` by a task, which starts at the first read. */
 export function producerOf<T>(
   mailbox: Mailbox<T>,
   { label, fill, closeUnread }: Production,
@@ -28,14 +29,9 @@ export function producerOf<T>(
   /** Fulfills when the task has ended. */
   let ending: CPromise<Failure | undefined> | undefined;
   let firstReason: CanceledError | undefined;
+  let maker = Core.current();
 
-  function* runProducer(work: (scope: TaskScope) => unknown): Steps<Failure | undefined> {
-    let failure: Failure | undefined;
-    try {
-      yield Core.from(work, { label });
-    } catch (error) {
-      failure = { error };
-    }
+  function end(failure?: Failure): Failure | undefined {
     // An `emit` that was not waited for still counts.
     mailbox.admitSends(Infinity);
     mailbox.close({ failure, refusal: () => new ChannelClosedError('The stream has ended') });
@@ -43,8 +39,25 @@ export function producerOf<T>(
   }
 
   const start = bindContext((work: (scope: TaskScope) => unknown) => {
-    ending = Core.detach(runProducer(own => work((scope = own))));
+    Core.detach(() => {
+      const task = Core.from(own => work((scope = own)), { label });
+      ending = task
+        .then(
+          () => end(),
+          error => end({ error }),
+        )
+        .atomic('detached');
+    });
   });
+
+  function afterRead(read: object, opener: TaskScope | undefined): void {
+    // After an `await` no task is known to be the reader. The one that made the stream most likely is.
+    const readers = [opener, Core.current(), maker];
+    maker = undefined;
+    if (scope) countAsBelow(scope, ...readers);
+    else start(own => (countAsBelow(own, ...readers), fill(own)));
+    showAsBelow(scope!, read);
+  }
 
   function* onLeave(given: CanceledError | undefined): Steps<void> {
     const reason = given ?? unneeded();
@@ -61,5 +74,5 @@ export function producerOf<T>(
     throw failure.error;
   }
 
-  return { afterRead: () => scope || start(fill), onLeave };
+  return { afterRead, onLeave };
 }

@@ -1,7 +1,7 @@
 // One reader of a mailbox, and the async iterator that users see of it.
 import type { CanceledError } from '../base/errors.js';
 import { ASYNC_DISPOSE, noop } from '../base/host.js';
-import type { CPromise } from '../base/types.js';
+import type { CPromise, TaskScope } from '../base/types.js';
 import { OPEN_READER, type OwnSource, type Reader } from '../combinators/source.js';
 import { Core } from '../core/surface/index.js';
 import type { Taker } from '../core/surface/reads.js';
@@ -12,7 +12,8 @@ type Step<T> = IteratorResult<T, undefined>;
 
 /** What fills a mailbox, and has to hear of its readers. A channel has none. */
 export interface Supplier {
-  afterRead?(): void;
+  /** `opener` is the task that began to read, if any. */
+  afterRead?(read: object, opener: TaskScope | undefined): void;
   afterTake?(): void;
   /** A reader has left before the end. It may be called again, and gives work to wait for. */
   onLeave?: (reason: CanceledError | undefined) => unknown;
@@ -31,16 +32,24 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   #mailbox: Mailbox<T>;
   #supplier: Supplier;
   #state: 'open' | 'left' | 'ended' = 'open';
+  #opener = Core.current();
 
   constructor(mailbox: Mailbox<T>, supplier: Supplier) {
     this.#mailbox = mailbox;
     this.#supplier = supplier;
   }
 
+  /** Gives it to the running task to read. */
+  open(isDoomed: (() => boolean) | undefined): this {
+    this.isDoomed = isDoomed;
+    this.#opener = Core.current();
+    return this;
+  }
+
   next(isOwned = true): CPromise<Step<T>> {
     if (this.#state !== 'open') return Core.resolve(end());
     const read = this.#mailbox.reads.add(this, isOwned);
-    this.#supplier.afterRead?.();
+    this.#supplier.afterRead?.(read, this.#opener);
     return read;
   }
 
@@ -92,7 +101,7 @@ export function iteratorOf<T>(reader: MailboxReader<T>, isOwned: boolean): Sourc
     return: () => reader.close(),
     [Symbol.asyncIterator]: () => iterator,
     [ASYNC_DISPOSE]: () => reader.close().then(noop),
-    [OPEN_READER]: isDoomed => Object.assign(reader, { isDoomed }),
+    [OPEN_READER]: isDoomed => reader.open(isDoomed),
   };
   return iterator;
 }
@@ -101,6 +110,6 @@ export function iteratorOf<T>(reader: MailboxReader<T>, isOwned: boolean): Sourc
 export function iterableOf<T>(mailbox: Mailbox<T>, supplier: Supplier): AsyncIterable<T> & OwnSource<MailboxReader<T>> {
   return {
     [Symbol.asyncIterator]: () => iteratorOf(new MailboxReader(mailbox, supplier), false),
-    [OPEN_READER]: isDoomed => Object.assign(new MailboxReader(mailbox, supplier), { isDoomed }),
+    [OPEN_READER]: isDoomed => new MailboxReader(mailbox, supplier).open(isDoomed),
   };
 }

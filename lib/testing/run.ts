@@ -6,7 +6,7 @@ import { OBSERVER, type Observer } from '../core/state/observer.js';
 import type { Scope } from '../core/state/scope.js';
 import { outline } from '../core/watch/outline.js';
 import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction } from '../index.js';
-import { membersOf, noteWhere } from './step.js';
+import { isProtected, membersOf, noteWhere } from './step.js';
 
 /** Each step needs a run, so more would take too long. */
 const MOST_STEPS = 10_000;
@@ -48,6 +48,12 @@ async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
   }
 }
 
+/** A group's member is canceled only by a defer. It is kept at its step meanwhile, as a slower wait would keep it. */
+function holdForLaterCancel(node: Node): void {
+  const task = node as object as CPromise<unknown>;
+  if (!isProtected(node) && task.pause()) realSetTimeout(() => task.resume());
+}
+
 async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: AbortSignal): Promise<Run> {
   const run: Run = { steps: 0 };
   const fail = (text: string, cause?: unknown): void => void (run.fault ??= { text, cause });
@@ -71,6 +77,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
       if (++run.steps === cancelAt) {
         run.where = noteWhere(node);
         task.cancel(cancel);
+        holdForLaterCancel(node);
       } else if (run.steps > MOST_STEPS) {
         fail(`it does not end within ${MOST_STEPS} steps`);
         giveUp();

@@ -3,10 +3,10 @@ import { frameNamed, quoteName } from '../base/frames.js';
 import { withInspector } from '../base/inspector.js';
 import { Flag } from '../core/state/flags.js';
 import type { Node } from '../core/state/node.js';
-import { nearestName, nodeOf } from '../core/state/relations.js';
+import { nearestName, nodeOf, ownersUpToShield } from '../core/state/relations.js';
 import { placesOf } from '../core/watch/marker.js';
 
-/** Tells of a task whether `root` owns it or waits for it, directly or not. Detached work is no part of it. */
+/** Tells of a task whether `root` owns it, waits for it or is its client, directly or not. Detached work is no part of it. */
 export function membersOf(root: Node): (task: Node) => boolean {
   const known = new WeakSet([root]);
   return task => {
@@ -14,11 +14,17 @@ export function membersOf(root: Node): (task: Node) => boolean {
     for (const node of found) {
       if (known.has(node)) return !!known.add(task);
       if (node.parent) found.add(node.parent);
+      node.rareState?.clients?.forEach(client => found.add(client));
       if (node.flags & Flag.Detached) continue;
       for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) found.add(nodeOf(waiter));
     }
     return false;
   };
+}
+
+/** Whether a shield keeps cancels from `task`. */
+export function isProtected(task: Node): boolean {
+  return [...ownersUpToShield(task)].some(({ flags }) => flags & Flag.Shielded);
 }
 
 /** Notes where `task` is suspended. Gives what makes frames of that, which takes longer and is seldom needed. */

@@ -33,6 +33,12 @@ describe('channels, streams and groups keep nothing of finished work', () => {
       for (const item of [track(), track()]) emitter.emit('item', item);
       yield job.cancelAndWait();
     },
+    *'groups that it has drained'(track) {
+      yield taskGroup({ onError: track(() => {}) }).drain(0);
+    },
+    *'tasks that have read a stream that lives on'(track) {
+      yield [busyChannel.send(1), track(CPromise.from(() => results.next()))];
+    },
     *members(track) {
       track(group.spawn(track()));
       group.spawn(Promise.reject(track(new Error('unhandled'))));

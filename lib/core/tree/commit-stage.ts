@@ -14,7 +14,7 @@ export function stampCancel(node: Node): void {
   if (node.flags & Flag.Canceled && hasCommitted(node)) Reflect.set(node.reason!, 'committed', true);
 }
 
-/** Notes `stage` on a pending node, and on all that own it or wait for it. Each node is raised at most twice. */
+/** Notes `stage` on a pending node, and on all that own it, wait for it or are its clients. Each node is raised at most twice. */
 export function raiseCommitStage(start: Node, stage: CommitStage): void {
   const due = [start];
   for (const node of due) {
@@ -23,6 +23,7 @@ export function raiseCommitStage(start: Node, stage: CommitStage): void {
     rareState.commitStage = stage;
     stampCancel(node);
     if (node.parent) due.push(parentOf(node)!);
+    rareState.clients?.forEach(client => due.push(client));
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) due.push(nodeOf(waiter));
   }
 }

@@ -24,10 +24,15 @@ function isInBurst(): boolean {
   return ++period.count > MOST_WITH_LINES;
 }
 
-/** What `node` waits for, of the first `most` that it has. If that is nothing of ours, it is likely one of its children. */
+/**
+ * The first `most` of what `node` waits for, and its services. If it waits for nothing of ours, it is likely waiting for
+ * one of its children.
+ */
 function workBelow(node: Node, most: number): Node[] {
   const sources = pendingSources(node, most).filter(source => !(source.flags & Flag.Foreign));
-  return sources.length ? sources : childrenOf(node, [], most).filter(child => !(child.flags & Flag.Settled));
+  const below = sources.length ? sources : childrenOf(node, [], most);
+  for (const service of node.rareState?.services ?? []) if (below.push(service) > most) break;
+  return below.filter(each => !(each.flags & Flag.Settled));
 }
 
 /**

@@ -17,7 +17,7 @@ export interface TreeNode {
   waitingFor: string | null;
   /** From 0 to 1. */
   progress: number;
-  /** The pending work that it owns or waits for. Shared work is listed once. */
+  /** The pending work that it owns or waits for, and the streams that it reads and groups that it uses. Shared work is listed once. */
   children: TreeNode[];
 }
 

@@ -34,12 +34,15 @@ export function describeWait(node: Node): string | null {
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
   if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';
+  if (node.rareState?.waitsFor) return node.rareState.waitsFor;
   return node.rareState?.delay ? 'a timer' : node.origin ? 'an item' : 'a call of resolve or reject';
 }
 
+const servicesOf = (node: Node): Iterable<Node> => node.rareState?.services ?? [];
+
 /**
  * Gives the entry that `describe` makes of `root`, with those of its pending work as `children`. Work stands under what
- * waits for it, or else under its owner. What is in `found` already is left out.
+ * waits for it, or else under its owner or its client. What is in `found` already is left out.
  */
 export function outline<E extends { children: E[] }>(
   root: Node,
@@ -61,7 +64,8 @@ export function outline<E extends { children: E[] }>(
     const reached = [start];
     for (const node of reached) {
       owners.push(node);
-      for (const source of pendingSources(node)) if (addBelow(node, source)) reached.push(source);
+      const waitedFor = node.flags & Flag.Task ? pendingSources(node) : [...pendingSources(node), ...servicesOf(node)];
+      for (const source of waitedFor) if (addBelow(node, source)) reached.push(source);
     }
   }
 
@@ -72,6 +76,7 @@ export function outline<E extends { children: E[] }>(
         if (!!child.firstWaiter === isWaitedFor && addBelow(node, child)) followWaits(child);
       }
     }
+    for (const service of servicesOf(node)) if (addBelow(node, service)) followWaits(service);
   }
   return found.get(root)!;
 }

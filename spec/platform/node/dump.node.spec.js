@@ -5,9 +5,11 @@ import {
   expect,
   failure,
   finish,
+  forEach,
   idle,
   log,
   LONG,
+  mapEach,
   never,
   take,
   taskGroup,
@@ -175,6 +177,23 @@ describe('dumpTree', () => {
     expect(text).to.include('a member [running, detached] waiting for a foreign promise at <stuck>');
     expect(text).to.match(/^(hen|egg) .*\n└─ (egg|hen) /m);
     await finish(group.drain(0));
+  });
+
+  it('has a producer and the members of a group once, below the task that they work for', async () => {
+    job = CPromise.from(function* service() {
+      const group = yield this.use(() => taskGroup());
+      group.spawn(stuck, { label: 'used member' });
+      yield forEach(
+        mapEach([1], () => CPromise.from(stuck, { label: 'mapped item' })),
+        never,
+      );
+    });
+    await idle();
+    for (const text of [linesOf(job).join('\n'), linesOf().join('\n')]) {
+      const [tree] = /^service .*(\n[ │├└].*)+/m.exec(text);
+      for (const pattern of [/used member .* at <stuck>/g, /mapped item \[running\] .* at <stuck>/g])
+        expect([tree.match(pattern).length, text.match(pattern).length]).to.eql([1, 1]);
+    }
   });
 
   it('refuses anything but a CPromise', () => {

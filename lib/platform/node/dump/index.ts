@@ -15,7 +15,8 @@ function isPlainLink({ flags, parent, firstChild, rareState }: Node): boolean {
   return !!(flags & Flag.Link) && !parent && !firstChild && !rareState?.label;
 }
 
-function isWaitedFor({ firstWaiter }: Node): boolean {
+function isWaitedFor({ firstWaiter, rareState }: Node): boolean {
+  if (rareState?.clients?.size) return true;
   return !!firstWaiter && (!!(firstWaiter.flags & Flag.Edge) || !isPlainLink(firstWaiter as Node));
 }
 
@@ -28,7 +29,7 @@ function findRoots(inspector: Inspector | undefined): Node[] {
     (node): node is Node =>
       node?.parent === null && !(node.flags & (Flag.Settled | Flag.Foreign | Flag.Bundle)) && !isPlainLink(node),
   );
-  // Those that are waited for stand under their waiters, unless they wait for each other.
+  // Those that are waited for stand under their waiters or clients, unless they wait for each other.
   return [...roots.filter(node => programs.has(node) || !isWaitedFor(node)), ...roots];
 }
 
