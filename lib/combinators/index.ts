@@ -4,7 +4,7 @@ import type { Node } from '../core/state/node.js';
 import { from } from '../core/surface/create.js';
 import type { Policy } from './gathering.js';
 import { gather } from './inputs.js';
-import { pool, type ResultHandler } from './pool.js';
+import { type Outlet, pool } from './pool.js';
 import { isPulled } from './source.js';
 import type { Combinators, PoolOptions } from './types.js';
 
@@ -22,13 +22,9 @@ function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
   return options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source);
 }
 
-/** `all` over a source, with each result handed to `onResult` and none kept. */
-export function forEachResult(
-  source: unknown,
-  options: PoolOptions & { mapper: unknown },
-  onResult: ResultHandler,
-): object {
-  return pool(ALL, source, { ...options, ignoreResults: true }, onResult);
+/** `all` over a source, with each result handed to `outlet` and none kept. */
+export function forEachResult(source: unknown, options: PoolOptions & { mapper: unknown }, outlet: Outlet): object {
+  return pool(ALL, source, { ...options, ignoreResults: true }, outlet);
 }
 
 setArrayRunner(inputs => gather(ALL, inputs));

@@ -5,9 +5,10 @@ import { Flag } from '../core/state/flags.js';
 import { ensureRareState, type Node } from '../core/state/node.js';
 import { clearTimer, startTimer } from '../core/state/timer.js';
 import { reportError } from '../core/state/user-code.js';
+import { reportLateRejection } from '../core/stop/stragglers.js';
 import { withResolvers } from '../core/surface/create.js';
 import { shield } from '../core/surface/protect.js';
-import { openSource, type Reader } from './source.js';
+import type { Reader } from './source.js';
 
 const STREAM_CLOSE_MS = 250;
 
@@ -30,15 +31,13 @@ export function leaveSource(reader: Reader, reason: CanceledError | undefined): 
   return shield(() => (reader.isStream ? waitAWhile(reader.close(), ms) : reader.close(reason)));
 }
 
-/** Closes a source that was never read. A generator function has nothing to close before its call. */
-export function leaveUnread(source: object, reason: CanceledError): Node | undefined {
-  return typeof source === 'function' ? undefined : leaveSource(openSource(source), reason);
-}
-
 /** Closes a source in the middle of a read, which is not waited for. The close counts once that read has ended. */
-export function abandonSource(reader: Reader, reading: unknown): void {
+export function abandonSource(node: Node, reader: Reader, reading: unknown): void {
   const closing = NativePromise.resolve(reader.close());
   closing.catch(noop);
   const report = (): unknown => closing.catch(reportError);
-  NativePromise.resolve(reading).then(report, report);
+  NativePromise.resolve(reading).then(report, error => {
+    if (reader.isGenerator) reportLateRejection(node, error);
+    report();
+  });
 }

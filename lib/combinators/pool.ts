@@ -25,16 +25,16 @@ import { type Consumer, readSource } from './read-source.js';
 import { checkSource, sizeOf, sizeOfGrowing } from './source.js';
 import type { PoolOptions } from './types.js';
 
-/** Gets the result of an item, which keeps its place until the `CPromise` that this gives has fulfilled. */
-export type ResultHandler = (result: unknown, index: number) => object;
+/** What makes a stream of a pool. */
+export interface Outlet {
+  /** Gets the result of an item, which keeps its place until the `CPromise` that this gives has fulfilled. */
+  onResult(result: unknown, index: number): object;
+  /** Reads the source, by way of `readSource`. */
+  feed: typeof readSource;
+}
 
 /** Runs a combinator over `source`, with the options of `all`. */
-export function pool(
-  policy: Policy,
-  source: unknown,
-  options: PoolOptions | undefined,
-  onResult?: ResultHandler,
-): Node {
+export function pool(policy: Policy, source: unknown, options: PoolOptions | undefined, outlet?: Outlet): Node {
   const {
     concurrency = Infinity,
     mapper,
@@ -57,7 +57,7 @@ export function pool(
   afterCount(node, sizeOf(source));
   gathering.onInputDone = edge => {
     edges.delete(edge);
-    if (onResult && edge.index !== HELPER) add(HELPER, onResult(edge.value, edge.index) as Node);
+    if (outlet && edge.index !== HELPER) add(HELPER, outlet.onResult(edge.value, edge.index) as Node);
     else if (place && !(place.flags & Flag.Uncancelable)) resolveWith(place, undefined);
   };
 
@@ -91,6 +91,6 @@ export function pool(
   const feeder = withOwner(node, createTask);
   ensureRareState(feeder).label = 'source';
   add(HELPER, feeder);
-  callAsTask(feeder, readSource as AnyFunction, undefined, [source, scopeOf(feeder), consumer]);
+  callAsTask(feeder, (outlet?.feed ?? readSource) as AnyFunction, undefined, [source, scopeOf(feeder), consumer]);
   return node;
 }

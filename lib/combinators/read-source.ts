@@ -4,7 +4,7 @@ import { ensureRareState } from '../core/state/node.js';
 import type { Scope } from '../core/state/scope.js';
 import { createPending } from '../core/surface/create.js';
 import { abandonSource, leaveSource } from './leave-source.js';
-import { openSource } from './source.js';
+import { openSource, type Reader } from './source.js';
 
 /** Where the items of a source go. */
 export interface Consumer {
@@ -13,16 +13,23 @@ export interface Consumer {
   /** Whether it will take no more items, and is about to cancel the reading. */
   isDoomed?: () => boolean;
   take(item: unknown, index: number): void;
+  afterOpen?: (reader: Reader) => void;
 }
 
 // While there is room, nothing else would make the loop pass a checkpoint.
 const ITEMS_PER_CHECKPOINT = 1024;
 
 /** The body of the task of `scope`: hands the items of `source` to a consumer, as it has room for them. */
-export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isDoomed, take }: Consumer): Steps<void> {
+export function* readSource(
+  source: unknown,
+  scope: TaskScope,
+  { lackOfRoom, isDoomed, take, afterOpen }: Consumer,
+): Steps<void> {
   const { node } = scope as object as Scope;
   ensureRareState(node).readsSource = true;
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
+  afterOpen?.(reader);
+  if (reader.stop) scope.onCancel(reason => reader.stop!(reason));
   let state: 'open' | 'pulling' | 'done' = 'open';
   let reading: unknown;
   try {
@@ -40,6 +47,6 @@ export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isD
     }
   } finally {
     if (state === 'open') yield leaveSource(reader, node.reason ?? undefined);
-    else if (state === 'pulling' && node.reason) abandonSource(reader, reading);
+    else if (state === 'pulling' && node.reason) abandonSource(node, reader, reading);
   }
 }

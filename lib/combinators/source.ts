@@ -1,7 +1,7 @@
 // One way to read a source of items, and to close it when it is left early.
 import { check } from '../base/check.js';
 import type { CanceledError } from '../base/errors.js';
-import { noop } from '../base/host.js';
+import { NativePromise, noop } from '../base/host.js';
 import { tagOf } from '../base/kinds.js';
 import { Node } from '../core/state/node.js';
 
@@ -12,7 +12,11 @@ export interface Reader {
   isStream: boolean;
   /** Whether its reads can be canceled, and have then taken nothing. It is never in the middle of one when it is left. */
   isLossless?: boolean;
+  /** Whether it is a generator, whose cleanup may run inside a read, and fail that. */
+  isGenerator?: boolean;
   next(): unknown;
+  /** Hears at once of the cancel of the task that reads. `close` follows later. */
+  stop?(reason: CanceledError): void;
   /** Leaves the source. A stream stops at once, even in a read that has stalled. */
   close(reason?: CanceledError): unknown;
 }
@@ -31,6 +35,8 @@ interface NodeStream extends AsyncIterable<unknown> {
   /** Only a request that a server has received has one. */
   method?: string | null;
   on?(event: string, listener: (error?: Error) => void): unknown;
+  off?(event: string, listener: (error?: Error) => void): unknown;
+  listenerCount?(event: string): number;
 }
 
 type AnySource = Partial<Iterable<unknown> & NodeStream & ReadableStream<unknown> & OwnSource> | undefined;
@@ -82,12 +88,26 @@ function readWebStream(stream: ReadableStream<unknown>): Reader {
 
 function readNodeStream(stream: NodeStream): Reader {
   const iterator = stream[Symbol.asyncIterator]();
+  // The iterator listens only from its first read on. Until then an error with no listener would end the process.
+  let early: { error: unknown } | undefined;
+  const keep = (error: unknown): void => {
+    early ??= { error };
+  };
+  stream.on?.('error', keep);
+
+  function next(): unknown {
+    const failure = early;
+    early = undefined;
+    stream.off?.('error', keep);
+    return failure ? NativePromise.reject(failure.error) : iterator.next();
+  }
 
   async function discardRest(): Promise<void> {
     while (!(await iterator.next()).done);
   }
 
   async function destroy(): Promise<void> {
+    const unread = stream.listenerCount?.('error') === 1 && early;
     // The error of a stream's own cleanup comes only as an event.
     const closing = new Promise((resolve, reject) => {
       if (stream.closed !== false) return resolve(undefined);
@@ -97,12 +117,13 @@ function readNodeStream(stream: NodeStream): Reader {
     });
     stream.destroy();
     await Promise.all([closing, iterator.return?.()]);
+    if (unread) throw unread.error;
   }
 
   return {
     isAsync: true,
     isStream: true,
-    next: () => iterator.next(),
+    next,
     // To destroy a request would take the socket along, which the answer still needs.
     close: () => (stream.method && 'httpVersion' in stream ? void discardRest().catch(noop) : destroy()),
   };
@@ -115,7 +136,13 @@ export function openSource(source: NonNullable<AnySource>, isDoomed?: () => bool
   const isAsync = !!source[Symbol.asyncIterator];
   if (isAsync && source.destroy) return readNodeStream(source as NodeStream);
   const iterator = isAsync ? source[Symbol.asyncIterator]!() : source[Symbol.iterator]!();
-  return { isAsync, isStream: false, next: () => iterator.next(), close: () => iterator.return?.() };
+  return {
+    isAsync,
+    isStream: false,
+    isGenerator: !!iterator.throw,
+    next: () => iterator.next(),
+    close: () => iterator.return?.(),
+  };
 }
 
 /** How many items a source says that it has. The `size` of a channel is only what is inside for now. */

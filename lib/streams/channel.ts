@@ -1,5 +1,6 @@
 import { checkCount, optionsOf } from '../base/check.js';
 import type { CPromise } from '../base/types.js';
+import { Core } from '../core/surface/index.js';
 import { ChannelClosedError } from './closed.js';
 import { Mailbox } from './mailbox.js';
 import { iterableOf } from './reader.js';
@@ -20,7 +21,7 @@ export interface Channel<T> extends AsyncIterable<T> {
   readonly receive: () => CPromise<T>;
   /**
    * Rejects all sends, waiting or new, with a `ChannelClosedError`. What is inside can still be read; then `receive`
-   * rejects with `error`, or else with the same. Only the first call counts.
+   * rejects with `error`, or else with the same. Only the first call counts. `defer(close)` closes it with no error.
    */
   readonly close: (error?: unknown) => void;
 }
@@ -52,11 +53,14 @@ export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
     send: item => mailbox.send(item),
     trySend: item => mailbox.trySend(item),
     receive: () => mailbox.reads.add(receiver, true),
-    close: error =>
+    close(error) {
+      // As a defer it is given a scope, and as the release of a `use` the channel.
+      const isPlain = error === undefined || error === members || error === Core.current();
       mailbox.close({
-        failure: error === undefined ? undefined : { error },
-        refusal: () => new ChannelClosedError(undefined, error === undefined ? undefined : { cause: error }),
-      }),
+        failure: isPlain ? undefined : { error },
+        refusal: () => new ChannelClosedError(undefined, isPlain ? undefined : { cause: error }),
+      });
+    },
     ...iterableOf(mailbox, {}),
   };
   return Object.defineProperty(members, 'size', { get: () => mailbox.size, enumerable: true }) as Channel<T>;

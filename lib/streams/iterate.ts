@@ -1,53 +1,63 @@
-import { noop } from '../base/host.js';
-import { isCanceledError } from '../base/reasons.js';
-import type { CPromise } from '../base/types.js';
-import { leaveUnread } from '../combinators/leave-source.js';
 import { readSource } from '../combinators/read-source.js';
 import { checkSource, OPEN_READER, type OwnSource } from '../combinators/source.js';
 import type { Source } from '../combinators/types.js';
 import { Core } from '../core/surface/index.js';
 import { deferRevocably } from '../core/surface/spawn-defer.js';
+import { whenStopped } from '../core/surface/stopping.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
 import { iteratorOf, MailboxReader } from './reader.js';
 import type { SourceReader } from './types.js';
+import { WakeUp } from './wake-up.js';
 
-/** Reads a source that cannot take a read back through a mailbox, in which the item of a canceled read stays. */
+/**
+ * Reads a source that cannot take a read back through a mailbox, in which the item of a canceled read stays. It pulls
+ * only for a read, so a stop need not cancel it, and the cleanup can read on.
+ */
 function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
   const mailbox = new Mailbox<T>(Infinity);
-  let onDemand = noop;
+  const demand = new WakeUp();
+  let state: 'unread' | 'reading' | 'stopped' = 'unread';
+  let isGenerator: boolean | undefined;
 
-  function nextDemand(): CPromise<void> {
-    const { promise, resolve } = Core.withResolvers();
-    onDemand = resolve;
-    return promise;
-  }
-
-  const { afterRead, onLeave } = producerOf(mailbox, {
+  const { afterRead, onLeave, cleanup } = producerOf(mailbox, {
     label: 'iterate',
+    isEager: true,
     fill: scope =>
       readSource(source, scope, {
-        lackOfRoom: () => mailbox.size >= mailbox.reads.size && nextDemand(),
+        afterOpen: reader => (isGenerator = reader.isGenerator),
+        lackOfRoom: () => (state !== 'reading' || mailbox.size >= mailbox.reads.size) && demand.next(),
         take: item => mailbox.put(item as T),
       }),
-    closeUnread: reason => leaveUnread(source, reason),
   });
+
+  /** The failure of a read that was given up is no more reported than that of `forEach`. */
+  function dropFailure(): void {
+    if (state !== 'unread' && mailbox.ending?.failure) mailbox.ending.failure.isSeen = true;
+  }
+
   return new MailboxReader(mailbox, {
     afterRead(read, opener) {
+      state = 'reading';
       afterRead(read, opener);
-      onDemand();
+      demand.wake();
+    },
+    onStop() {
+      dropFailure();
+      if (state === 'reading') state = 'stopped';
     },
     onLeave(reason) {
-      // It was the answer to a read that was given up, and so is no more reported than that of `forEach`.
-      if (mailbox.ending?.failure) mailbox.ending.failure.isSeen = true;
-      return onLeave(reason);
+      // A generator that has failed since the stop has most likely heard of that, and failed in its cleanup.
+      if (state !== 'stopped' || !isGenerator) dropFailure();
+      onLeave(reason);
     },
+    cleanup,
   });
 }
 
 /**
  * Makes a reader of anything that `forEach` takes, for a loop that needs `break` or a limit for each read. A read that
- * is canceled leaves its item for the next. The task that calls this closes the source when it ends.
+ * is canceled leaves its item for the next. The source is opened by this call, and closed when the task that made it ends.
  *
  * @example
  * const chunks = iterate(response.body);
@@ -58,10 +68,8 @@ export function iterate<T>(source: Source<T>): SourceReader<T> {
   const reader = (source as Partial<OwnSource<MailboxReader<T>>>)[OPEN_READER]?.() ?? readThroughMailbox(source);
   const scope = Core.current();
   if (scope) {
-    const revoke = deferRevocably(scope, ({ outcome }) =>
-      reader.close(outcome.status === 'rejected' && isCanceledError(outcome.reason) ? outcome.reason : undefined),
-    );
-    reader.whenOver(revoke);
+    reader.whenOver(deferRevocably(scope, () => reader.close()));
+    reader.whenOver(whenStopped(scope, reason => reader.stop(reason)));
   }
   return iteratorOf(reader, true);
 }

@@ -20,6 +20,8 @@ interface Send<T> {
 export interface Failure {
   error: unknown;
   isSeen?: boolean;
+  /** A reader that begins after the close gets the plain end in its place. */
+  sparesLateReaders?: boolean;
 }
 
 /** How a mailbox was closed. */
@@ -126,9 +128,10 @@ export class Mailbox<T> {
     this.reads.call();
   }
 
-  /** Closes it, and drops what is inside. */
+  /** Closes it, and drops what is inside, after which an earlier close is no longer the true end. */
   abandon(ending: Ending): void {
     this.close(ending);
+    if (this.#items.size) this.ending!.failure ??= ending.failure;
     this.#items = new Queue();
   }
 

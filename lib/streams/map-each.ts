@@ -1,16 +1,21 @@
 import { checkCount, checkFunction, checkOptional, optionsOf } from '../base/check.js';
+import { isEcho } from '../base/echo.js';
+import type { CanceledError } from '../base/errors.js';
+import { NativePromise } from '../base/host.js';
 import { checkWork } from '../base/kinds.js';
 import { Queue } from '../base/queue.js';
-import type { CPromise, Returned, Steps } from '../base/types.js';
+import type { CPromise, Returned, Steps, TaskScope } from '../base/types.js';
 import { forEachResult } from '../combinators/index.js';
-import { leaveUnread } from '../combinators/leave-source.js';
+import { type Consumer, readSource } from '../combinators/read-source.js';
 import { checkSource } from '../combinators/source.js';
 import type { Mapper, Source } from '../combinators/types.js';
+import { reportError } from '../core/state/user-code.js';
 import { Core } from '../core/surface/index.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
 import { streamOf } from './stream.js';
 import type { Stream } from './types.js';
+import { WakeUp } from './wake-up.js';
 
 /** Options of `mapEach`. */
 export interface MapEachOptions {
@@ -21,8 +26,9 @@ export interface MapEachOptions {
 }
 
 /**
- * Makes a stream of the results of `fn` for each item of a source. It starts at the first read. The first failure stops
- * the rest and the source. When the reader leaves, they are stopped too, and the items already pulled are dropped.
+ * Makes a stream of the results of `fn` for each item of a source. The source is opened by this call, and pulled from
+ * the first read on. The first failure stops the rest and the source. When the reader leaves, they are stopped too, and
+ * the items already pulled are dropped.
  *
  * @example
  * yield* forEach(mapEach(urls, download, { concurrency: 4 }), page => index.add(page));
@@ -41,7 +47,9 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
   /** Each frees the place of one result. Only their number matters, so any will do for any result. */
   const places = new Queue<() => void>();
   const early = new Map<number, unknown>();
+  const change = new WakeUp();
   let nextIndex = 0;
+  let hasBeenRead = false;
 
   function onResult(result: unknown, index: number): CPromise<void> {
     const { promise, resolve } = Core.withResolvers();
@@ -51,13 +59,44 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
       mailbox.put(result);
       for (; early.has(++nextIndex); early.delete(nextIndex)) mailbox.put(early.get(nextIndex));
     }
+    change.wake();
     return promise;
+  }
+
+  /** Holds a failure of the source back, since that stops the items, until no result is left behind one of them. */
+  function* deliverFinished(error: unknown): Steps<void> {
+    try {
+      // An item that has finished may have yet to say so.
+      yield NativePromise.resolve();
+      while (early.size) yield change.next();
+    } catch (cancel) {
+      if (!isEcho(error, cancel as CanceledError)) reportError(error);
+      throw cancel;
+    }
+  }
+
+  function* feed(_: unknown, scope: TaskScope, consumer: Consumer): Steps<void> {
+    const lackOfRoom = (index: number): unknown => (hasBeenRead ? consumer.lackOfRoom(index) : change.next());
+    try {
+      yield* readSource(source, scope, { ...consumer, lackOfRoom });
+    } catch (error) {
+      if (!scope.isCanceled) yield* deliverFinished(error);
+      throw error;
+    }
   }
 
   const producer = producerOf(mailbox, {
     label: 'mapEach',
-    fill: () => forEachResult(source, { concurrency, mapper: fn }, onResult),
-    closeUnread: reason => leaveUnread(source, reason),
+    isEager: true,
+    fill: () => forEachResult(source, { concurrency, mapper: fn }, { onResult, feed }),
   });
-  return streamOf(mailbox, { ...producer, afterTake: () => places.shift()() });
+  return streamOf(mailbox, {
+    ...producer,
+    afterRead(read, opener) {
+      producer.afterRead(read, opener);
+      hasBeenRead = true;
+      change.wake();
+    },
+    afterTake: () => places.shift()(),
+  });
 }

@@ -5,7 +5,7 @@ import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
 import { QueueFullError } from '../flow/queue-full.js';
 import { type Failure, Mailbox } from './mailbox.js';
-import { reportUnreadFailure, streamOf } from './stream.js';
+import { cutShortBy, reportUnreadFailure, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';
 
 /**
@@ -50,14 +50,15 @@ export function on(target: unknown, event: string | symbol, options?: CapacityOp
     void new Core<void>(
       (resolve, _, { onCancel }) => {
         leaveTree = resolve;
-        onCancel(() => end());
+        // The listeners were meant to last as long as the task, so a loop that begins afterwards has all that there was.
+        onCancel(error => end({ error, isSeen: true, sparesLateReaders: true }));
       },
       { label: `on ${String(event)}` },
     );
   }
   return streamOf(mailbox, {
     onLeave(reason) {
-      end();
+      end(cutShortBy(reason));
       reportUnreadFailure(mailbox, reason);
     },
   });

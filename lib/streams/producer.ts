@@ -1,4 +1,4 @@
-// The task behind a stream. It belongs to no task, counts as below its reader, and stops when that leaves.
+// The task behind a stream. It belongs to no task, counts as below its reader, and stops with that.
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { unneeded } from '../base/reasons.js';
@@ -9,21 +9,33 @@ import { countAsBelow, showAsBelow } from '../core/tree/services.js';
 import { ChannelClosedError } from './closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import type { Supplier } from './reader.js';
-import { reportUnreadFailure } from './stream.js';
+import { cutShortBy, reportUnreadFailure } from './stream.js';
 
 /** What a producer does. */
 export interface Production {
   label: string;
   /** Fills the mailbox, as the body of the task of `scope`. */
   fill(scope: TaskScope): unknown;
-  /** What to do in its place if the reader leaves before its first read. */
-  closeUnread?(reason: CanceledError): unknown;
+  /** Whether it starts at once, and not at the first read. It must then wait for that read by itself. */
+  isEager?: boolean;
 }
 
-/** The supplier that fills `mailbox` by a task, which starts at the first read. */
+const dueCancels: (() => unknown)[] = [];
+
+/** The cancel of a producer stops the one that it reads. They take turns, so that a long line costs no call stack. */
+function cancelInTurn(scope: TaskScope | undefined, reason: CanceledError): void {
+  if (dueCancels.push(() => scope?.cancel(reason)) > 1) return;
+  try {
+    for (const cancel of dueCancels) cancel();
+  } finally {
+    dueCancels.length = 0;
+  }
+}
+
+/** The supplier that fills `mailbox` by a task. */
 export function producerOf<T>(
   mailbox: Mailbox<T>,
-  { label, fill, closeUnread }: Production,
+  { label, fill, isEager }: Production,
 ): Required<Omit<Supplier, 'afterTake'>> {
   let scope: TaskScope | undefined;
   /** Fulfills when the task has ended. */
@@ -38,9 +50,9 @@ export function producerOf<T>(
     return failure;
   }
 
-  const start = bindContext((work: (scope: TaskScope) => unknown) => {
+  const start = bindContext((clients: (TaskScope | undefined)[]) => {
     Core.detach(() => {
-      const task = Core.from(own => work((scope = own)), { label });
+      const task = Core.from(own => (countAsBelow((scope = own), ...clients), fill(own)), { label });
       ending = task
         .then(
           () => end(),
@@ -52,27 +64,33 @@ export function producerOf<T>(
 
   function afterRead(read: object, opener: TaskScope | undefined): void {
     // After an `await` no task is known to be the reader. The one that made the stream most likely is.
-    const readers = [opener, Core.current(), maker];
+    const clients = [opener, Core.current(), maker];
     maker = undefined;
-    if (scope) countAsBelow(scope, ...readers);
-    else start(own => (countAsBelow(own, ...readers), fill(own)));
-    showAsBelow(scope!, read);
+    if (scope) countAsBelow(scope, ...clients);
+    else if (!mailbox.ending) start(clients);
+    if (scope) showAsBelow(scope, read);
   }
 
-  function* onLeave(given: CanceledError | undefined): Steps<void> {
-    const reason = given ?? unneeded();
-    if (!firstReason) {
-      firstReason = reason;
-      reportUnreadFailure(mailbox, reason);
-      scope?.cancel(reason);
-      mailbox.abandon({ refusal: unneeded });
-      if (!scope) start(() => closeUnread?.(reason));
-    }
+  function stop(reason: CanceledError): void {
+    if (firstReason) return;
+    firstReason = reason;
+    reportUnreadFailure(mailbox, reason);
+    cancelInTurn(scope, reason);
+  }
+
+  function onLeave(reason: CanceledError | undefined): void {
+    stop(reason ?? unneeded());
+    mailbox.abandon({ failure: cutShortBy(reason), refusal: unneeded });
+  }
+
+  function* cleanup(): Steps<void> {
     const failure: Failure | undefined = yield ending;
-    if (!failure || failure.isSeen || isEcho(failure.error, firstReason)) return;
+    if (!failure || failure.isSeen || isEcho(failure.error, firstReason!)) return;
     failure.isSeen = true;
     throw failure.error;
   }
 
-  return { afterRead, onLeave };
+  if (isEager) start([]);
+  // One that has not begun has nothing to stop, and the cleanup may yet read it.
+  return { afterRead, onStop: reason => scope && stop(reason), onLeave, cleanup };
 }

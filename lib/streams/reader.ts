@@ -5,6 +5,7 @@ import type { CPromise, TaskScope } from '../base/types.js';
 import { OPEN_READER, type OwnSource, type Reader } from '../combinators/source.js';
 import { Core } from '../core/surface/index.js';
 import type { Taker } from '../core/surface/reads.js';
+import { isGoingOn, stopOf } from '../core/surface/stopping.js';
 import type { Mailbox } from './mailbox.js';
 import type { SourceReader } from './types.js';
 
@@ -15,8 +16,12 @@ export interface Supplier {
   /** `opener` is the task that began to read, if any. */
   afterRead?(read: object, opener: TaskScope | undefined): void;
   afterTake?(): void;
-  /** A reader has left before the end. It may be called again, and gives work to wait for. */
-  onLeave?: (reason: CanceledError | undefined) => unknown;
+  /** The task of a reader has been canceled or has failed. The reader will leave in that task's cleanup. */
+  onStop?(reason: CanceledError): void;
+  /** A reader has left before the end, with a reason unless it simply has had enough. It may be called again. */
+  onLeave?(reason: CanceledError | undefined): void;
+  /** Waits for the cleanup that a leave has begun, and rejects with an error of that. */
+  cleanup?(): unknown;
 }
 
 const end = (): IteratorReturnResult<undefined> => ({ done: true, value: undefined });
@@ -32,11 +37,17 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   #mailbox: Mailbox<T>;
   #supplier: Supplier;
   #state: 'open' | 'left' | 'ended' = 'open';
+  /** What it was stopped with. A read gets that in place of the end, which would say that the data is complete. */
+  #cancel: CanceledError | undefined;
   #opener = Core.current();
+  /** The task that has last asked for an item. */
+  #asker: TaskScope | undefined;
+  #isLate: boolean;
 
   constructor(mailbox: Mailbox<T>, supplier: Supplier) {
     this.#mailbox = mailbox;
     this.#supplier = supplier;
+    this.#isLate = !!mailbox.ending;
   }
 
   /** Gives it to the running task to read. */
@@ -47,9 +58,14 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   }
 
   next(isOwned = true): CPromise<Step<T>> {
-    if (this.#state !== 'open') return Core.resolve(end());
-    const read = this.#mailbox.reads.add(this, isOwned);
-    this.#supplier.afterRead?.(read, this.#opener);
+    if (this.#state === 'ended' || (this.#state === 'left' && !this.#cancel)) return Core.resolve(end());
+    const { reads } = this.#mailbox;
+    const read = reads.add(this, isOwned);
+    const asker = Core.current();
+    this.#asker = asker ?? this.#asker;
+    // Between the stop and the close, the cleanup may still read. An async function that has run on may not.
+    if (this.#cancel && (this.#state === 'left' || !(asker || this.#opener?.outcome))) reads.cancel(this, this.#cancel);
+    else this.#supplier.afterRead?.(read, this.#opener);
     return read;
   }
 
@@ -63,22 +79,41 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
     this.#state = 'ended';
     this.#beOver();
     const { failure } = this.#mailbox.ending!;
-    if (!failure) return end();
+    if (!failure || (failure.sparesLateReaders && this.#isLate)) return end();
     failure.isSeen = true;
     throw failure.error;
   }
 
-  close(reason?: CanceledError): CPromise<IteratorReturnResult<undefined>> {
-    if (this.#state === 'ended') return Core.resolve(end());
-    this.#state = 'left';
-    this.#mailbox.reads.dismiss<Step<T>>(this, end());
-    const { onLeave } = this.#supplier;
+  stop(reason: CanceledError): void {
+    // A shield or a commit that is reading must be able to finish.
+    if (this.#state !== 'open' || isGoingOn(this.#asker) || this.#mailbox.reads.areNeeded(this)) return;
+    this.#mailbox.reads.cancel(this, (this.#cancel ??= reason));
+    this.#supplier.onStop?.(reason);
+  }
+
+  /** Leaves the mailbox. Gives what to wait for, if there is anything, so that a task which has read can end at once. */
+  close(reason = stopOf(Core.current())): CPromise<IteratorReturnResult<undefined>> | undefined {
+    if (this.#state === 'ended') return;
+    if (this.#state === 'open') {
+      this.#state = 'left';
+      this.#cancel ??= reason;
+      if (this.#cancel) this.#mailbox.reads.cancel(this, this.#cancel);
+      else this.#mailbox.reads.dismiss<Step<T>>(this, end());
+      this.#supplier.onLeave?.(this.#cancel);
+    }
+    const { cleanup } = this.#supplier;
+    if (!cleanup) return void this.#beOver();
     const onOver = (): void => this.#beOver();
     return Core.shield(function* ({ defer }) {
       defer(onOver);
-      if (onLeave) yield onLeave(reason);
+      yield cleanup();
       return end();
     });
+  }
+
+  /** `close`, as `await using` calls it. */
+  dispose(): CPromise<void> {
+    return this.close()?.then(noop) ?? Core.resolve();
   }
 
   /** Calls back once nothing is left to close. */
@@ -98,9 +133,9 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
 export function iteratorOf<T>(reader: MailboxReader<T>, isOwned: boolean): SourceReader<T> {
   const iterator: SourceReader<T> & OwnSource = {
     next: () => reader.next(isOwned),
-    return: () => reader.close(),
+    return: () => reader.close() ?? Core.resolve(end()),
     [Symbol.asyncIterator]: () => iterator,
-    [ASYNC_DISPOSE]: () => reader.close().then(noop),
+    [ASYNC_DISPOSE]: () => reader.dispose(),
     [OPEN_READER]: isDoomed => reader.open(isDoomed),
   };
   return iterator;

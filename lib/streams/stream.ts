@@ -1,8 +1,8 @@
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
-import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { ASYNC_DISPOSE } from '../base/host.js';
 import { reportError } from '../core/state/user-code.js';
-import type { Mailbox } from './mailbox.js';
+import type { Failure, Mailbox } from './mailbox.js';
 import { iterableOf, MailboxReader, type Supplier } from './reader.js';
 import type { Stream } from './types.js';
 
@@ -10,8 +10,13 @@ import type { Stream } from './types.js';
 export function streamOf<T>(mailbox: Mailbox<T>, supplier: Supplier): Stream<T> {
   return {
     ...iterableOf(mailbox, supplier),
-    [ASYNC_DISPOSE]: () => new MailboxReader(mailbox, supplier).close().then(noop),
+    [ASYNC_DISPOSE]: () => new MailboxReader(mailbox, supplier).dispose(),
   };
+}
+
+/** How a stream that was stopped with `reason` ends for its other readers. They must not take it for complete. */
+export function cutShortBy(reason: CanceledError | undefined): Failure | undefined {
+  return reason && { error: reason, isSeen: true };
 }
 
 /** Hands to `onError` a failure that was waiting behind the items of a reader that has now left. */

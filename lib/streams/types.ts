@@ -10,7 +10,7 @@ export interface Stream<T> extends AsyncIterable<T> {
 export interface SourceReader<T> extends Stream<T> {
   /** Reads the next item. A read that is canceled, times out or loses a race leaves that item for the next. */
   readonly next: () => CPromise<IteratorResult<T, undefined>>;
-  /** Closes the source now, and waits for that. A read that is pending gets the end. */
+  /** Closes the source now, and waits for that. A pending read gets the end, or the cancel of a task that is stopping. */
   readonly return: () => CPromise<IteratorReturnResult<undefined>>;
   [Symbol.asyncIterator](): SourceReader<T>;
 }

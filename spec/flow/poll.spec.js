@@ -33,6 +33,10 @@ describe('poll', () => {
     expect(log).to.eql([1, 16]);
   });
 
+  it('gives the answer of a commit that was under way at its timeout', async () => {
+    expect(await finish(poll(() => CPromise.commit(ask), { timeout: 1 }))).to.equal(1);
+  });
+
   it('refuses bad input by name', () => {
     expect(() => poll(1)).to.throw(TypeError, 'work must be');
     for (const name of ['until', 'interval', 'timeout'])

@@ -258,4 +258,19 @@ describe('channel', () => {
         expect(() => send(item)).to.throw(TypeError, /^item must be .*wrap it/);
     expect(queue.size).to.equal(0);
   });
+
+  const closers = {
+    'a defer': (scope, queue) => scope.defer(queue.close),
+    'the release of use': (scope, queue) => scope.use(() => queue, queue.close),
+  };
+  for (const [name, closeLater] of Object.entries(closers)) {
+    it(`is closed with no error by its close as ${name}`, async () => {
+      const queue = channel({ capacity: 1 });
+      await CPromise.from(scope => (closeLater(scope, queue), queue.send('item')));
+      expect(await toArray(queue)).to.eql(['item']);
+      expect(await failure(queue.receive()))
+        .to.be.instanceOf(ChannelClosedError)
+        .and.not.have.property('cause');
+    });
+  }
 });

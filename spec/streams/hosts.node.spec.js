@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { connect } from 'node:net';
+import { createInterface } from 'node:readline';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
@@ -181,6 +182,44 @@ describe('streams and their hosts', () => {
       await server.saw('/partial', 'aborted');
     });
   });
+
+  for (const [name, open] of Object.entries({ iterate, mapEach: source => iterate(mapEach(source, item => item)) })) {
+    describe(`${name} owns its source from the call, so it`, () => {
+      const readLater = create =>
+        CPromise.from(function* () {
+          const reader = open(create());
+          yield idle();
+          return yield toArray(reader);
+        });
+      const broken = () => new PassThrough().destroy(boom);
+
+      it('misses no early line of readline', async () => {
+        const input = Readable.from(['a\nb\n', 'c\n']);
+        expect(await readLater(() => createInterface({ input }))).to.eql(['a', 'b', 'c']);
+      });
+
+      it('gives an early error of a Node stream to the first read', async () => {
+        expect(await failure(readLater(broken))).to.equal(boom);
+      });
+
+      it('gives that error to the close if nobody reads, unless the stream has a listener for it', async () => {
+        const neverRead = create => CPromise.from(() => (open(create()), idle()));
+        expect(await failure(neverRead(broken))).to.equal(boom);
+        await neverRead(() => broken().on('error', error => log.push(error)));
+        expect(log).to.eql([boom]);
+      });
+
+      it('pulls nothing before the first read', async () => {
+        const source = {
+          [Symbol.iterator]: () => (log.push('opened'), { next: () => ({ done: log.push('pulled') }) }),
+        };
+        const reader = open(source);
+        await idle();
+        expect(log).to.eql(['opened']);
+        await reader.return();
+      });
+    });
+  }
 
   it('run each task in the async context in which it was made, whoever reads or stops it', async () => {
     const storage = new AsyncLocalStorage();

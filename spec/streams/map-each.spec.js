@@ -1,6 +1,7 @@
 import {
   boom,
   channel,
+  clock,
   CPromise,
   dirty,
   errors,
@@ -11,9 +12,11 @@ import {
   iterate,
   leaky,
   log,
+  LONG,
   mapEach,
   produce,
   rejection,
+  sleep,
   sleeper,
   take,
   tick,
@@ -97,6 +100,38 @@ describe('mapEach', () => {
 
   it('passes on a failure of the source', async () => {
     expect(await rejection(toArray(mapEach(produce(failing(5)), after)))).to.equal(boom);
+  });
+
+  for (const ordered of [true, false]) {
+    it(`loses no finished result to a failure of the source, and stops the rest, with ordered: ${ordered}`, async () => {
+      async function* source() {
+        yield* [20, 5, LONG];
+        await sleep(10);
+        throw boom;
+      }
+      const stream = mapEach(source, after, { concurrency: 4, ordered });
+      expect(await rejection(forEach(stream, ms => log.push(ms)))).to.equal(boom);
+      expect([log, clock.now]).to.eql(ordered ? [[20, 5], 20] : [[5], 10]);
+    });
+  }
+
+  it('loses no result of an async function that has returned when the source fails', async () => {
+    function* source() {
+      yield* [1, 2];
+      throw boom;
+    }
+    const stream = mapEach(source, async n => n, { concurrency: 4 });
+    expect([await rejection(forEach(stream, n => log.push(n))), log]).to.eql([boom, [1, 2]]);
+  });
+
+  it('hands to onError a failure of the source that was waiting for an item when the reader left', async () => {
+    async function* source() {
+      yield* [LONG, 1];
+      await sleep(5);
+      throw boom;
+    }
+    await rejection(forEach(mapEach(source, after, { concurrency: 4 }), () => {}).timeout(10));
+    expect(take(errors)).to.eql([boom]);
   });
 
   it('stops its items and a stalled source when the reader leaves, and waits for both', async () => {

@@ -1,5 +1,6 @@
 // Reads that lose nothing. A read takes no item when it is called, nor when one comes, but in a turn of its own, in
 // which it also hands that item on. Until then a cancel finds it with nothing to drop.
+import type { CanceledError } from '../../base/errors.js';
 import { type Entry, Queue } from '../../base/queue.js';
 import type { CPromise } from '../../base/types.js';
 import { handOff } from '../run/hand-off.js';
@@ -8,6 +9,8 @@ import { endWork, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
 import { type Edge, Node, type Resume, type Waiter } from '../state/node.js';
 import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/run-queue.js';
+import { cancelOne, stopBelow } from '../stop/cancel.js';
+import { isNeeded } from '../tree/dependents.js';
 import { addToOwner } from '../tree/owning.js';
 import { inheritTrace } from '../watch/trace.js';
 
@@ -143,16 +146,35 @@ export class Reads {
     }
   }
 
+  #ticketsOf(taker: Taker<unknown>): Ticket[] {
+    const tickets: Ticket[] = [];
+    for (let entry = this.#line.first; entry && tickets.length < taker.waiting; entry = entry.next)
+      if (entry.value.taker === taker) tickets.push(entry.value);
+    return tickets;
+  }
+
+  /** Whether a shield, or a task that goes on, waits for a read of `taker`. */
+  areNeeded(taker: Taker<unknown>): boolean {
+    return this.#ticketsOf(taker).some(({ group: read }) => read.flags & Flag.Shielded || isNeeded(read, new Set()));
+  }
+
   /** Fulfills the reads of `taker` with `value` in place of an item. */
   dismiss<T>(taker: Taker<T>, value: T): void {
-    for (let entry = this.#line.first, next; entry && taker.waiting; entry = next) {
-      next = entry.next;
-      if (entry.value.taker !== taker) continue;
-      const read = entry.value.group;
-      this.remove(entry.value);
+    for (const ticket of this.#ticketsOf(taker)) {
+      const read = ticket.group;
+      this.remove(ticket);
       read.value = value;
       read.onTurn = fulfill;
       enqueue(read);
+    }
+  }
+
+  /** Cancels the reads of `taker`. Even with a timeout as the reason, that is no failure of theirs. */
+  cancel(taker: Taker<unknown>, reason: CanceledError): void {
+    for (const { group: read } of this.#ticketsOf(taker)) {
+      if (read.flags & Flag.Canceled) continue;
+      cancelOne(read, reason);
+      stopBelow(read, reason);
     }
   }
 
