@@ -24,7 +24,6 @@ export class Gathering implements Group {
   policy: Policy;
   edges: Edge[] | Set<Edge>;
   results: unknown[] | undefined;
-  hasFailingInput = false;
   open = 0;
   /** The result, once one input has decided it. */
   hasFailed = false;

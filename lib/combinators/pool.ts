@@ -80,7 +80,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   const consumer: Consumer = {
     // The feeder's own edge is one of the open ones.
     lackOfRoom: index => gathering.open > (isExhaustedAt(index) ? 1 : concurrency) && (place = createPending()),
-    isDoomed: () => !!(node.flags & Flag.Uncancelable) || (policy.stopsOnError && gathering.hasFailingInput),
+    isDoomed: () => !!(node.flags & Flag.Uncancelable || node.rareState?.willFail),
     take(item, index) {
       const input = mapper
         ? callAsTask(withOwner(node, createTask), mapper, undefined, [item, index])

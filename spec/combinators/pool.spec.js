@@ -263,4 +263,16 @@ describe('all and allSettled with options', () => {
     await pool.cancelAndWait();
     expect(log).to.eql([]);
   });
+
+  it('starts no item while the failure of one cleans up further down', async () => {
+    const upload = function* (item) {
+      log.push(item);
+      this.defer(() => CPromise.delay(item ? 0 : 50));
+      yield CPromise.delay(item ? 20 : 10);
+      if (!item) throw boom;
+    };
+    const mapper = item => CPromise.try(upload, item).then(String);
+    expect(await rejection(CPromise.all([0, 1, 2], { concurrency: 2, mapper }))).to.equal(boom);
+    expect(log).to.eql([0, 1]);
+  });
 });

@@ -5,7 +5,7 @@ import { Flag, markClaimed, markFailed } from '../state/flags.js';
 import { noteKept } from '../state/kept-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
 import { reportError } from '../state/user-code.js';
-import { foretellFailure } from '../tree/waiting.js';
+import { foretellFailure } from '../tree/foretell.js';
 import { inheritTrace } from '../watch/trace.js';
 
 let failureCount = 0;
@@ -27,7 +27,7 @@ export function recordFailure(node: Node, failure: Failure): void {
   const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
   markFailed(node);
   noteKept(failure.error, node.reason);
-  if (!held) for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) foretellFailure(waiter);
+  foretellFailure(node);
   if (isFirst) rareState.failure = failure;
   if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
 }

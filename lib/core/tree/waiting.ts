@@ -1,23 +1,19 @@
 // Who waits for whom.
 import { Flag, markHolding, markInputFailed, markInputSucceeded } from '../state/flags.js';
-import type { Group, Node, Waiter } from '../state/node.js';
+import type { Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { afterWait } from '../watch/hooks.js';
 import { inheritTrace } from '../watch/trace.js';
 import { spreadBelowGrace } from './below-grace.js';
 import { passCommitStage } from './commit-stage.js';
-
-/** Lets a combinator know at once that the source of `waiter` will reject, so that it starts no more work. */
-export function foretellFailure(waiter: Waiter): void {
-  if (waiter.flags & Flag.Edge) (nodeOf(waiter).work as Group).hasFailingInput = true;
-}
+import { foretellTo } from './foretell.js';
 
 /** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */
 export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unknown, promise?: unknown): void {
   if (hasFailed) {
     markInputFailed(waiter);
-    foretellFailure(waiter);
+    if (waiter.flags & Flag.Edge) foretellTo(waiter);
     inheritTrace(nodeOf(waiter), value, waiter.source, promise);
   } else markInputSucceeded(waiter);
   waiter.value = value;
@@ -39,6 +35,7 @@ export function hold(waiter: Waiter, source: Node): void {
   const { onWait } = rareState;
   if (source.flags & Flag.Settled) rareState.tether?.passOn(source, nodeOf(waiter));
   if (rareState.commitStage) passCommitStage(source, nodeOf(waiter));
+  if (rareState.willFail) foretellTo(waiter);
   if (onWait !== undefined) {
     rareState.onWait = undefined;
     onWait();
@@ -57,7 +54,6 @@ export function waitFor(waiter: Waiter, source: Node): void {
     first.prevWaiter = waiter;
   } else source.firstWaiter = waiter.prevWaiter = waiter;
 
-  if (source.flags & Flag.Failed) foretellFailure(waiter);
   if (nodeOf(waiter).flags & ~source.flags & Flag.BelowGrace) spreadBelowGrace(source);
   afterWait(waiter, source);
 }

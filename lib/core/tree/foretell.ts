@@ -1,0 +1,32 @@
+// A failure takes time to come up, since each level cleans up first. Work above it learns of it at once, so that an `all`
+// that is bound to fail starts nothing more.
+import { Flag } from '../state/flags.js';
+import { ensureRareState, type Group, type Handlers, type Node, type Waiter } from '../state/node.js';
+import { nodeOf } from '../state/relations.js';
+
+/** Whether no code of the user's stands between a failure of the waiter's source and its own. */
+function failsWithSource(waiter: Waiter): boolean {
+  const { flags, work } = nodeOf(waiter);
+  if (waiter.flags & Flag.Left) return false;
+  if (!(flags & Flag.Group)) return !work || (!!(flags & Flag.Link) && !(work as Handlers).onRejected);
+  const { stopsOnError, stopsOnValue } = (work as Group).policy;
+  return stopsOnError && !stopsOnValue;
+}
+
+/** Notes that `start` is bound to reject, and so is all that would only pass that on. Each node is noted once. */
+export function foretellFailure(start: Node): void {
+  const due = [start];
+  for (const node of due) {
+    const rareState = ensureRareState(node);
+    if (rareState.willFail) continue;
+    rareState.willFail = true;
+    for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+      if (failsWithSource(waiter)) due.push(nodeOf(waiter));
+    }
+  }
+}
+
+/** Notes that the source of `waiter` has rejected, or is bound to. */
+export function foretellTo(waiter: Waiter): void {
+  if (failsWithSource(waiter)) foretellFailure(nodeOf(waiter));
+}
