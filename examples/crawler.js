@@ -2,7 +2,7 @@
 //
 // Crawls one site, by default a small one of its own. Nothing calls `process.exit`: after the last page, and after a
 // Ctrl-C, the program ends because nothing is left open.
-import { channel, CPromise, currentScope, exclusive, forEach, limiter, once, taskGroup } from 'cpromise';
+import { channel, CPromise, currentScope, forEach, limiter, once, taskGroup } from 'cpromise';
 import { cpFetch } from 'cpromise/fetch';
 import { readArguments } from './arguments.js';
 import { serveSite } from './crawler-site.js';
@@ -15,32 +15,32 @@ const PAGE_MS = 10_000;
 
 const run = limiter({ rate: 10, per: 200 });
 const counts = { found: 0, done: 0, failed: 0, refused: 0 };
-let isPaused = false;
+let backOffs = 0;
 
 function drawProgress() {
   const { found, done, failed, refused } = counts;
-  const line = `${done} of ${found} pages, ${failed} failed, ${refused} refused${isPaused ? ', paused' : ''}`;
+  const line = `${done} of ${found} pages, ${failed} failed, ${refused} refused${backOffs ? ', paused' : ''}`;
   process.stdout.write(process.stdout.isTTY ? `\r\x1b[K${line}` : `${line}\n`);
 }
 
-/** Holds all requests for `ms`. A further 429 starts the time anew. */
-const backOff = exclusive(function* (ms) {
+/** Holds all requests for `ms`, or until a later 429 has had its time. */
+function* backOff(ms) {
+  backOffs++;
   run.pause();
-  isPaused = true;
   drawProgress();
   yield* CPromise.delay(ms);
-  run.resume();
-  isPaused = false;
-});
+  if (!--backOffs) run.resume();
+}
 
 /** Gives the links of a page, or nothing if the site has asked us to wait. */
-function* load(page) {
+function* load(page, workers) {
   currentScope().timeout(PAGE_MS);
   const response = yield* cpFetch(page, { redirect: 'manual' });
   const { status, headers } = response;
   if (status === 429) {
     counts.refused++;
-    backOff(1000 * (Number(headers.get('retry-after')) || 1));
+    // As a child of this page it would be canceled if the page failed, and nothing would resume the limiter.
+    workers.spawn(backOff(1000 * (Number(headers.get('retry-after')) || 1)));
   }
   const text = yield* response.text();
   if (status === 429) return;
@@ -66,7 +66,7 @@ function* crawl() {
 
   function* visit({ page, attempt }) {
     try {
-      const links = yield* run(() => load(page));
+      const links = yield* run(() => load(page, workers));
       if (!links && attempt < MOST_ATTEMPTS) return pages.trySend({ page, attempt: attempt + 1 });
       if (!links) throw new Error('refused too often');
       for (const href of links) add(href, page);

@@ -59,4 +59,15 @@ describe('examples/crawler.js', () => {
     const stdout = '1 of 21 pages, 0 failed, 0 refused\ninterrupted after 1 pages\n';
     expect([await result, asked.length]).to.eql([{ code: 130, stdout, stderr: '' }, 5]);
   });
+
+  it('goes on after a 429 whose body breaks off', async () => {
+    await serveSite((path, response) => {
+      if (path === '/') return response.end(links(...numbered(20)));
+      if (path !== '/0') return response.end();
+      response.writeHead(429, { 'retry-after': 0.3 }).write('slow', () => setTimeout(() => response.destroy(), 50));
+    });
+    const { code, stdout } = await crawl(site.url).result;
+    expect(code).to.equal(0);
+    expect(stdout).to.include('21 of 21 pages, 1 failed, 1 refused');
+  });
 });
