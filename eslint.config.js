@@ -19,6 +19,7 @@ const PUBLIC_SURFACE = {
       'surface/reads',
       'surface/spawn-defer',
       'surface/stopping',
+      'surface/siblings',
       'surface/use',
       'state/user-code',
       'combinators/read-source',

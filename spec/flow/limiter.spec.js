@@ -12,6 +12,7 @@ import {
   LONG,
   never,
   QueueFullError,
+  rejection,
   sleeper,
   take,
   tick,
@@ -228,5 +229,158 @@ describe('limiter', () => {
       expect(() => limiter({ [name]: value })).to.throw(TypeError, `${name} must be`);
     expect(() => limiter({ per: 5 })).to.throw('rate must be given along with per');
     expect(() => limiter()(async function* () {})).to.throw('work must be');
+  });
+
+  describe('with a job that is paused in its queue', () => {
+    for (const options of [{ concurrency: 1 }, { rate: 1, per: 10 }]) {
+      it(`lets the others pass, and gives it its old place back, with ${JSON.stringify(options)}`, async () => {
+        const run = limiter(options);
+        const jobs = [...'abcde'].map(name => run(job(name)));
+        jobs[1].pause();
+        jobs[2].pause();
+        await tick(15);
+        expect(run.queued).to.equal(3);
+        jobs[2].resume();
+        jobs[1].resume();
+        await finish(CPromise.all(jobs));
+        expect(log).to.eql(['a@0', 'd@10', 'b@20', 'c@30', 'e@40']);
+      });
+    }
+
+    it('takes back a place that the job has just been given', async () => {
+      const run = limiter({ concurrency: 1 });
+      run.pause();
+      const [first, second] = [run(job('a')), run(job('b'))];
+      run.resume();
+      first.pause();
+      await finish(second);
+      expect([run.active, run.queued]).to.eql([0, 1]);
+      first.resume();
+      await finish(first);
+      expect(log).to.eql(['b@0', 'a@10']);
+    });
+
+    it('heeds the pause of its caller, counts it against maxQueued, and forgets it at a cancel', async () => {
+      const run = limiter({ concurrency: 1, maxQueued: 1 });
+      run(job('a'));
+      const caller = CPromise.from(function* () {
+        yield run(job('b'));
+      });
+      caller.pause();
+      expect(await failure(run(job('refused')))).to.be.instanceOf(QueueFullError);
+      await tick(10);
+      await finish(run(job('c')));
+      await caller.cancelAndWait();
+      expect([log, run.active, run.queued]).to.eql([['a@0', 'c@10'], 0, 0]);
+    });
+  });
+
+  for (const [name, open] of Object.entries({ resume: run => run.resume(), widening: run => (run.concurrency = 9) })) {
+    it(`starts the queue before a new job after a ${name}, and does not refuse that`, async () => {
+      const run = limiter({ concurrency: name === 'resume' ? 9 : 1, maxQueued: 2 });
+      if (name === 'resume') run.pause();
+      else run(() => CPromise.delay(5));
+      const old = [run(job('a')), run(job('b'))];
+      open(run);
+      await finish(CPromise.all([...old, run(job('c')), run(job('d')), run(job('e'))]));
+      expect(log).to.eql(['a@0', 'b@0', 'c@0', 'd@0', 'e@0']);
+    });
+  }
+
+  describe('when a job decides its combinator', () => {
+    const slowCleanup = ({ defer }) => defer(() => CPromise.delay(50));
+    const fails = name => scope => (log.push(name), failing(10).call(scope));
+    const callers = {
+      itself: call => call(),
+      'a link': call => call().then(String),
+      'a finally': call => call().finally(() => {}),
+      'a timeout': call => CPromise.timeout(call, LONG),
+      'an all': call => [call],
+      'a generator': call =>
+        function* () {
+          yield call();
+        },
+      'a generator with a slow cleanup': call =>
+        function* () {
+          slowCleanup(this);
+          yield call();
+        },
+      'async functions': call => async () => await (async () => await call())(),
+    };
+    for (const [name, through] of Object.entries(callers)) {
+      it(`starts no queued job of an all that it has failed through ${name}`, async () => {
+        const run = limiter({ concurrency: 1 });
+        const all = CPromise.all([...'abc'].map(id => through(() => run(fails(id)))));
+        const other = run(() => log.push('other'));
+        expect(await rejection(all)).to.equal(boom);
+        await other;
+        expect([log, run.active, run.queued]).to.eql([['a', 'other'], 0, 0]);
+      });
+    }
+
+    for (const name of ['race', 'any']) {
+      it(`starts no queued job of a ${name} that it has won`, async () => {
+        const run = limiter({ concurrency: 1 });
+        expect(await finish(CPromise[name]([...'abc'].map(id => run(job(id)))))).to.equal('a');
+        expect(log).to.eql(['a@0']);
+      });
+    }
+
+    it('starts none after a timeout or a cancel of one', async () => {
+      const run = limiter({ concurrency: 1 });
+      await rejection(CPromise.all([run(job('a')).timeout(5), run(job('b'))]));
+      const jobs = [run(job('c')), run(job('d'))];
+      jobs[0].cancel();
+      await rejection(CPromise.all(jobs));
+      expect(log).to.eql(['a@0', 'c@5']);
+    });
+
+    for (const ms of [0, 5]) {
+      it(`gives a free place to other work while a job that failed after ${ms} ms cleans up`, async () => {
+        const run = limiter({ concurrency: 2 });
+        const broken = run(function* () {
+          slowCleanup(this);
+          if (ms) yield CPromise.delay(ms);
+          throw boom;
+        });
+        const all = CPromise.all([broken, run(job('a')), run(job('b'))]);
+        run(job('other'));
+        expect(await rejection(all)).to.equal(boom);
+        expect(log).to.eql(['a@0', 'other@10']);
+      });
+    }
+
+    it('starts none that was given the place of a success in the same tick', async () => {
+      const run = limiter({ concurrency: 2 });
+      const both = CPromise.delay(10);
+      const works = [() => both.then(String), () => both.then(() => expect.fail()), job('c')];
+      await rejection(CPromise.all(works.map(work => run(work))));
+      expect(log).to.eql([]);
+    });
+
+    it('goes on with the jobs of an allSettled, and after a failure that is caught', async () => {
+      const run = limiter({ concurrency: 1 });
+      await finish(CPromise.allSettled([run(fails('a')), run(fails('b'))]));
+      await finish(CPromise.all([run(fails('c')).catch(String), run(job('d'))]));
+      expect(log).to.eql(['a', 'b', 'c', 'd@30']);
+    });
+
+    it('still runs a job of a failed all that other work has come to need', async () => {
+      const run = limiter({ concurrency: 1 });
+      const first = callers['a generator with a slow cleanup'](() => run(fails('a')));
+      let needed;
+      const all = CPromise.all([first, () => (needed = run(job('b')))]);
+      all.catch(() => {});
+      await tick(20);
+      expect(await finish(CPromise.from(() => needed))).to.equal('b');
+      expect(log).to.eql(['a', 'b@60']);
+    });
+
+    it('passes the place on at once, as far as the counts tell', async () => {
+      const run = limiter({ concurrency: 1, maxQueued: 1 });
+      const again = run(fails('a')).catch(() => (log.push([run.active, run.queued]), run(job('c'))));
+      await finish(CPromise.all([again, run(job('b'))]));
+      expect(log).to.eql(['a', [1, 0], 'b@10', 'c@20']);
+    });
   });
 });

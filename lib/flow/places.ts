@@ -1,0 +1,111 @@
+// The bookkeeping of a limiter: which jobs wait, which have a place, and when the next one gets one.
+import { setAlarm } from '../base/alarm.js';
+import { Heap } from '../base/heap.js';
+import { nextMicrotask } from '../base/host.js';
+import type { TaskScope } from '../base/types.js';
+import { Core } from '../core/surface/index.js';
+import type { RateWindow } from './rate.js';
+import { inRequest, type WorkerRequest } from './worker-request.js';
+
+/** How many links, tasks or `await`s the outcome of a job can pass before the next job starts. */
+const LULL_ROUNDS = 20;
+
+/**
+ * `waiting` is in the queue. `aside` counts as queued but holds up no other, as when it is paused. `admitted` has a
+ * place, and has yet to start.
+ */
+type Stage = 'outside' | 'waiting' | 'aside' | 'admitted' | 'started';
+
+/** One call of a limiter. */
+export interface Job {
+  scope: TaskScope;
+  stage: Stage;
+  /** Its number in the order of the calls. */
+  serial: number;
+  heapIndex: number;
+  /** Resumes its task. */
+  wake: (() => void) | undefined;
+  request: WorkerRequest | undefined;
+}
+
+export class Places {
+  concurrency: number;
+  isPaused = false;
+  /** The scopes of the jobs that have a place, and of those that have none yet. */
+  readonly active = new Set<TaskScope>();
+  readonly queued = new Set<TaskScope>();
+  #starts: RateWindow;
+  #waiting = new Heap<Job>((one, other) => one.serial < other.serial);
+  /** These count against the rate. */
+  #admitted = new Set<Job>();
+  #lullLeft = 0;
+  #stopAlarm: (() => void) | undefined;
+
+  constructor(concurrency: number, starts: RateWindow) {
+    this.concurrency = concurrency;
+    this.#starts = starts;
+  }
+
+  /** Whether a new job would get no place now. */
+  get isFull(): boolean {
+    return !!this.#waiting.first || !this.#hasPlace() || this.#starts.delay(this.#admitted.size) > 0;
+  }
+
+  /** Whether a job has been given its place and has yet to start. A new one must not overtake it. */
+  get hasAdmitted(): boolean {
+    return this.#admitted.size > 0;
+  }
+
+  /** Whether no admitted job may start yet. */
+  get isInLull(): boolean {
+    return this.#lullLeft > 0;
+  }
+
+  #hasPlace(): boolean {
+    return !this.isPaused && this.active.size < this.concurrency;
+  }
+
+  /** Changes the stage of a job. Unless that is the last change for now, the caller then calls `admitWaiting`. */
+  move(job: Job, stage: Stage): void {
+    const { scope, stage: before } = job;
+    job.stage = stage;
+    if (before === 'waiting') this.#waiting.remove(job);
+    else if (before === 'admitted') this.#admitted.delete(job);
+    if (stage === 'waiting') this.#waiting.add(job);
+    else if (stage === 'admitted') this.#admitted.add(job);
+    else if (stage === 'started') this.#starts.noteStart();
+
+    if (stage === 'waiting' || stage === 'aside') this.queued.add(scope);
+    else this.queued.delete(scope);
+    if (stage === 'admitted' || stage === 'started') this.active.add(scope);
+    else this.active.delete(scope);
+  }
+
+  /** Gives the free places to the jobs that have waited longest. */
+  readonly admitWaiting = (): void => {
+    // The alarm is set anew each time, since a host may have dropped it.
+    this.#stopAlarm?.();
+    this.#stopAlarm = undefined;
+    for (let job; (job = this.#waiting.first) && this.#hasPlace();) {
+      if (job.request?.isElsewhere) return job.request.post(this.admitWaiting);
+      const ms = this.#starts.delay(this.#admitted.size);
+      if (ms) {
+        // A cancel that falls due at the same moment comes first.
+        this.#stopAlarm = setAlarm(() => nextMicrotask(this.admitWaiting), ms);
+        return;
+      }
+      this.move(job, 'admitted');
+      if (!this.isInLull) job.wake!();
+    }
+  };
+
+  /** Holds back the next starts for some microtasks, in which the outcome of a job can reach what cancels its siblings. */
+  async lull(): Promise<void> {
+    const wasInLull = this.isInLull;
+    this.#lullLeft = LULL_ROUNDS;
+    if (wasInLull) return;
+    // Each round passes through both the host's queue of microtasks and our own.
+    for (const settled = Core.resolve(); this.#lullLeft; this.#lullLeft--) await settled;
+    for (const { request, wake } of this.#admitted) inRequest(request, wake!);
+  }
+}
