@@ -1,5 +1,6 @@
 import { checkCount, optionsOf } from '../base/check.js';
 import { noop } from '../base/host.js';
+import { observer } from '../core/state/settings.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
@@ -44,7 +45,10 @@ export function on(target: unknown, event: string | symbol, options?: CapacityOp
     end({ error, isSeen: true });
   }
 
-  start(onEvent, error => end({ error }));
+  start(onEvent, error => {
+    observer.afterFailure?.(error);
+    end({ error });
+  });
   if (!mailbox.ending) {
     // It stands for the listeners in the tree of the running task.
     void new Core<void>(

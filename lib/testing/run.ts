@@ -1,11 +1,12 @@
 // One run of the work under test, from its start until its whole tree has stopped.
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
-import { NativePromise, noop } from '../base/host.js';
+import { NativePromise, nextMicrotask, noop } from '../base/host.js';
 import type { Node } from '../core/state/node.js';
 import { OBSERVER, type Observer } from '../core/state/observer.js';
 import type { Scope } from '../core/state/scope.js';
 import { outline } from '../core/watch/outline.js';
 import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction } from '../index.js';
+import { OvertakenErrors } from './overtaken.js';
 import { isProtected, membersOf, noteWhere } from './step.js';
 
 /** Each step needs a run, so more would take too long. */
@@ -58,8 +59,15 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   const run: Run = { steps: 0 };
   const fail = (text: string, cause?: unknown): void => void (run.fault ??= { text, cause });
   const hooks = (CPromise.prototype as unknown as Record<symbol, Observer>)[OBSERVER]!;
+  const overtaken = new OvertakenErrors();
+  const isOvertaken = (error: unknown): boolean => !!run.where && overtaken.has(error);
   const settings = CPromise.configure({
-    onError: error => fail('an error was lost', error),
+    onError(error) {
+      const judge = (): unknown => isOvertaken(error) || fail('an error was lost', error);
+      // A native promise may have yet to tell that it had rejected before the cancel.
+      if (run.where) nextMicrotask(judge);
+      else judge();
+    },
     onWarning: message => fail('it gave a warning', message),
   });
   let giveUp = noop;
@@ -71,11 +79,13 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   function observe(scope: Scope): void {
     const isMember = membersOf(scope.node);
     const task = (root = scope.node as object as CPromise<unknown>);
+    hooks.afterFailure = overtaken.note;
     hooks.afterUse = (node, arrival) => isMember(node) && arrivals.push(arrival);
     hooks.afterYield = node => {
       if (run.where || run.fault || !task.isPending || !isMember(node)) return;
       if (++run.steps === cancelAt) {
         run.where = noteWhere(node);
+        overtaken.beforeCancel(node);
         task.cancel(cancel);
         holdForLaterCancel(node);
       } else if (run.steps > MOST_STEPS) {
@@ -94,7 +104,8 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
       run.outcome = { status: 'fulfilled', value };
     } catch (reason) {
       run.outcome = { status: 'rejected', reason };
-      if (reason !== cancel) fail(run.where ? 'it rejected with an error in place of the cancel' : 'it failed', reason);
+      if (reason !== cancel && !isOvertaken(reason))
+        fail(run.where ? 'it rejected with an error in place of the cancel' : 'it failed', reason);
     }
     this.cancel();
   }
@@ -120,7 +131,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
     return run;
   } finally {
     signal.removeEventListener('abort', giveUp);
-    hooks.afterYield = hooks.afterUse = undefined;
+    hooks.afterYield = hooks.afterUse = hooks.afterFailure = undefined;
     CPromise.configure(settings);
   }
 }

@@ -4,6 +4,7 @@ import { isCanceledError } from '../../base/reasons.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
 import { noteKept } from '../state/kept-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
+import { observer } from '../state/settings.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/foretell.js';
 import { inheritTrace } from '../watch/trace.js';
@@ -12,6 +13,7 @@ let failureCount = 0;
 
 /** Wraps an error that was thrown just now. */
 export function createFailure(error: unknown, inCleanup: boolean): Failure {
+  observer.afterFailure?.(error);
   return { error, order: ++failureCount, inCleanup };
 }
 

@@ -6,6 +6,8 @@ export interface Observer {
   afterYield: ((task: Node) => void) | undefined;
   /** Gets the promise of a `use` that was canceled, and a link that ends when its resource is in hand or has been released. */
   afterUse: ((promise: Node, arrival: Node) => void) | undefined;
+  /** Gets each error that work fails with, at each level that it passes. */
+  afterFailure: ((error: unknown) => void) | undefined;
 }
 
 /** The key under which each `CPromise` has the observer, for the entry that is bundled by itself. */
