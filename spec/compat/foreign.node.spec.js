@@ -1,7 +1,7 @@
 import Bluebird from 'bluebird';
 import cPromise2 from 'c-promise2';
 import { exclusivePromise } from '../../lib/compat/index.ts';
-import { CPromise, expect, failure, log, never, sleep } from '../support/index.js';
+import { CPromise, expect, failure, log, never, sleep, take, warnings } from '../support/index.js';
 import { startNode, startScript } from '../support/process.js';
 import { serveRoutes } from '../support/server.js';
 
@@ -75,7 +75,7 @@ describe('the built package', () => {
     });
   }
 
-  it('and this copy recognize and cancel each other', async () => {
+  it('and this copy recognize and cancel each other, with one warning that they are two', async () => {
     const other = await import('cpromise');
     const inner = other.CPromise.from(never);
     expect([other.CPromise === CPromise, CPromise.isCPromise(inner)]).to.eql([false, true]);
@@ -84,5 +84,7 @@ describe('the built package', () => {
       .to.equal(error)
       .and.be.instanceOf(other.TimeoutError)
       .and.instanceOf(other.CanceledError);
+    await CPromise.all([other.CPromise.resolve()]);
+    expect(take(warnings).join('\n')).to.match(/^cpromise: two copies of the package .*$/);
   });
 });

@@ -6,6 +6,7 @@ import { ASYNC_DISPOSE, NativePromise } from '../../base/host.js';
 import { isCanceledError } from '../../base/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { addCatch, addFinally, addThen } from '../run/link.js';
+import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, nameOf, Node } from '../state/node.js';
@@ -24,9 +25,6 @@ import { createPending, delay, runExecutor } from './create.js';
 import { setLabel } from './label.js';
 import { createWithOptions } from './options.js';
 import { setAtomic } from './protect.js';
-
-// A registered symbol, so that copies of the package recognize each other's promises.
-const BRAND = Symbol.for('cpromise.CPromise');
 
 /** `CPromise.isCPromise` */
 export function isCPromise(value: unknown): boolean {

@@ -1,0 +1,16 @@
+// Each copy of the package has a tree of its own, and sees the promises of another as foreign ones.
+import { reportWarning } from '../state/user-code.js';
+
+/** Every `CPromise` has it. It is a registered symbol, so that copies of the package recognize each other's promises. */
+export const BRAND = Symbol.for('cpromise.CPromise');
+
+let hasWarned = false;
+
+/** Warns once if `thenable`, which is none of our nodes and is being waited for, is a `CPromise` all the same. */
+export function checkForOtherCopy(thenable: object): void {
+  if (hasWarned || !(BRAND in thenable)) return;
+  hasWarned = true;
+  reportWarning(
+    'two copies of the package are in use, and no cleanup or commit is awaited across them. Run npm dedupe.',
+  );
+}
