@@ -40,11 +40,7 @@ async function runOnce(program, injection) {
           if ([...ledger.running].some(place => !place.isFree))
             faults.push('the root settled while a task that it owned was running');
           if (error.committed && !ledger.commits.length) faults.push('a cancel says committed without a commit');
-          if (
-            error === ledger.rootReason() &&
-            !error.committed &&
-            ledger.commits.some(place => !place.isFree && !place.isMember)
-          )
+          if (error === ledger.rootReason() && !error.committed && ledger.commits.some(place => !place.isFree))
             faults.push('the cancel of the root does not say committed');
         },
       ),

@@ -4,7 +4,6 @@
 //   isProtected  a cancel of the root need not stop it at once (a shield, cleanup, shared work)
 //   isFree       the root need not wait for it either
 //   isCleanup    a canceled task has started it, so a later cancel of the root does not reach it
-//   isMember     it belongs to a task group, and not to the tree of the root
 //   inGroup      its failure may be outrun by a sibling's
 //   isShared     its failure may have several waiters
 //   task         what has happened so far in the task that runs it
@@ -370,7 +369,7 @@ export function interpret(program, injection) {
       expect(!members.size, 'a group has members after its end');
       ledger.checked.groups++;
     });
-    const inner = protect(place, { isMember: true, owners: [], grace: undefined, ownGrace: grace, call: undefined });
+    const inner = protect(place, { owners: [], grace: undefined, ownGrace: grace, call: undefined });
     for (const body of bodies) inContext(body, inner, members.spawn);
   }
 

@@ -1,6 +1,7 @@
 // npm run test:soak -- [COUNT] [SEED]
 import { checkChannelPrograms } from './channels/check.js';
 import { checkPrograms } from './check.js';
+import { checkMixedPrograms } from './mixed/check.js';
 
 const ROUND = 250;
 
@@ -15,11 +16,12 @@ const KINDS = {
       `${compared} results compared, ${grace} cleanups under grace, ${commit} canceled tasks that ended with a commit, ${groups} task groups`,
   ],
   channels: [checkChannelPrograms, ({ delivered, inside }) => `${delivered} items delivered, ${inside} still inside`],
+  mixed: [checkMixedPrograms, ({ commits, items, errors }) => `${commits} commits, ${items} items, ${errors} errors`],
 };
 
 console.log(`seed ${seed}`);
-// In rounds, so that a run that is cut short has had both kinds, and has said how far it came.
-const totals = { trees: {}, channels: {} };
+// In rounds, so that a run that is cut short has had all kinds, and has said how far it came.
+const totals = { trees: {}, channels: {}, mixed: {} };
 for (let done = 0; done < count; done += ROUND) {
   for (const [kind, [check, describe]] of Object.entries(KINDS)) {
     const total = totals[kind];
