@@ -17,11 +17,9 @@ export function writeWhenRead(error: object, added: AddedFrames): void {
     if (added.getter && Object.getOwnPropertyDescriptor(error, 'stack')?.get === added.getter) return;
     const { stack } = error as Error;
     // The setter of a frozen error's stack may still work.
-    if (typeof stack !== 'string' || Object.isFrozen(error)) return;
+    if (typeof stack !== 'string' || Object.isFrozen(error) || !Reflect.set(error, 'stack', stack)) return;
     const at = stack.lastIndexOf(added.text);
     const base = at < 0 ? stack : stack.slice(0, at) + stack.slice(at + added.text.length);
-    // This throws if the stack is not ours to change.
-    (error as Error).stack = stack;
 
     const set = (value: unknown): void => void Reflect.defineProperty(error, 'stack', { value, writable: true });
     const get = (added.getter = () => {
