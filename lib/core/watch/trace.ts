@@ -32,13 +32,14 @@ export function inheritTrace(node: Node, error: unknown, source: Node | null, pr
 /**
  * `thrown` is about to be thrown into `task`, and only that moment tells where the task waits. Two stacks may want to
  * know: that of a timeout which lists the task, and that of a failure which has come up to it, if only from a cleanup.
+ * Tells whether either does. `afterThrow` must then follow.
  */
-export function beforeThrow(task: Node, thrown: unknown): void {
+export function beforeThrow(task: Node, thrown: unknown): boolean {
   const timeout = thrown === task.reason ? explanations.get(thrown as object) : undefined;
   const listed = timeout?.stoppage?.unplaced?.get(task);
   const failure = task.value as object;
   const trace = task.flags & Flag.InputFailed ? explanations.get(failure)?.traces.get(task) : undefined;
-  if (!listed && !trace) return;
+  if (!listed && !trace) return false;
 
   function note(site?: Error): void {
     if (trace) trace.way ??= addToStack(task, failure, trace, false, site);
@@ -46,8 +47,10 @@ export function beforeThrow(task: Node, thrown: unknown): void {
     Object.assign(listed, waypointOf(task, site));
     writeWhenRead(thrown as object, timeout!);
   }
-  if (task.flags & Flag.Locatable && (listed || hasRoomForSite(failure, trace!))) listenForSite(note);
+  const wantsSite = !!(task.flags & Flag.Locatable && (listed || hasRoomForSite(failure, trace!)));
+  if (wantsSite) listenForSite(note);
   else note();
+  return wantsSite;
 }
 
 /** The throw is over, even if code that wraps the generator has kept it from the `yield*`. */
