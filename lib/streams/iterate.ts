@@ -37,10 +37,11 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
   }
 
   return new MailboxReader(mailbox, {
-    afterRead(read, opener) {
+    afterRead(opener) {
       state = 'reading';
-      afterRead(read, opener);
+      const producer = afterRead(opener);
       demand.wake();
+      return producer;
     },
     onStop() {
       dropFailure();

@@ -92,10 +92,11 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
   });
   return streamOf(mailbox, {
     ...producer,
-    afterRead(read, opener) {
-      producer.afterRead(read, opener);
+    afterRead(opener) {
+      const scope = producer.afterRead(opener);
       hasBeenRead = true;
       change.wake();
+      return scope;
     },
     afterTake: () => places.shift()(),
   });

@@ -5,7 +5,7 @@ import { unneeded } from '../base/reasons.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { bindContext } from '../core/state/user-code.js';
 import { Core } from '../core/surface/index.js';
-import { countAsBelow, showAsBelow } from '../core/tree/services.js';
+import { countAsBelow } from '../core/tree/services.js';
 import { ChannelClosedError } from './closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import type { Supplier } from './reader.js';
@@ -62,13 +62,13 @@ export function producerOf<T>(
     });
   });
 
-  function afterRead(read: object, opener: TaskScope | undefined): void {
+  function afterRead(opener: TaskScope | undefined): TaskScope | undefined {
     // After an `await` no task is known to be the reader. The one that made the stream most likely is.
     const clients = [opener, Core.current(), maker];
     maker = undefined;
     if (scope) countAsBelow(scope, ...clients);
     else if (!mailbox.ending) start(clients);
-    if (scope) showAsBelow(scope, read);
+    return scope;
   }
 
   function stop(reason: CanceledError): void {

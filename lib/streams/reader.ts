@@ -13,8 +13,8 @@ type Step<T> = IteratorResult<T, undefined>;
 
 /** What fills a mailbox, and has to hear of its readers. A channel has none. */
 export interface Supplier {
-  /** `opener` is the task that began to read, if any. */
-  afterRead?(read: object, opener: TaskScope | undefined): void;
+  /** `opener` is the task that began to read, if any. Gives the task that fills the mailbox, if that has begun. */
+  afterRead?(opener: TaskScope | undefined): TaskScope | undefined;
   afterTake?(): void;
   /** The task of a reader has been canceled or has failed. The reader will leave in that task's cleanup. */
   onStop?(reason: CanceledError): void;
@@ -33,6 +33,7 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   isStream = false;
   isLossless = true;
   isDoomed: (() => boolean) | undefined = undefined;
+  producer: TaskScope | undefined = undefined;
   #onOver: (() => void)[] = [];
   #mailbox: Mailbox<T>;
   #supplier: Supplier;
@@ -65,7 +66,7 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
     this.#asker = asker ?? this.#asker;
     // Between the stop and the close, the cleanup may still read. An async function that has run on may not.
     if (this.#cancel && (this.#state === 'left' || !(asker || this.#opener?.outcome))) reads.cancel(this, this.#cancel);
-    else this.#supplier.afterRead?.(read, this.#opener);
+    else this.producer = this.#supplier.afterRead?.(this.#opener);
     return read;
   }
 

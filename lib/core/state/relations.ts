@@ -1,6 +1,7 @@
 // Reads how nodes are related. The `tree` folder changes that.
 import { Flag } from './flags.js';
 import { type Edge, type Group, nameOf, type Node, type Waiter } from './node.js';
+import type { Scope } from './scope.js';
 
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {
@@ -50,6 +51,12 @@ export function isToldToStop(node: Node): boolean {
 /** Whether a node waits for a promise that is not ours. */
 export function waitsForForeign({ flags, source }: Node): boolean {
   return !!(flags & Flag.Bridged || (source && source.flags & Flag.Foreign));
+}
+
+/** The work that counts as below a node, though it is no child and no source. For a read, that is its stream's producer. */
+export function servicesOf({ flags, origin, rareState }: Node): Iterable<Node> {
+  const producer = !(flags & Flag.Task) && (origin?.producer as Scope | undefined);
+  return producer ? [producer.node] : (rareState?.services ?? []);
 }
 
 /** The pending work that a node waits for, among its first `most` waits. */

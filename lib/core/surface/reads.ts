@@ -18,6 +18,8 @@ import { inheritTrace } from '../watch/trace.js';
 export interface Taker<T> {
   /** The name of its reads in a tree. */
   name: string;
+  /** The scope of the task that makes its items, which stacks and dumps show below its reads. */
+  producer?: object | undefined;
   /** How many of its reads are in line. */
   waiting: number;
   /** Takes the result of a read out of the supply, or throws its error. It must call no user code. */

@@ -4,7 +4,7 @@ import { type Clock, timerClock } from '../../base/clock.js';
 import type { TimeoutError } from '../../base/errors.js';
 import { Flag } from '../state/flags.js';
 import { type Group, nameOf, type Node } from '../state/node.js';
-import { childrenOf, pendingSources } from '../state/relations.js';
+import { childrenOf, pendingSources, servicesOf } from '../state/relations.js';
 import { explanationOf, shortened } from './explanation.js';
 import { MOST_FRAMES, type Waypoint, waypointOf } from './where.js';
 
@@ -31,7 +31,7 @@ function isInBurst(): boolean {
 function workBelow(node: Node, most: number): Node[] {
   const sources = pendingSources(node, most).filter(source => !(source.flags & Flag.Foreign));
   const below = sources.length ? sources : childrenOf(node, [], most);
-  for (const service of node.rareState?.services ?? []) if (below.push(service) > most) break;
+  for (const service of servicesOf(node)) if (below.push(service) > most) break;
   return below.filter(each => !(each.flags & Flag.Settled));
 }
 

@@ -1,7 +1,7 @@
 // A tree as users see it: what stands under what, and the words for each node. It has no state.
 import { Flag } from '../state/flags.js';
 import { type Group, nameOf, type Node } from '../state/node.js';
-import { childrenOf, pendingSources, waitsOf } from '../state/relations.js';
+import { childrenOf, pendingSources, servicesOf, waitsOf } from '../state/relations.js';
 import type { TreeNode } from './inspect.js';
 
 /** What a node is. */
@@ -37,8 +37,6 @@ export function describeWait(node: Node): string | null {
   if (node.rareState?.waitsFor) return node.rareState.waitsFor;
   return node.rareState?.delay ? 'a timer' : node.origin ? 'an item' : 'a call of resolve or reject';
 }
-
-const servicesOf = (node: Node): Iterable<Node> => node.rareState?.services ?? [];
 
 /**
  * Gives the entry that `describe` makes of `root`, with those of its pending work as `children`. Work stands under what
