@@ -5,6 +5,7 @@ import { nextMicrotask } from '../base/host.js';
 import type { TaskScope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 import type { RateWindow } from './rate.js';
+import type { WakeUp } from './wake-up.js';
 import { inRequest, type WorkerRequest } from './worker-request.js';
 
 /** How many links, tasks or `await`s the outcome of a job can pass before the next job starts. */
@@ -23,8 +24,8 @@ export interface Job {
   /** Its number in the order of the calls. */
   serial: number;
   heapIndex: number;
-  /** Resumes its task. */
-  wake: (() => void) | undefined;
+  /** Resumes its task, once that has had to wait. */
+  turn: WakeUp | undefined;
   request: WorkerRequest | undefined;
 }
 
@@ -95,7 +96,7 @@ export class Places {
         return;
       }
       this.move(job, 'admitted');
-      if (!this.isInLull) job.wake!();
+      if (!this.isInLull) job.turn!.wake();
     }
   };
 
@@ -106,6 +107,6 @@ export class Places {
     if (wasInLull) return;
     // Each round passes through both the host's queue of microtasks and our own.
     for (const settled = Core.resolve(); this.#lullLeft; this.#lullLeft--) await settled;
-    for (const { request, wake } of this.#admitted) inRequest(request, wake!);
+    for (const { request, turn } of this.#admitted) inRequest(request, turn!.wake);
   }
 }

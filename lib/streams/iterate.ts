@@ -4,11 +4,11 @@ import type { Source } from '../combinators/types.js';
 import { Core } from '../core/surface/index.js';
 import { deferRevocably } from '../core/surface/spawn-defer.js';
 import { whenStopped } from '../core/surface/stopping.js';
+import { WakeUp } from '../flow/wake-up.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
 import { iteratorOf, MailboxReader } from './reader.js';
 import type { SourceReader } from './types.js';
-import { WakeUp } from './wake-up.js';
 
 /**
  * Reads a source that cannot take a read back through a mailbox, in which the item of a canceled read stays. It pulls

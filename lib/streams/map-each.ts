@@ -11,11 +11,11 @@ import { checkSource } from '../combinators/source.js';
 import type { Mapper, Source } from '../combinators/types.js';
 import { reportError } from '../core/state/user-code.js';
 import { Core } from '../core/surface/index.js';
+import { WakeUp } from '../flow/wake-up.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
 import { streamOf } from './stream.js';
 import type { Stream } from './types.js';
-import { WakeUp } from './wake-up.js';
 
 /** Options of `mapEach`. */
 export interface MapEachOptions {

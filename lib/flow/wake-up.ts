@@ -2,7 +2,7 @@ import { noop } from '../base/host.js';
 import type { CPromise } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 
-/** Lets a producer wait until something has changed, and then look again. */
+/** Lets a task wait until something has changed, and then look again. */
 export class WakeUp {
   wake: () => void = noop;
 
