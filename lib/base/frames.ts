@@ -26,7 +26,17 @@ export function restoreFrameLimit(usual: number): void {
   if (usual) Reflect.set(Error, 'stackTraceLimit', usual);
 }
 
-/** The one place from which an error is thrown into a generator. In a stack, the user's frames end at it. */
+/** Calls `fn` with another limit on frames. An error that is made right in `fn` has its frame, and this one, on top. */
+export function withFrameLimit<R>(limit: number, fn: () => R): R {
+  const usual = swapFrameLimit(limit);
+  try {
+    return fn();
+  } finally {
+    restoreFrameLimit(usual);
+  }
+}
+
+/** Throws into a generator whose frames are wanted. In a stack, the user's frames end at this call. */
 export function throwInto<R>(steps: { throw(error: unknown): R }, error: unknown): R {
   return Reflect.get(steps, 'throw').call(steps, error);
 }
@@ -45,9 +55,7 @@ function framesAround(site: Error): string[] {
 let ownPlace: string | undefined;
 
 function findOwnPlace(): void {
-  const usual = swapFrameLimit(2);
-  const site = throwInto({ throw: () => new Error() }, undefined);
-  restoreFrameLimit(usual);
+  const site = withFrameLimit(2, () => throwInto({ throw: () => new Error() }, undefined));
   ownPlace = framesAround(site)[0]?.split(/[ (@]/).at(-1)!.replace(/\)$/, '');
 }
 
@@ -80,9 +88,7 @@ export function hasAtFrames(): boolean {
 
 /** Makes an error whose own frames would show nothing but a timer. */
 export function withoutFrames<E extends Error>(create: () => E): E {
-  const usual = swapFrameLimit(0);
-  const error = create();
-  restoreFrameLimit(usual);
+  const error = withFrameLimit(0, create);
   error.stack = hasAtFrames() ? String(error) : '';
   return error;
 }

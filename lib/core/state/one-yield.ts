@@ -37,6 +37,7 @@ export class OneYield {
     const listener = onSite;
     if (listener !== undefined) {
       onSite = undefined;
+      // `withFrameLimit` would put two more frames on top.
       const usual = swapFrameLimit(SITE_FRAMES);
       const site = new Error();
       restoreFrameLimit(usual);

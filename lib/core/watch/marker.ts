@@ -1,14 +1,6 @@
 // Asks a suspended task where it waits, for the tools that cannot wait until an error is thrown in. The marker does no
 // harm to a generator, but code that wraps one sees it.
-import {
-  framesAt,
-  restoreFrameLimit,
-  SITE_FRAMES,
-  swapFrameLimit,
-  throwInto,
-  WHERE,
-  type Whereabouts,
-} from '../../base/frames.js';
+import { framesAt, SITE_FRAMES, throwInto, WHERE, type Whereabouts, withFrameLimit } from '../../base/frames.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { withoutClass } from './where.js';
@@ -17,13 +9,11 @@ import { withoutClass } from './where.js';
 const FEW_FRAMES = 4;
 
 function ask(task: Node, limit: number): ReturnType<typeof framesAt> {
-  const usual = swapFrameLimit(limit);
+  const steps = task.work as { throw(marker: unknown): Whereabouts };
   try {
-    return framesAt(throwInto(task.work as { throw(marker: unknown): Whereabouts }, WHERE).site);
+    return framesAt(withFrameLimit(limit, () => throwInto(steps, WHERE)).site);
   } catch {
     return { frames: [], isWhole: true };
-  } finally {
-    restoreFrameLimit(usual);
   }
 }
 
