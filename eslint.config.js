@@ -21,6 +21,7 @@ const PUBLIC_SURFACE = {
       'surface/stopping',
       'surface/siblings',
       'surface/use',
+      'state/relations',
       'state/settings',
       'state/user-code',
       'combinators/read-source',

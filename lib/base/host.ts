@@ -17,6 +17,7 @@ interface NodeModules {
 }
 
 interface Host {
+  Cloudflare?: { compatibilityFlags?: Record<string, boolean> };
   navigator?: { userAgent?: string };
   process?: { getBuiltinModule?<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined };
 }
@@ -25,6 +26,20 @@ const host = globalThis as Host;
 
 /** Whether this is Cloudflare Workers, where each callback and each I/O object belongs to one request, and ends with it. */
 export const isWorkerd = host.navigator?.userAgent === 'Cloudflare-Workers';
+
+/** Whether a Worker has a compatibility flag, by its date or by name. */
+export function hasWorkerFlag(name: string): boolean {
+  return !!host.Cloudflare?.compatibilityFlags?.[name];
+}
+
+/** Gives what `use` gives, or nothing if it throws. A sandbox may have a function of the host that refuses every call. */
+export function attempt<R>(use: () => R): R | undefined {
+  try {
+    return use();
+  } catch {
+    return;
+  }
+}
 
 /** A module of Node, on hosts that have the real thing. Most of workerd's are only stand-ins. */
 export function nodeModule<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined {

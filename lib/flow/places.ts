@@ -1,15 +1,15 @@
 // The bookkeeping of a limiter: which jobs wait, which have a place, and when the next one gets one.
 import { setAlarm } from '../base/alarm.js';
 import { Heap } from '../base/heap.js';
-import { nextMicrotask } from '../base/host.js';
+import { isWorkerd, nextMicrotask } from '../base/host.js';
 import type { TaskScope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 import type { RateWindow } from './rate.js';
 import type { WakeUp } from './wake-up.js';
-import { inRequest, type WorkerRequest } from './worker-request.js';
+import { enterRequest, inRequest, type WorkerRequest } from './worker-request.js';
 
 /** How many links, tasks or `await`s the outcome of a job can pass before the next job starts. */
-const LULL_ROUNDS = 20;
+const LULL_ROUNDS = isWorkerd ? 60 : 20;
 
 /**
  * `waiting` is in the queue. `aside` counts as queued but holds up no other, as when it is paused. `admitted` has a
@@ -88,11 +88,12 @@ export class Places {
     this.#stopAlarm?.();
     this.#stopAlarm = undefined;
     for (let job; (job = this.#waiting.first) && this.#hasPlace();) {
-      if (job.request?.isElsewhere) return job.request.post(this.admitWaiting);
+      const { request } = job;
+      if (request?.mayBeElsewhere) return request.post(this.admitWaiting);
       const ms = this.#starts.delay(this.#admitted.size);
       if (ms) {
         // A cancel that falls due at the same moment comes first.
-        this.#stopAlarm = setAlarm(() => nextMicrotask(this.admitWaiting), ms);
+        this.#stopAlarm = setAlarm(() => (enterRequest(request), nextMicrotask(this.admitWaiting)), ms);
         return;
       }
       this.move(job, 'admitted');
@@ -105,8 +106,9 @@ export class Places {
     const wasInLull = this.isInLull;
     this.#lullLeft = LULL_ROUNDS;
     if (wasInLull) return;
-    // Each round passes through both the host's queue of microtasks and our own.
-    for (const settled = Core.resolve(); this.#lullLeft; this.#lullLeft--) await settled;
+    // Each round passes through both the host's queue of microtasks and our own. On Workers there are more rounds of
+    // the host's alone, since ours may take a break, and the lull would last for ever if the request ended in that.
+    for (const settled = isWorkerd || Core.resolve(); this.#lullLeft; this.#lullLeft--) await settled;
     for (const { request, turn } of this.#admitted) inRequest(request, turn!.wake);
   }
 }

@@ -2,7 +2,7 @@ import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../base/t
 import { Core } from '../core/surface/index.js';
 import { DeadlockWatch } from '../core/watch/deadlock.js';
 import { type Call, keyed, type KeyOptions } from './keyed.js';
-import { requestOf, type WorkerRequest } from './worker-request.js';
+import { inRequest, requestOf, type WorkerRequest } from './worker-request.js';
 
 type Outcome = PromiseSettledResult<unknown>;
 
@@ -33,11 +33,10 @@ function join(run: Run, caller: TaskScope): CPromise<unknown> {
   return run.task ?? new Core(resolve => run.early.push(resolve));
 }
 
-/** Waits for a run in another request of a Worker. It cannot keep that going, and so may have to `callAgain`. */
-function* follow(run: Run, caller: TaskScope, callAgain: () => CPromise<unknown>): Steps {
-  const request = requestOf(caller);
+/** Waits for a run that may be in another request of a Worker. It cannot keep that going, and so may have to `callAgain`. */
+function* follow(run: Run, caller: TaskScope, request: WorkerRequest | undefined, callAgain: () => unknown): Steps {
   const { promise, resolve } = Core.withResolvers<Outcome | undefined>();
-  const follower = (outcome?: Outcome): void => request?.post(() => resolve(outcome));
+  const follower = (outcome?: Outcome): void => inRequest(request, () => resolve(outcome));
   (run.followers ??= new Set()).add(follower);
   caller.defer(() => run.followers!.delete(follower));
   const outcome = yield* promise.label('its run in another request');
@@ -90,9 +89,10 @@ export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: 
   // Each caller waits through a task of its own, which keeps the run alive when its starter is canceled.
   function startOrJoin(call: Call): CPromise<unknown> {
     return Core.from(caller => {
+      const request = requestOf(caller);
       const run = runs.get(call.key);
       if (!run || run.scope.isCanceled) return start(call, caller);
-      return run.request?.isElsewhere ? follow(run, caller, () => startOrJoin(call)) : join(run, caller);
+      return run.request === request ? join(run, caller) : follow(run, caller, request, () => startOrJoin(call));
     });
   }
 

@@ -1,8 +1,10 @@
 // On Cloudflare Workers, a helper at module level serves many requests. Their work must each run in its own, since
 // it ends with the request that runs it. And a request can end at any time, with no word to the work that it drops.
 import { unfaked } from '../base/clock.js';
-import { isWorkerd, NativePromise } from '../base/host.js';
+import { hasWorkerFlag, isWorkerd, NativePromise, nextMicrotask, noop } from '../base/host.js';
 import type { TaskScope } from '../base/types.js';
+import { rootOf } from '../core/state/relations.js';
+import type { Core } from '../core/surface/index.js';
 
 // A request shows that it lives by a beat. That timer also keeps the host from ending it as hung while it waits.
 const BEAT_MS = 100;
@@ -10,34 +12,44 @@ const BEATS_PER_CHECK = 5;
 
 /** The requests that have tasks, the longest silent first. */
 const requests = new Set<WorkerRequest>();
-let newest: WorkerRequest | undefined;
 let allBeats = 0;
 
-/** A request, for as long as it has tasks of a helper. One request may have several of these. */
+// The host gives a request only 10,000 timers, so tasks share a beat where they must be of one request: in one tree,
+// and in one run of microtasks, which no other request can interrupt.
+const requestsByRoot = new WeakMap<object, WorkerRequest>();
+const MICROTASKS_KNOWN = 100;
+let running: WorkerRequest | undefined;
+let microtasksLeft = 0;
+
+function countDown(): void {
+  if (microtasksLeft--) nextMicrotask(countDown);
+  else running = undefined;
+}
+
+/** Notes that the running code can only be that of `request`. */
+export function enterRequest(request: WorkerRequest | undefined): void {
+  if (!request) return;
+  if (!running) nextMicrotask(countDown);
+  running = request;
+  microtasksLeft = MICROTASKS_KNOWN;
+}
+
+/** Whether the host runs the handlers of a native promise in the request that made it. Otherwise mail waits for a beat. */
+const canRing = (): boolean => hasWorkerFlag('handle_cross_request_promise_resolution');
+
+/** Tasks that are known to be of one request. The host has no name for a request, so one may have several of these. */
 export class WorkerRequest {
-  /** The host has no name for a request, but refuses to read a signal in any other. */
-  #signal = new AbortController().signal;
-  #timer = unfaked('setInterval')(() => this.#beat(), BEAT_MS);
-  #lastBeat = allBeats;
-  #lastCheck = allBeats;
+  #timer: ReturnType<typeof setInterval> | undefined;
+  #lastBeat = 0;
+  #lastCheck = 0;
   #beats = 0;
   #tasks = new Map<TaskScope, (() => void) | undefined>();
   #mail = new Set<() => void>();
-  #ring!: () => void;
+  #ring = noop;
 
-  constructor() {
-    requests.add(this);
-    this.#awaitMail();
-  }
-
-  /** Whether the running code is that of another request. */
-  get isElsewhere(): boolean {
-    try {
-      void this.#signal.aborted;
-      return false;
-    } catch {
-      return true;
-    }
+  /** Whether the running code may be that of another request. */
+  get mayBeElsewhere(): boolean {
+    return running !== this;
   }
 
   /** Calls `fn` soon in this request, unless that has ended. */
@@ -48,31 +60,36 @@ export class WorkerRequest {
 
   /** Keeps the request going until the task of `scope` has ended. */
   add(scope: TaskScope, onLost: (() => void) | undefined): void {
+    if (!this.#tasks.size) {
+      this.#timer = unfaked('setInterval')(() => this.#beat(), BEAT_MS);
+      this.#lastBeat = this.#lastCheck = allBeats;
+      requests.add(this);
+      this.#awaitMail();
+    }
+    enterRequest(this);
     this.#tasks.set(scope, onLost);
     scope.defer(() => {
       this.#tasks.delete(scope);
       if (this.#tasks.size) return;
       unfaked('clearInterval')(this.#timer);
-      this.#forget();
+      requests.delete(this);
     });
   }
 
   #awaitMail(): void {
-    // The host runs the handlers of a native promise in the request that made it. If a flag has turned that off, the
-    // mail waits for the next beat.
-    void new NativePromise<void>(resolve => (this.#ring = resolve)).then(() => this.isElsewhere || this.#readMail());
+    if (!canRing()) return;
+    // In some builds of workerd, a promise from `new Promise` belongs to no request once the code has been optimized.
+    const { promise, resolve } = (NativePromise as unknown as typeof Core).withResolvers();
+    this.#ring = resolve;
+    void promise.then(() => this.#readMail());
   }
 
   #readMail(): void {
     const mail = [...this.#mail];
     this.#mail.clear();
     this.#awaitMail();
+    enterRequest(this);
     for (const fn of mail) fn();
-  }
-
-  #forget(): void {
-    requests.delete(this);
-    if (newest === this) newest = undefined;
   }
 
   /** Silence is counted in beats and not in time, so that a busy thread does not make all requests seem lost. */
@@ -84,7 +101,7 @@ export class WorkerRequest {
     if (++this.#beats % BEATS_PER_CHECK) return;
     for (const other of requests) {
       if (other.#lastBeat > this.#lastCheck) break;
-      other.#forget();
+      requests.delete(other);
       for (const onLost of other.#tasks.values()) onLost?.();
     }
     this.#lastCheck = allBeats;
@@ -94,18 +111,20 @@ export class WorkerRequest {
 /** On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task. */
 export function requestOf(scope: TaskScope, onLost?: () => void): WorkerRequest | undefined {
   if (!isWorkerd) return;
+  const root = rootOf(scope);
+  const request = requestsByRoot.get(root) ?? running ?? new WorkerRequest();
   try {
-    if (!newest || newest.isElsewhere) newest = new WorkerRequest();
+    request.add(scope, onLost);
   } catch {
-    // The module is still loading, outside any request.
+    // There is no timer to be had: the module is still loading, or the request has used up its own.
     return;
   }
-  newest.add(scope, onLost);
-  return newest;
+  requestsByRoot.set(root, request);
+  return request;
 }
 
-/** Calls `fn` at once, unless it has to go to another request first. */
+/** Calls `fn` at once, unless it may have to go to another request first. */
 export function inRequest(request: WorkerRequest | undefined, fn: () => void): void {
-  if (request?.isElsewhere) request.post(fn);
+  if (request?.mayBeElsewhere) request.post(fn);
   else fn();
 }

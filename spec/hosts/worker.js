@@ -38,6 +38,24 @@ const getShared = shared(function* (url, thenTimeOut) {
 });
 const exclusives = { now: exclusive(get), wait: exclusive(get, { wait: true }) };
 
+const MANY = 12_000;
+async function* rows() {
+  for (let row = 0; row < MANY; row++) yield await row;
+}
+const queueMany = {
+  step: run => ({ jobs: Array.from({ length: MANY }, (_, n) => run(n)) }),
+  *task(run) {
+    const jobs = [];
+    while (jobs.length < MANY) jobs.push(run(yield jobs.length % 20 ? Promise.resolve(1) : CPromise.delay(0)));
+    return { jobs };
+  },
+  async async(run) {
+    const jobs = [];
+    for await (const row of rows()) jobs.push(run(row));
+    return { jobs };
+  },
+};
+
 const routes = {
   *mixed({ id, upstream }) {
     // Enough steps for a break, after which the work must still be in its own request.
@@ -48,6 +66,11 @@ const routes = {
       nameOf(get(`${upstream}/hold/late${id}`).timeout(5)),
     ]);
     return [echo, winner, late, storage ? storage.getStore() : id];
+  },
+  *leaveBody({ url }) {
+    const { status } = yield* cpFetch(url);
+    for (let round = 0; round < 10; round++) yield new Array(100_000).fill(round).length;
+    return status;
   },
   atLoad: () => atLoad,
   tokens: () => [CancelToken.none.signaled, CancelToken.canceled.signaled],
@@ -73,15 +96,45 @@ const routes = {
     const first = yield* limiters[name](() => get(url));
     return after ? yield* get(after) : first;
   },
+  failAfter: ({ steps, url }) =>
+    limiters.single(function* () {
+      yield* get(url);
+      // The first loop ends with a break, so that the second begins a slice.
+      for (const start = Date.now(); Date.now() === start;) yield;
+      for (let step = 0; step < steps; step++) yield;
+      throw new RangeError();
+    }),
   limiterState: ({ name }) => [limiters[name].active, limiters[name].queued],
-  manyJobs: async () => (await CPromise.all(Array.from({ length: 12_000 }, (_, n) => limiters.pair(n)))).length,
+  *manyJobs({ from }) {
+    limiters.pair.pause();
+    const { jobs } = yield* CPromise.try(queueMany[from], limiters.pair);
+    // The jobs must have left the request some timers.
+    yield* CPromise.delay(1);
+    limiters.pair.resume();
+    return (yield* CPromise.all(jobs)).length;
+  },
+  async dropManyJobs() {
+    limiters.single(() => CPromise.delay(60_000));
+    await queueMany.async(limiters.single);
+  },
+  *beatsDuringRate() {
+    const run = limiter({ rate: 1, per: 1 });
+    let beats = 0;
+    const timer = setInterval(() => beats++, 100);
+    this.defer(() => clearInterval(timer));
+    yield* CPromise.all(Array.from({ length: 21 }, (_, n) => run(n)));
+    return beats;
+  },
   *shared({ url, thenTimeOut, after }) {
     const first = yield* getShared(url, thenTimeOut);
     return after ? [first, yield* get(after)] : first;
   },
-  *sharedTwice({ url }) {
-    const [first, second] = [getShared(url), getShared(url)];
+  *sharedTwice({ url, between, after }) {
+    const first = getShared(url);
+    if (between) yield* get(between);
+    const second = getShared(url);
     first.cancel();
+    if (after) yield* get(after);
     return yield* second;
   },
   exclusive: ({ name, url }) => exclusives[name](url),

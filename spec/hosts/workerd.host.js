@@ -1,11 +1,10 @@
 // The built package in a Cloudflare Worker, on the real workerd.
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
 import { expect, sleep } from '../support/index.js';
 import { serve, until } from '../support/server.js';
-import { requireTool } from '../support/tools.js';
+import { serveWorker } from '../support/workerd.js';
 
-const { Miniflare } = requireTool('miniflare');
+const ENTRY = fileURLToPath(new URL('worker.js', import.meta.url));
 const range = length => Array.from({ length }, (_, index) => `${index}`);
 
 /** `/echo/X` answers X soon. `/hold/X` does so only once X has been released. */
@@ -34,21 +33,10 @@ async function serveUpstream() {
   });
 }
 
-function describeWorker(compatibilityDate, compatibilityFlags) {
-  let worker, address, upstream;
-  before(async () => {
-    const { outputFiles } = await build({
-      entryPoints: [fileURLToPath(new URL('worker.js', import.meta.url))],
-      bundle: true,
-      format: 'esm',
-      conditions: ['workerd', 'worker', 'browser', 'module'],
-      write: false,
-    });
-    const options = { compatibilityDate, compatibilityFlags, cf: false, handleRuntimeStdio: ignoreOutput };
-    worker = new Miniflare({ ...options, modules: true, script: outputFiles[0].text });
-    address = await worker.ready;
-  });
-  after(() => worker.dispose());
+function describeWorker(tool, date, flags) {
+  let worker, upstream;
+  before(async () => (worker = await serveWorker(ENTRY, tool, date, flags)));
+  after(() => worker.close());
   beforeEach(async () => (upstream = await serveUpstream()));
   afterEach(async () => {
     await upstream.close();
@@ -56,7 +44,7 @@ function describeWorker(compatibilityDate, compatibilityFlags) {
   });
 
   async function ask(route, query) {
-    const response = await fetch(new URL(`/${route}?${new URLSearchParams(query)}`, address));
+    const response = await fetch(new URL(`/${route}?${new URLSearchParams(query)}`, worker.url));
     const text = await response.text();
     return response.ok ? JSON.parse(text) : text;
   }
@@ -93,6 +81,10 @@ function describeWorker(compatibilityDate, compatibilityFlags) {
         await ask('leaveLoop');
         await mixed(id);
       }
+    });
+
+    it('are served while unread bodies of earlier ones are collected', async () => {
+      for (const id of range(100)) expect(await ask('leaveBody', { url: upstream.echo(id) })).to.equal(200);
     });
 
     it('can use what a task made at load time', async () => {
@@ -132,7 +124,35 @@ function describeWorker(compatibilityDate, compatibilityFlags) {
     });
 
     it('takes more jobs from one request than that may have timers', async () => {
-      expect(await ask('manyJobs')).to.equal(12_000);
+      expect(await ask('manyJobs', { from: 'step' })).to.equal(12_000);
+    });
+
+    it('takes as many from a task that queues one at each step', async () => {
+      expect(await ask('manyJobs', { from: 'task' })).to.equal(12_000);
+    });
+
+    it('takes as many from an async function that queues one at each await', async () => {
+      expect(await ask('manyJobs', { from: 'async' })).to.equal(12_000);
+    });
+
+    it('takes back the places of that many when their request ends without them', async () => {
+      await ask('dropManyJobs');
+      expect(await ask('limited', inSingle(upstream.echo('a')))).to.equal('a');
+      expect(await ask('limiterState', { name: 'single' })).to.eql([0, 0]);
+    });
+
+    it('keeps the pace of a rate within one request', async () => {
+      expect(await ask('beatsDuringRate')).to.be.below(19);
+    });
+
+    it('goes on after a request that ended at once on the failure of its job, at any step of a slice', async () => {
+      for (let steps = 960; steps < 1000; steps += 3) {
+        const failing = ask('failAfter', { steps, url: upstream.hold(`a${steps}`) });
+        await upstream.sees(`a${steps}`);
+        const next = await begin('limited', inSingle(upstream.echo(steps)));
+        await upstream.release(`a${steps}`);
+        expect([await failing, await next.answer]).to.eql(['RangeError', `${steps}`]);
+      }
     });
 
     it('lets a request leave the queue', async () => {
@@ -179,6 +199,20 @@ function describeWorker(compatibilityDate, compatibilityFlags) {
       expect(upstream.asked).to.eql(['a']);
     });
 
+    it('keeps it for a later caller in the same task tree', async () => {
+      const answer = ask('sharedTwice', {
+        url: upstream.hold('a'),
+        between: upstream.hold('b'),
+        after: upstream.echo('canceled'),
+      });
+      await upstream.sees('a');
+      await upstream.release('b');
+      await upstream.sees('canceled');
+      await upstream.release('a');
+      expect(await answer).to.equal('a');
+      await upstream.sees('a', 1);
+    });
+
     it("passes on a run's own timeout", async () => {
       const query = { url: upstream.hold('a'), thenTimeOut: true };
       const callers = [await begin('shared', query), await begin('shared', query)];
@@ -219,20 +253,17 @@ function describeWorker(compatibilityDate, compatibilityFlags) {
   });
 }
 
-/** The host warns of each promise that is resolved for a request that has ended. */
-function ignoreOutput(stdout, stderr) {
-  stdout.resume();
-  stderr.resume();
-}
-
+// The older build refuses to read a signal of another request, and the recent one does not.
 const SETTINGS = [
-  ['2025-06-01'],
-  ['2025-06-01', 'nodejs_compat'],
-  ['2026-01-01'],
-  ['2026-01-01', 'nodejs_compat'],
-  ['2026-01-01', 'nodejs_compat', 'no_handle_cross_request_promise_resolution'],
+  ['workerd', '2025-06-01'],
+  ['workerd', '2025-06-01', 'nodejs_compat'],
+  ['workerd', '2026-01-01', 'nodejs_compat', 'no_handle_cross_request_promise_resolution'],
+  ['workerd-recent', '2026-01-01'],
+  ['workerd-recent', '2026-01-01', 'no_handle_cross_request_promise_resolution'],
+  // From August 2026 on, the date alone turns `nodejs_compat` on.
+  ['workerd-recent', '2026-12-01'],
 ];
 
-for (const [date, ...flags] of SETTINGS) {
-  describe(`workerd ${[date, ...flags].join(', ')}`, () => describeWorker(date, flags));
+for (const [tool, date, ...flags] of SETTINGS) {
+  describe([tool, date, ...flags].join(', '), () => describeWorker(tool, date, flags));
 }

@@ -1,6 +1,7 @@
 // One request, from its start to the end of its body.
 import { LONGEST_TIMER, msSince, timerClock } from '../../base/clock.js';
 import { withoutFrames } from '../../base/frames.js';
+import { attempt, isWorkerd } from '../../base/host.js';
 import { tieToResult } from '../../core/tree/tether.js';
 import { CPromise, type TaskScope, TimeoutError } from '../../index.js';
 
@@ -18,8 +19,9 @@ export interface Exchange {
 
 type Abortable = { signal?: AbortSignal | null | undefined };
 
-// Nothing tells of the end of a body that is read as a stream, or never read, but its collection.
-const openBodies = globalThis.FinalizationRegistry && new FinalizationRegistry<() => void>(close => close());
+// Nothing tells of the end of a body that is read as a stream, or never read, but its collection. On Workers that
+// news would come outside the body's request.
+const openBodies = isWorkerd ? undefined : attempt(() => new FinalizationRegistry<() => void>(close => close()));
 
 /**
  * Makes the exchange a child of the running task, whose scope is `scope`. When the request succeeds it moves up
