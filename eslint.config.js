@@ -40,6 +40,7 @@ const PUBLIC_SURFACE = {
 const STATELESS = {
   regex:
     except([
+      'base/abort',
       'base/check',
       'base/class-name',
       'base/clock',

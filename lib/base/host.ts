@@ -1,13 +1,8 @@
-// What the runtime takes from its host, apart from time (clock.ts). All of it is taken at load time, so that
-// a replaced global `Promise` cannot stall the scheduler.
-
-/** An async context, as `AsyncLocalStorage` sees it. */
-export interface Context {
-  runInAsyncScope<A extends unknown[], R>(fn: (...args: A) => R, thisArg: undefined, ...args: A): R;
-}
+// What the runtime takes from its host, apart from time (clock.ts) and async context (context.ts). All of it is taken
+// at load time, so that a replaced global `Promise` cannot stall the scheduler.
 
 interface NodeModules {
-  async_hooks: { AsyncResource: new (type: string, triggerAsyncId?: number) => Context };
+  async_hooks: typeof import('node:async_hooks');
   inspector: typeof import('node:inspector');
   url: typeof import('node:url');
   vm: typeof import('node:vm');
@@ -17,12 +12,17 @@ interface NodeModules {
 }
 
 interface Host {
+  AsyncLocalStorage?: NodeModules['async_hooks']['AsyncLocalStorage'];
   Cloudflare?: { compatibilityFlags?: Record<string, boolean> };
   navigator?: { userAgent?: string };
-  process?: { getBuiltinModule?<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined };
+  process?: {
+    getBuiltinModule?<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined;
+    versions?: { node?: string };
+  };
 }
 
-const host = globalThis as Host;
+/** The global object, with what only some hosts have. */
+export const host = globalThis as Host;
 
 /** Whether this is Cloudflare Workers, where each callback and each I/O object belongs to one request, and ends with it. */
 export const isWorkerd = host.navigator?.userAgent === 'Cloudflare-Workers';
@@ -43,32 +43,10 @@ export function attempt<R>(use: () => R): R | undefined {
 
 /** A module of Node, on hosts that have the real thing. Most of workerd's are only stand-ins. */
 export function nodeModule<N extends keyof NodeModules>(name: N): NodeModules[N] | undefined {
-  return isWorkerd && name !== 'async_hooks' ? undefined : host.process?.getBuiltinModule?.(name);
+  return isWorkerd && name !== 'async_hooks' ? undefined : attempt(() => host.process?.getBuiltinModule?.(name));
 }
 
-const AsyncResource = nodeModule('async_hooks')?.AsyncResource;
-const TaskContext =
-  AsyncResource &&
-  class extends AsyncResource {
-    constructor() {
-      super('CPromise', triggerAsyncId);
-    }
-
-    /** Tools that look for open handles, as Jest does, would otherwise take it for one. */
-    hasRef(): boolean {
-      return false;
-    }
-  };
 const resolved = (async () => {})();
-
-// `AsyncLocalStorage` has no use for a trigger id, and looking one up costs a twelfth of a short task.
-let triggerAsyncId: number | undefined = 0;
-try {
-  captureContext();
-} catch {
-  // Workerd refuses to be given one.
-  triggerAsyncId = undefined;
-}
 
 /** The engine's own `Promise`, whatever the global of that name is. */
 export const NativePromise = resolved.constructor as PromiseConstructor;
@@ -82,11 +60,6 @@ export function noop(): void {}
 /** Calls back in a microtask. Unlike `queueMicrotask`, no fake clock takes it over. */
 export function nextMicrotask(callback: () => void): void {
   void resolved.then(callback);
-}
-
-/** The caller's async context, on hosts that have one. */
-export function captureContext(): Context | null {
-  return TaskContext !== undefined ? new TaskContext() : null;
 }
 
 /** `Symbol.asyncDispose`, or what transpilers use on a host that lacks it. */

@@ -42,6 +42,12 @@ const REMOVALS = {
   FinalizationRegistry: 'delete globalThis.FinalizationRegistry;',
   WeakRef: 'delete globalThis.WeakRef;',
   MessageChannel: 'delete globalThis.MessageChannel;',
+  'the use of getBuiltinModule, MessageChannel, WeakRef and FinalizationRegistry, which throw': `{
+    const refuse = function () { throw new Error('not supported here'); };
+    globalThis.process = { getBuiltinModule: refuse };
+    globalThis.MessageChannel = globalThis.WeakRef = globalThis.FinalizationRegistry = refuse;
+    globalThis.AsyncLocalStorage = { snapshot: refuse };
+  }`,
   // Where the engine has them, they cannot be deleted.
   'Symbol.asyncDispose and Symbol.dispose': `{
     const real = Symbol, { dispose, asyncDispose, ...rest } = Object.getOwnPropertyDescriptors(real);
@@ -58,7 +64,10 @@ describe('the package works', () => {
   });
   after(() => routes.close());
 
-  for (const [name, removal] of Object.entries({ ...REMOVALS, 'any of them': Object.values(REMOVALS).join('') })) {
+  for (const [name, removal] of Object.entries({
+    ...REMOVALS,
+    'any of them': Object.values(REMOVALS).reverse().join(''),
+  })) {
     it(`without ${name}`, async () => {
       const web = { setTimeout, clearTimeout, performance, console, MessageChannel, AbortController, AbortSignal };
       const run = runInNewContext(`${removal} ${code}; run`, { ...web, fetch, Response, TransformStream });

@@ -4,7 +4,7 @@ import { expect, sleep } from '../support/index.js';
 import { serve, until } from '../support/server.js';
 import { serveWorker } from '../support/workerd.js';
 
-const ENTRY = fileURLToPath(new URL('worker.js', import.meta.url));
+const entryOf = file => fileURLToPath(new URL(file, import.meta.url));
 const range = length => Array.from({ length }, (_, index) => `${index}`);
 
 /** `/echo/X` answers X soon. `/hold/X` does so only once X has been released. */
@@ -35,7 +35,7 @@ async function serveUpstream() {
 
 function describeWorker(tool, date, flags) {
   let worker, upstream;
-  before(async () => (worker = await serveWorker(ENTRY, tool, date, flags)));
+  before(async () => (worker = await serveWorker(entryOf('worker.js'), tool, date, flags)));
   after(() => worker.close());
   beforeEach(async () => (upstream = await serveUpstream()));
   afterEach(async () => {
@@ -267,3 +267,15 @@ const SETTINGS = [
 for (const [tool, date, ...flags] of SETTINGS) {
   describe([tool, date, ...flags].join(', '), () => describeWorker(tool, date, flags));
 }
+
+describe('workerd with nodejs_als', () => {
+  for (const tool of ['workerd', 'workerd-recent']) {
+    it(`warns that stores are lost, and keeps them once the global is set (${tool})`, async () => {
+      const worker = await serveWorker(entryOf('worker-als.js'), tool, '2026-01-01', ['nodejs_als']);
+      const { warnings, stores } = await (await fetch(worker.url)).json().finally(worker.close);
+      expect(warnings).to.have.length(1);
+      expect(warnings[0]).to.include('globalThis.AsyncLocalStorage');
+      expect(stores).to.eql(['a', 'b']);
+    });
+  }
+});

@@ -29,7 +29,7 @@ export async function serveWorker(entry, tool, date, flags) {
     entryPoints: [entry],
     bundle: true,
     format: 'esm',
-    conditions: ['workerd', 'worker', 'browser', 'module'],
+    conditions: ['workerd', 'worker', 'browser'],
     external: ['node:*'],
     outfile: join(dir, 'worker.mjs'),
   });

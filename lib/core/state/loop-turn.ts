@@ -7,28 +7,31 @@ import type { Callback } from './node.js';
 const immediate = nodeModule('timers')?.setImmediate;
 const isImmediateReal = immediate?.name === 'setImmediate' && !immediate.clock;
 // On workerd, no timer fires between messages.
-const Channel = !isImmediateReal && !isWorkerd && (nodeModule('worker_threads') ?? globalThis).MessageChannel;
+let Channel = !isImmediateReal && !isWorkerd && (nodeModule('worker_threads') ?? globalThis).MessageChannel;
 
 /** Asks the host for one callback, after a turn. */
 export function askForTurn(callback: Callback): void {
-  if (isImmediateReal) immediate(callback);
-  else if (Channel) {
-    // Browsers hold a nested setTimeout back for 4 ms, but not a message.
-    const { port1, port2 } = new Channel();
-    port1.addEventListener('message', () => {
-      port1.close();
-      callback();
-    });
-    port1.start();
-    port2.postMessage(0);
-  } else {
-    try {
+  if (isImmediateReal) return void immediate(callback);
+  try {
+    if (Channel) {
+      // Browsers hold a nested setTimeout back for 4 ms, but not a message.
+      const { port1, port2 } = new Channel();
+      port1.addEventListener('message', () => {
+        port1.close();
+        callback();
+      });
+      port1.start();
+      port2.postMessage(0);
+    } else {
       // The clock of workerd does not pass a pending timer, so timers of 0 that overlap would hold it still.
       realSetTimeout(callback, 1);
-    } catch {
-      // Outside a request it has no timers at all.
-      nextMicrotask(callback);
     }
+  } catch {
+    // Outside a request, workerd has no timers at all.
+    if (!Channel) return nextMicrotask(callback);
+    // Next's edge sandbox has one that refuses every call.
+    Channel = false;
+    askForTurn(callback);
   }
 }
 

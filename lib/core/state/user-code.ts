@@ -3,7 +3,8 @@
 import { isEcho } from '../../base/echo.js';
 import type { CanceledError } from '../../base/errors.js';
 import { escapeControls } from '../../base/frames.js';
-import { captureContext, NativePromise } from '../../base/host.js';
+import { captureContext, isContextLost } from '../../base/context.js';
+import { NativePromise, nextMicrotask } from '../../base/host.js';
 import { isThenable } from '../../base/kinds.js';
 import { isQuiet } from '../../base/reasons.js';
 import { withOwner } from './current-owner.js';
@@ -53,6 +54,13 @@ export function callCancelHandler(handler: (reason: CanceledError) => unknown, r
     error => isEcho(error, reason) || reportError(error),
   );
 }
+
+// By then the program has had its chance to set the global, or `onWarning`.
+nextMicrotask(
+  () =>
+    isContextLost() &&
+    reportWarning('a task may see the store of another request, unless you set globalThis.AsyncLocalStorage.'),
+);
 
 /** Ties `fn` to the caller's async context. */
 export function bindContext<A = void>(fn: Callback<A>): Callback<A> {

@@ -1,5 +1,6 @@
 // A timeout or a race leaves a promise at once, even below work with a grace. Such a straggler moves up the tree as
 // work finishes, until it settles or comes to work that stops under a grace, whose defers then wait for it.
+import { attempt } from '../../base/host.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, Node, type RareState, type Straggler, type Weakly } from '../state/node.js';
 import { nodeOf, parentOf } from '../state/relations.js';
@@ -10,7 +11,7 @@ type Leftovers = NonNullable<RareState['leftovers']>;
 
 /** A promise that nobody can settle any more is collected, and its straggler with it. */
 function weakly(straggler: Straggler): Weakly<Straggler> {
-  return (straggler.weakly ??= globalThis.WeakRef ? new WeakRef(straggler) : { deref: () => straggler });
+  return (straggler.weakly ??= attempt(() => new WeakRef(straggler)) ?? { deref: () => straggler });
 }
 
 /** Adds the smaller set to the larger. Each time that has doubled, it forgets those that are no longer pending. */

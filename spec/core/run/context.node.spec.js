@@ -1,5 +1,6 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { CPromise, expect, idle, log, never, take } from '../../support/index.js';
+import { startScript } from '../../support/process.js';
 
 describe('AsyncLocalStorage', () => {
   const storage = new AsyncLocalStorage();
@@ -136,5 +137,38 @@ describe('the async context of a task', () => {
     hook.disable();
     expect(resources.map(resource => resource.hasRef())).to.eql([false]);
     await task.cancelAndWait();
+  });
+});
+
+describe('where getBuiltinModule is missing, a task that shares the queue with others', () => {
+  /** Runs a program that loads the package from `entry`, and gives its warnings and the store that each task saw. */
+  async function storesSeen(entry, afterLoad = '') {
+    const { stdout } = await startScript(`import { AsyncLocalStorage } from 'node:async_hooks';
+      import 'data:text/javascript,delete process.getBuiltinModule';
+      import { CPromise } from '${entry}';
+      const storage = new AsyncLocalStorage(), seen = [];
+      CPromise.configure({ onWarning: message => seen.push(message) });
+      ${afterLoad}
+      await Promise.all(['a', 'b'].map(id => storage.run(id, () => CPromise.from(function* () {
+        yield CPromise.resolve().then();
+        seen.push(storage.getStore());
+      }))));
+      console.log(JSON.stringify(seen));`).result;
+    return JSON.parse(stdout);
+  }
+
+  it('keeps its store on Node', async () => {
+    expect(await storesSeen('cpromise')).to.eql(['a', 'b']);
+  });
+
+  it('keeps it in a bundle, through the global that edge runtimes have', async () => {
+    const setGlobal = 'globalThis.AsyncLocalStorage = AsyncLocalStorage;';
+    expect(await storesSeen('./dist/esm/index.mjs', setGlobal)).to.eql(['a', 'b']);
+  });
+
+  it('is warned of in a bundle without that', async () => {
+    const [warning, ...stores] = await storesSeen('./dist/esm/index.mjs');
+    expect(warning).to.include('globalThis.AsyncLocalStorage');
+    expect(stores).to.have.length(2);
   });
 });
