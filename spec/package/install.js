@@ -19,13 +19,22 @@ const PROGRAM = `
 
 const folder = mkdtempSync(join(tmpdir(), 'cpromise-install-'));
 try {
-  for (const [name, source] of Object.entries({ tarball: pack(folder), git: `git+${pathToFileURL(ROOT)}` })) {
+  const tarball = pack(folder);
+  for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(ROOT)}` })) {
     const project = join(folder, name);
     createProject(project, source);
     writeFileSync(join(project, 'program.mjs'), PROGRAM);
     equal(run(project, process.execPath, 'program.mjs'), 'TimeoutError true');
     console.log(`installed from ${name}, and ran a task`);
   }
+
+  // The peer is optional, so no version of it may stand in the way of the other entries.
+  const project = join(folder, 'old-react');
+  createProject(project, 'react@17');
+  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--no-legacy-peer-deps', tarball);
+  const complaint = `try { require('cpromise/react').useTask(() => {}); } catch (error) { console.log(error.message); }`;
+  equal(run(project, process.execPath, '--eval', complaint), 'cpromise/react needs React 18 or later');
+  console.log('installed beside React 17');
 } finally {
   rmSync(folder, { recursive: true });
 }

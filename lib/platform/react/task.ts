@@ -69,8 +69,8 @@ export function useTask(
   checkDuration(throttle, 'throttle');
   checkOptional(keepPrevious, 'keepPrevious', 'boolean');
 
-  const [state, setState] = useState<TaskState<unknown, unknown>>(IDLE);
   const lifetime = useLifetime();
+  const [state, setState] = useState<TaskState<unknown, unknown>>(IDLE);
   const given = useRef({ fn, timeout, throttle, keepPrevious });
   // This runs before any other effect, so that a run started by one sees this render's `fn`.
   useInsertionEffect(() => void (given.current = { fn, timeout, throttle, keepPrevious }));
