@@ -1,4 +1,5 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
+import { abortWith } from '../base/abort.js';
 import { check, checkFunction } from '../base/check.js';
 import { keepName } from '../base/class-name.js';
 import { isWorkerd } from '../base/host.js';
@@ -69,7 +70,7 @@ function createSource(
   function cancel(reason?: unknown): void {
     if (hasEnded) return;
     end();
-    controller.abort(reason ?? new CancelError());
+    abortWith(controller, reason ?? new CancelError());
     for (const subscriber of state.subscribers) {
       try {
         subscriber();
@@ -186,7 +187,7 @@ export class CancelToken extends AbortSignal {
 
   /** Throws the reason, if it is signaled. */
   throwIfSignaled(): void {
-    this.throwIfAborted();
+    if (this.aborted) throw this.reason;
   }
 
   /** Calls `onSignaled` when it is signaled, or at once if it is already. */

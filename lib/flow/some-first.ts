@@ -1,3 +1,4 @@
+import { abortWith } from '../base/abort.js';
 import { check, optionsOf } from '../base/check.js';
 import { checkWork } from '../base/kinds.js';
 import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
@@ -18,7 +19,9 @@ function listOf(inputs: Iterable<unknown>): unknown[] {
     return list;
   } catch (error) {
     // With an aborted signal this starts nothing, and lets go of the inputs that are running already.
-    Core.from(list, { signal: AbortSignal.abort(error) });
+    const controller = new AbortController();
+    abortWith(controller, error);
+    Core.from(list, { signal: controller.signal });
     throw error;
   }
 }

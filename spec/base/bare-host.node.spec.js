@@ -6,7 +6,7 @@ import { ROOT } from '../support/process.js';
 import { serveRoutes } from '../support/server.js';
 
 const PROGRAM = `
-  import { CPromise, limiter } from 'cpromise';
+  import { CPromise, limiter, someFirst } from 'cpromise';
   import { cpFetch } from 'cpromise/fetch';
   import * as compat from 'cpromise/compat';
   import { CancelToken } from 'cpromise/token';
@@ -36,6 +36,12 @@ const PROGRAM = `
     }
     source.cancel();
     note(task.isCanceled);
+
+    note(await cpFetch(url, { timeout: 1, fetch: () => new Promise(() => {}) }).catch(error => error.name));
+    const inner = ({ signal }) => CPromise.detach(() => CPromise.delay(60000).listen(signal).catch(error => note(error.name)));
+    await CPromise.from(scope => (inner(scope), CPromise.delay(60000)), { timeout: 1 }).catch(() => CPromise.delay(1));
+    await CPromise.try(() => source.token.throwIfSignaled()).catch(error => note(error.name));
+    await CPromise.try(someFirst, [async function* () {}]).catch(error => note(error.message.includes('each input')));
   };`;
 
 const REMOVALS = {
@@ -48,6 +54,13 @@ const REMOVALS = {
     globalThis.MessageChannel = globalThis.WeakRef = globalThis.FinalizationRegistry = refuse;
     globalThis.AsyncLocalStorage = { snapshot: refuse };
   }`,
+  'reasons on signals': `
+    globalThis.AbortSignal = class extends EventTarget { aborted = false; };
+    globalThis.AbortController = class {
+      signal = new AbortSignal();
+      abort() { if (!this.signal.aborted) this.signal.dispatchEvent((this.signal.aborted = true) && new Event('abort')); }
+    };
+    { const real = fetch; globalThis.fetch = url => real(url); }`,
   // Where the engine has them, they cannot be deleted.
   'Symbol.asyncDispose and Symbol.dispose': `{
     const real = Symbol, { dispose, asyncDispose, ...rest } = Object.getOwnPropertyDescriptors(real);
@@ -70,9 +83,17 @@ describe('the package works', () => {
   })) {
     it(`without ${name}`, async () => {
       const web = { setTimeout, clearTimeout, performance, console, MessageChannel, AbortController, AbortSignal };
-      const run = runInNewContext(`${removal} ${code}; run`, { ...web, fetch, Response, TransformStream });
+      const run = runInNewContext(`${removal} ${code}; run`, {
+        ...web,
+        fetch,
+        Response,
+        TransformStream,
+        Event,
+        EventTarget,
+      });
       const notes = [];
       await run(routes.url, note => notes.push(note));
+      expect(notes.splice(8)).to.eql(['TimeoutError', 'TimeoutError', 'CancelError', true]);
       expect(notes).to.eql(['function', 'TimeoutError', 1000, 'left behind', 'asyncDispose', 'dispose', 'defer', true]);
     });
   }

@@ -1,4 +1,5 @@
 // One request, from its start to the end of its body.
+import { abortWith } from '../../base/abort.js';
 import { LONGEST_TIMER, msSince, timerClock } from '../../base/clock.js';
 import { withoutFrames } from '../../base/frames.js';
 import { attempt, isWorkerd } from '../../base/host.js';
@@ -31,7 +32,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
   const readers = new Set<CPromise<unknown>>();
   const untie = tieToResult(scope, readers, () => lifetime.cancel());
   const controller = new AbortController();
-  const abort = (reason: unknown): void => controller.abort(reason);
+  const abort = (reason: unknown): void => abortWith(controller, reason);
   let timer: ReturnType<typeof setTimeout> | undefined;
   let remaining = timeout;
   let holdTimer: (() => void) | undefined;

@@ -1,6 +1,7 @@
 // React also cleans effects up when it only hides a component, and keeps its state. Work that no effect would start
 // again must survive that, so it ends with the insertion effects, which only a real unmount cleans up.
 import * as React from 'react';
+import { abortWith } from '../../base/abort.js';
 import { nextMicrotask } from '../../base/host.js';
 import { CPromise, E_REASON_TIMEOUT, E_REASON_UNMOUNTED } from '../../index.js';
 
@@ -39,12 +40,13 @@ export class Lifetime {
     if (this.isMounted) return;
     const controller = this.#controller;
     this.#controller = new AbortController();
-    controller.abort(E_REASON_UNMOUNTED);
+    abortWith(controller, E_REASON_UNMOUNTED);
   }
 }
 
 /** The lifetime of the calling component. */
 export function useLifetime(): Lifetime {
+  if (!('useInsertionEffect' in React)) throw new Error('cpromise/react needs React 18 or later');
   const [lifetime] = React.useState(() => new Lifetime());
 
   React.useInsertionEffect(() => {

@@ -1,3 +1,4 @@
+import { abortWith } from '../../base/abort.js';
 import { nextMicrotask } from '../../base/host.js';
 import { type CPromise, E_REASON_UNMOUNTED } from '../../index.js';
 
@@ -17,7 +18,8 @@ export class Remounts {
   noteMount(phase: 'layout' | 'passive'): void {
     const started = this.#justStarted.splice(0).map(([name, task]) => [`${phase} ${name}`, task] as const);
     for (const key of new Set(started.map(([key]) => key))) {
-      this.#controllers.get(key)?.abort(E_REASON_UNMOUNTED);
+      const earlier = this.#controllers.get(key);
+      if (earlier) abortWith(earlier, E_REASON_UNMOUNTED);
       this.#controllers.set(key, new AbortController());
     }
     for (const [key, task] of started) task.listen(this.#controllers.get(key)!.signal);
