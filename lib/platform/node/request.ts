@@ -3,35 +3,9 @@ import type { Http2ServerResponse } from 'node:http2';
 import { check, graceOptionsOf } from '../../base/check.js';
 import { checkWork } from '../../base/kinds.js';
 import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
-
-type AnyResponse = ServerResponse | Http2ServerResponse;
+import { type AnyResponse, lineOf, onEnd } from './line.js';
 
 const CLIENT_LEFT = 'the client disconnected';
-
-/** The way to the client, as far as one response is concerned. */
-interface Line {
-  /** What emits `close` when the response is over, complete or not. */
-  emitters: NodeJS.EventEmitter[];
-  isOver: boolean;
-  isComplete(): boolean;
-}
-
-function lineOf(response: AnyResponse): Line {
-  if ('stream' in response && response.req.httpVersionMajor === 2) {
-    const { stream } = response;
-    // Node ends a stream that is reset, so only these tell a reset from an answer.
-    const isComplete = (): boolean => !stream.aborted && !stream.rstCode;
-    return { emitters: [stream], isOver: stream.destroyed, isComplete };
-  }
-  const { socket } = response.req;
-  return {
-    // A pipelined response has no socket until its turn, and is not told when that closes.
-    emitters: response.socket ? [response] : [response, socket],
-    // A request that has been destroyed, as by `for await`, has let go of its socket.
-    isOver: response.destroyed || !!(response.socket ?? socket)?.destroyed,
-    isComplete: () => response.writableFinished,
-  };
-}
 
 /**
  * Runs `work` as a task that is canceled if the client disconnects before `response` is complete. So is what
@@ -74,8 +48,7 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Grace
         if (isComplete() || task.cancel(CLIENT_LEFT) || task.isCanceled) over.resolve();
         else cancel(CLIENT_LEFT);
       }
-      for (const emitter of emitters) emitter?.on('close', onClose);
-      defer(() => emitters.forEach(emitter => emitter?.off('close', onClose)));
+      for (const emitter of emitters) defer(onEnd(emitter, onClose));
       task = CPromise.from(() => CPromise.from(work as TaskFunction, graced));
       return over.promise;
     },

@@ -28,8 +28,9 @@ for (const [name, wrap] of Object.entries({
   Express: handler => express().use(handler),
 })) {
   describe(`forRequest with ${name}`, () => {
-    let server, tasks;
+    let server, tasks, lastSocket;
     async function handle(request, response) {
+      lastSocket = request.socket;
       if (request.url === '/late') {
         log.push('waiting');
         await once(response, 'close');
@@ -66,6 +67,19 @@ for (const [name, wrap] of Object.entries({
       for (const error of await Promise.all(tasks.map(failure)))
         expect(error.message).to.equal('the client disconnected');
       expect(log).to.have.members(['/first', '/second']);
+    });
+
+    it('puts no more listeners on a socket for 30 pipelined requests than for two', async () => {
+      const countFor = async length => {
+        tasks = [];
+        const socket = send(...Array(length).fill('/wait'));
+        await until(() => tasks.length === length);
+        const count = lastSocket.listenerCount('close');
+        socket.destroy();
+        await Promise.all(tasks.map(failure));
+        return count;
+      };
+      expect(await countFor(30)).to.equal(await countFor(2));
     });
 
     it('never starts for a client that has left', async () => {
@@ -141,9 +155,9 @@ describe('forRequest with HTTP/2', () => {
     client = http2.connect(`http://127.0.0.1:${server.address().port}`);
   });
   afterEach(() => new Promise(resolve => (client.destroy(), server.close(resolve))));
-  async function ask() {
+  async function ask(method = 'GET') {
     const stream = client
-      .request({ ':path': '/' })
+      .request({ ':path': '/', ':method': method })
       .on('error', () => {})
       .resume();
     await until(() => responses.length);
@@ -153,18 +167,63 @@ describe('forRequest with HTTP/2', () => {
   const ways = {
     'resets the stream': stream => stream.close(http2.constants.NGHTTP2_CANCEL),
     'closes the stream with no error': stream => stream.close(),
+    'destroys the stream': stream => stream.destroy(),
     'drops the connection': () => client.destroy(),
   };
+  const unanswered = {
+    'a GET': () => ask(),
+    'a HEAD': () => ask('HEAD'),
+    'an answer in parts': () => ask().then(asked => (asked.response.write('part'), asked)),
+    async 'an upload that is only partly read'() {
+      const { stream, response } = await ask('POST');
+      stream.write('first');
+      await once(response.stream, 'data');
+      response.stream.pause();
+      stream.write('second');
+      await until(() => response.stream.readableLength);
+      return { stream, response };
+    },
+  };
   for (const [way, leave] of Object.entries(ways)) {
-    it(`is canceled, and later never starts, when the client ${way}`, async () => {
-      const { stream, response } = await ask();
+    for (const [what, begin] of Object.entries(unanswered)) {
+      it(`is canceled, and later never starts, when the client ${way} during ${what}`, async () => {
+        const { stream, response } = await begin();
+        const task = forRequest(response, never);
+        leave(stream);
+        expect((await failure(task)).message).to.equal('the client disconnected');
+        await failure(forRequest(response, () => log.push('started')));
+        expect(log).to.eql([]);
+        response.destroy();
+      });
+    }
+
+    it(`is not canceled when the client ${way} after a whole answer, with its upload still open`, async () => {
+      const { stream, response } = await ask('POST');
       const task = forRequest(response, never);
+      response.req.resume();
+      response.end('done');
+      await once(stream, 'end');
       leave(stream);
-      expect((await failure(task)).message).to.equal('the client disconnected');
-      await failure(forRequest(response, () => log.push('started')));
-      expect(log).to.eql([]);
+      await new Promise(resolve => response.stream.on('close', resolve));
+      expect([await forRequest(response, 'later'), task.cancel()]).to.eql(['later', true]);
     });
   }
+
+  it('is canceled when the stream is destroyed with the end of the answer unsent', async () => {
+    const { stream, response } = await ask();
+    const task = forRequest(response, never);
+    stream.pause();
+    response.end(Buffer.alloc(2 ** 22));
+    response.destroy();
+    expect((await failure(task)).name).to.equal('CanceledError');
+  });
+
+  it('is not canceled by the answer to a HEAD', async () => {
+    const { response } = await ask('HEAD');
+    const task = forRequest(response, never);
+    await once(response.end().stream, 'close');
+    expect(task.cancel()).to.equal(true);
+  });
 
   it('is not canceled by the end of its response, nor by another stream', async () => {
     const [own, other] = [await ask(), await ask()];
