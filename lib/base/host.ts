@@ -7,6 +7,7 @@ interface NodeModules {
   url: typeof import('node:url');
   vm: typeof import('node:vm');
   process: { uptime(): number };
+  stream: { addAbortSignal(signal: AbortSignal, stream: object): unknown };
   timers: { setImmediate: ((callback: () => void) => unknown) & { clock?: unknown } };
   worker_threads: { MessageChannel: typeof MessageChannel };
 }

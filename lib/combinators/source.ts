@@ -1,8 +1,9 @@
 // One way to read a source of items, and to close it when it is left early.
 import { check } from '../base/check.js';
 import type { CanceledError } from '../base/errors.js';
-import { NativePromise, noop } from '../base/host.js';
+import { attempt, NativePromise, nodeModule, noop } from '../base/host.js';
 import { tagOf } from '../base/kinds.js';
+import { unneeded } from '../base/reasons.js';
 import { Node } from '../core/state/node.js';
 
 /** An open source. */
@@ -111,10 +112,12 @@ function readNodeStream(stream: NodeStream): Reader {
     // The error of a stream's own cleanup comes only as an event.
     const closing = new Promise((resolve, reject) => {
       if (stream.closed !== false) return resolve(undefined);
-      // A stream that is made of others answers any early end with an `AbortError`.
       stream.on!('error', error => (error?.name === 'AbortError' ? resolve(undefined) : reject(error)));
       stream.on!('close', resolve);
     });
+    // As after `for await`, a `pipeline` hears of an abort. That comes as an error, so only where we listen for one.
+    if (stream.closed === false && !('httpVersion' in stream))
+      attempt(() => nodeModule('stream')?.addAbortSignal(AbortSignal.abort(unneeded()), stream));
     stream.destroy();
     await Promise.all([closing, iterator.return?.()]);
     if (unread) throw unread.error;

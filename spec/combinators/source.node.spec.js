@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { compose, PassThrough, Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import {
   boom,
   clock,
@@ -77,6 +78,22 @@ for (const [name, each] of Object.entries(runners)) {
         }
       }
       expect([await rejection(each(source(), throws)), clock.now]).to.eql([boom, 1000]);
+    });
+
+    it('is aborted if it is a Node stream, so that a pipeline into it hears what `for await` would tell it', async () => {
+      const [first, last] = [new PassThrough(), new PassThrough()];
+      const piping = failure(pipeline(first, last));
+      const { job } = await started(each(last, never));
+      first.write('row');
+      await idle();
+      await finish(job.cancelAndWait());
+      expect((await piping).code).to.equal('ABORT_ERR');
+    });
+
+    it('is destroyed with no error if it is a stream of an older kind, which would throw that', async () => {
+      const stream = Object.defineProperty(new PassThrough().end('row'), 'closed', { value: undefined });
+      expect(await rejection(each(stream, throws))).to.equal(boom);
+      expect([stream.destroyed, stream.errored]).to.eql([true, null]);
     });
 
     it('takes no `AbortError` from the close of a Node stream for a failure', async () => {
