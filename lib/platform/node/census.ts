@@ -12,7 +12,9 @@ export interface Census {
 /** Each row begins with a process's id, state, parent and group. */
 function readRows(): string[][] {
   if (process.platform === 'linux') return readdirSync('/proc').filter(Number).flatMap(readProc);
-  const text = execFileSync('ps', ['-A', '-o', 'pid=,stat=,ppid=,pgid='], { encoding: 'utf8' });
+  // One option for each column: FreeBSD takes all that follows the first `=` for a heading.
+  const columns = ['pid=', 'stat=', 'ppid=', 'pgid='].flatMap(column => ['-o', column]);
+  const text = execFileSync('ps', ['-A', ...columns], { encoding: 'utf8' });
   return text
     .trim()
     .split('\n')

@@ -1,4 +1,5 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
+import { isMainThread } from 'node:worker_threads';
 import { check } from '../../base/check.js';
 import { nameError } from '../../base/class-name.js';
 import { realSetTimeout, unfaked } from '../../base/clock.js';
@@ -7,6 +8,8 @@ import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exe
 import { type Tie, tieToProgram } from './orphans.js';
 import { collectOutput, noteOutput } from './output.js';
 import { Family, stopFamily } from './processes.js';
+import { startProcess } from './start-process.js';
+import { ThreadTie } from './worker-processes.js';
 
 /** What a process wrote, and how it ended. */
 export interface ExecResult<Output = string> {
@@ -83,7 +86,11 @@ export function exec(
     function* ({ defer, onCancel }) {
       const tie: Tie = {};
       defer(tieToProgram(tie));
-      const child = spawn(file, args, spawnOptions);
+      const thread = isMainThread ? undefined : new ThreadTie();
+      if (thread) defer(() => thread.untie());
+      if (thread?.isEnding) yield CPromise.delay(Infinity);
+      const child = startProcess(file, args, spawnOptions);
+      if (child.pid) thread?.started(child, killAfter);
       const closed = new Promise(resolve => child.on('close', resolve));
       const { promise: succeeded, resolve, reject } = CPromise.withResolvers();
       let stoppedBy: unknown;
@@ -110,9 +117,10 @@ export function exec(
       onCancel(reason => (stoppedBy = reason));
 
       if (child.pid) {
-        const family = (tie.family = new Family(child, killAfter));
+        const isReaped = (): boolean => child.exitCode !== null || child.signalCode !== null;
+        const family = (tie.family = new Family({ pid: child.pid, killAfter, isReaped }));
         defer(function* () {
-          if (!stoppedBy && !succeeded.isRejected) return;
+          if ((!stoppedBy && !succeeded.isRejected) || thread?.isEnding) return;
           yield* stop(child, family, closed);
           if (stoppedBy instanceof TimeoutError) noteOutput(stoppedBy, readOutput());
           else if (stoppedBy instanceof ExecError) Object.assign(stoppedBy, readOutput());

@@ -1,3 +1,8 @@
+import { constants } from 'node:os';
+
+/** The exit code that shells give a program that `signal` has ended. */
+export const exitCodeOf = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+
 /** Calls back when all that has been written to `stream` is out, or cannot get out. */
 function flush(stream: NodeJS.WriteStream): Promise<unknown> {
   // A reader that has left is no reason to crash now.

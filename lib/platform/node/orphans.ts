@@ -1,4 +1,5 @@
 // A child in a session of its own gets none of the terminal's signals, so the program's end has to take it along.
+import { exitCodeOf } from './exit.js';
 import { type Family, stopFamiliesNow } from './processes.js';
 import { onUnclaimedSignal } from './unclaimed.js';
 
@@ -24,7 +25,12 @@ function onExit(): void {
 function onFatalSignal(signal: NodeJS.Signals): void {
   stopFamiliesNow(running(), PATIENCE_MS);
   ties.forEach(untie);
-  process.kill(process.pid, signal);
+  try {
+    process.kill(process.pid, signal);
+  } catch {
+    // Windows can report SIGHUP, but cannot send it.
+    process.exit(exitCodeOf(signal));
+  }
 }
 
 function untie(tie: Tie): void {

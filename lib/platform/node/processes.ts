@@ -1,12 +1,12 @@
 // Stops a process with its descendants. That takes real time, whatever a test has done to the clock.
-import { type ChildProcess, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { realSetTimeout, realTime } from '../../base/clock.js';
 import { type Census, takeCensus } from './census.js';
 
 const POLL_MS = 10;
 
 /** Sends a signal, and tells whether there is a process of ours to wait for. */
-function send(pid: number, signal: NodeJS.Signals | 0): boolean {
+export function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, signal);
   } catch {
@@ -14,31 +14,44 @@ function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
+/** The process that `exec` started. */
+export interface Leader {
+  pid: number;
+  /** The milliseconds from SIGTERM to SIGKILL. */
+  killAfter: number;
+  /** Whether its exit has been collected. After that its id may be another process's. */
+  isReaped(): boolean;
+  /** Only the thread that started a process can reap it, and that one may never get to it. */
+  isOfOtherThread?: boolean;
+}
+
 /** A child and its descendants. */
 export class Family {
-  #child: ChildProcess;
-  #killAfter: number;
+  #leader: Leader;
   #members = new Set<number>();
   #killAt: number | undefined;
 
-  constructor(child: ChildProcess, killAfter: number) {
-    this.#child = child;
-    this.#killAfter = killAfter;
+  constructor(leader: Leader) {
+    this.#leader = leader;
   }
 
-  /** Whether the child has yet to be reaped. After that its id may be another process's. */
   get hasLeader(): boolean {
-    return this.#child.exitCode === null && this.#child.signalCode === null && send(this.#child.pid!, 0);
+    return !this.#leader.isReaped() && send(this.#leader.pid, 0);
+  }
+
+  /** Whether this thread has yet to reap the leader. */
+  get awaitsReaping(): boolean {
+    return !this.#leader.isOfOtherThread && this.hasLeader;
   }
 
   /** Whether it is plain, with no census, that nobody is left. */
   get isGone(): boolean {
-    return !this.hasLeader && (process.platform === 'win32' || !send(-this.#child.pid!, 0));
+    return !this.hasLeader && (process.platform === 'win32' || !send(-this.#leader.pid, 0));
   }
 
   /** Sends `signal` to all that are left, and tells whether there are any. */
   signal(signal: NodeJS.Signals | 0, census: Census | undefined): boolean {
-    const leader = this.#child.pid!;
+    const leader = this.#leader.pid;
     if (process.platform === 'win32') {
       // Windows has no signals and no groups.
       if (signal && this.hasLeader) spawnSync('taskkill', ['/pid', String(leader), '/t', '/f']);
@@ -56,7 +69,7 @@ export class Family {
   /** Asks them to end at the first call, and kills them once their time is up. Tells whether any are left. */
   press(census: Census | undefined): boolean {
     if (this.#killAt !== undefined) return this.signal(realTime() < this.#killAt ? 0 : 'SIGKILL', census);
-    this.#killAt = realTime() + this.#killAfter;
+    this.#killAt = realTime() + this.#leader.killAfter;
     return this.signal('SIGTERM', census);
   }
 }
@@ -68,7 +81,7 @@ function pressAll(): void {
   const start = realTime();
   const census = takeCensus();
   for (const [family, onGone] of stopping) {
-    if (family.press(census) || family.hasLeader) continue;
+    if (family.press(census) || family.awaitsReaping) continue;
     stopping.delete(family);
     onGone();
   }

@@ -1,6 +1,7 @@
 // Node keeps a worker's output in the worker until the parent has taken the chunk before, and loses it at
 // `terminate`. So the worker starts in a few lines of ours, which post each chunk at once, in order with its answer.
 import { fileURLToPath } from 'node:url';
+import { PROCESSES } from './worker-processes.js';
 
 const OUTPUT = 'cpromise:output';
 // A worker that logs faster than the parent prints is slowed down, or its messages would hold up the parent's timers.
@@ -21,9 +22,12 @@ export function startingPoint(location: URL): URL {
     location.protocol === 'file:'
       ? `Module.runMain((process.argv[1] = ${JSON.stringify(fileURLToPath(location))}));`
       : `await import(${JSON.stringify(location.href)});`;
+  // The memory for its processes leaves the environment data, which the worker's own threads would inherit.
   const source = `
     import Module from 'node:module';
-    import { parentPort } from 'node:worker_threads';
+    import { getEnvironmentData, parentPort, setEnvironmentData } from 'node:worker_threads';
+    globalThis[Symbol.for('${PROCESSES}')] = getEnvironmentData('${PROCESSES}');
+    setEnvironmentData('${PROCESSES}', undefined);
     const unprinted = new Int32Array(new SharedArrayBuffer(4));
     for (const name of ['stdout', 'stderr']) {
       process[name]._writev = (chunks, done) => {

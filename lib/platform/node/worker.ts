@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { check } from '../../base/check.js';
 import { CPromise } from '../../index.js';
+import { WorkerProcesses } from './worker-processes.js';
 import { printOutput, startingPoint } from './worker-start.js';
 
 /** Under `--watch`, Node reports each module that a worker loads through the worker's own port. */
@@ -13,7 +14,8 @@ function isWatchReport(message: unknown): boolean {
 
 /**
  * Runs a file in a worker thread, with `data` as its `workerData`, and gives the first message that
- * it posts. The thread is terminated however that ends, even inside an endless loop.
+ * it posts. The thread is terminated however that ends, even inside an endless loop, and what it runs with
+ * `exec` is stopped.
  *
  * @example
  * const primes = yield* runWorker<number[]>(new URL('./sieve.js', import.meta.url), 1e9).timeout(5000);
@@ -24,10 +26,14 @@ export function runWorker<T = unknown>(file: string | URL, data?: unknown): CPro
 
   return CPromise.from(
     ({ defer }): Promise<T> => {
-      const worker = new Worker(startingPoint(location), { workerData: data });
-      defer(() => worker.terminate());
+      const processes = new WorkerProcesses();
+      const worker = processes.share(() => new Worker(startingPoint(location), { workerData: data }));
+      defer(() => processes.endWith(worker));
       return new CPromise((resolve, reject) => {
-        worker.on('message', message => printOutput(message) || isWatchReport(message) || resolve(message));
+        worker.on(
+          'message',
+          message => printOutput(message) || processes.take(message) || isWatchReport(message) || resolve(message),
+        );
         worker.on('messageerror', reject).on('error', reject);
         worker.on('exit', code => reject(new Error(`The worker ${file} exited with code ${code} before it answered`)));
       });

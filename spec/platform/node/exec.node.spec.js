@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { exec, ExecError } from '../../../lib/platform/node/index.ts';
 import { CPromise, expect, failure, TimeoutError } from '../../support/index.js';
 import { IN_ROOT, startScript } from '../../support/process.js';
@@ -42,6 +43,22 @@ describe('exec', () => {
       signal: 'SIGKILL',
     });
     expect((await failure(exec(join(folder, 'absent')))).code).to.equal('ENOENT');
+  });
+
+  it('names a cwd that it cannot enter, and the program where that is what is missing', async () => {
+    const [absent, file] = [join(folder, 'absent'), join(folder, 'file')];
+    writeFileSync(file, '');
+    for (const [cwd, path, code] of [
+      [absent, absent, 'ENOENT'],
+      [pathToFileURL(absent), absent, 'ENOENT'],
+      [file, file, 'ENOTDIR'],
+    ]) {
+      const error = await failure(node('', { cwd }));
+      expect(error).to.include({ code, path });
+      expect(error.stack).to.include(`cwd ${path} is no directory`);
+    }
+    const error = await failure(exec('no-such-program', [], { cwd: folder }));
+    expect(error).to.include({ code: 'ENOENT', path: 'no-such-program' });
   });
 
   it('takes a process along at a signal that comes just as it has started', async () => {
@@ -165,6 +182,22 @@ describe('exec', () => {
     );
   });
 
+  it('finds descendants with a ps that takes one column from each option, as that of FreeBSD does', async function () {
+    if (process.platform !== 'linux') this.skip();
+    const ps = `#!/bin/sh
+      [ "$*" = '-A -o pid= -o stat= -o ppid= -o pgid=' ] || exit 1
+      cat /proc/[0-9]*/stat 2>/dev/null | sed 's/ (.*) / /' | cut -d ' ' -f 1-4`;
+    writeFileSync(join(folder, 'ps'), ps, { mode: 0o755 });
+    const parent = starts(lingers('left'), '{ detached: true }') + lingers('pid');
+    const { child, result } = startProgram(`Object.defineProperty(process, 'platform', { value: 'freebsd' });
+      process.env.PATH = ${JSON.stringify(folder)} + ':' + process.env.PATH;
+      const running = exec(process.execPath, ['-e', ${JSON.stringify(parent)}], { cwd: ${JSON.stringify(folder)} });
+      process.stdin.on('end', () => running.cancel()).resume();`);
+    const pid = await pidOf('left');
+    child.stdin.end();
+    expect([(await result).code, isAlive(pid)]).to.eql([0, false]);
+  });
+
   describe('in a program without main', () => {
     async function running(rest, childSource = '') {
       const child = `exec(process.execPath, ['-e', ${JSON.stringify(childSource + lingers('pid'))}], { cwd: ${JSON.stringify(folder)} });`;
@@ -180,6 +213,14 @@ describe('exec', () => {
         await until(() => !isAlive(pid));
       });
     }
+
+    it('exits with the code of a signal that the system cannot send, as Windows cannot SIGHUP', async () => {
+      const { child, result, pid } = await running(`const { kill } = process;
+        process.kill = (pid, signal) => { if (signal === 'SIGHUP') throw new Error('kill ENOSYS'); return kill(pid, signal); };`);
+      child.kill('SIGHUP');
+      expect(await result).to.include({ code: 129, stderr: '' });
+      await until(() => !isAlive(pid));
+    });
 
     it("leaves the decision to the program's own handler, for as long as there is one", async () => {
       const { child, result, printed, pid } = await running(
