@@ -1,4 +1,5 @@
-import { CPromise } from '../../index.js';
+import { CPromise, type TaskScope } from '../../index.js';
+import { Copies } from './copies.js';
 import type { Exchange } from './exchange.js';
 
 /** A real `Response` whose body readers can be canceled, and report progress. */
@@ -17,52 +18,62 @@ const READERS = ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text'] as 
 
 type Readers = Record<(typeof READERS)[number], (() => Promise<unknown>) | undefined>;
 
-/** A response with the same body that reports the bytes as they pass, if their number is known. */
-function metered(response: Response, report: (progress: number, data: unknown) => void): Response | undefined {
-  const { body, bodyUsed, headers } = response;
+/** What reports the bytes as they pass, if their number is known. */
+function meterFor({ headers }: Response, { progress }: TaskScope): TransformStream | undefined {
   const total = Number(headers.get('content-length'));
   // The length of a compressed body is not that of the bytes that arrive here.
   const isCompressed = (headers.get('content-encoding') ?? 'identity') !== 'identity';
-  if (!(total > 0) || isCompressed || bodyUsed || !body?.pipeThrough || body.locked) return;
+  if (!(total > 0) || isCompressed) return;
   let loaded = 0;
-  const meter = new TransformStream<Uint8Array, Uint8Array>({
+  return new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, controller) {
       controller.enqueue(chunk);
       loaded += chunk.byteLength;
       // A browser may hide the encoding of another origin's body, so only its end counts as 1.
-      if (loaded < total) report(loaded / total, { loaded, total });
+      if (loaded < total) progress(loaded / total, { loaded, total });
     },
   });
-  return new Response(body.pipeThrough(meter), { headers });
+}
+
+/** A response to read in place of an unread one. It reports progress, and of several copies it can stop alone. */
+function piped(response: Response, scope: TaskScope, isCopy: boolean): Response | undefined {
+  const { body, headers } = response;
+  const through = body?.pipeThrough && (meterFor(response, scope) ?? (isCopy && new TransformStream()));
+  if (through) return new Response(body.pipeThrough(through, isCopy ? { signal: scope.signal } : {}), { headers });
 }
 
 /**
- * Replaces the body readers of `response` with ones that abort `exchange` when they are canceled.
+ * Replaces the body readers of `response` with ones that can be canceled. The last to be canceled aborts `exchange`.
  * @internal
  */
-export function makeReadersCancelable(response: Response, exchange: Exchange): CpResponse {
+export function makeReadersCancelable(response: Response, exchange: Exchange, copies = new Copies()): CpResponse {
   const replace = (name: string, value: unknown): unknown =>
     Object.defineProperty(response, name, { value, configurable: true, writable: true });
 
+  function read(scope: TaskScope, name: keyof Readers, nativeRead: () => Promise<unknown>): Promise<unknown> {
+    // A second reader fails at once, and must not end the exchange under the first.
+    if (response.bodyUsed || response.body?.locked) return nativeRead.call(response);
+    copies.streams.delete(response.body);
+    copies.readers.add(scope);
+    scope.onCancel(reason => copies.isBeingRead || exchange.abort(reason));
+    scope.defer(() => {
+      copies.readers.delete(scope);
+      if (!scope.isCanceled || !copies.isBeingRead) exchange.close();
+    });
+    const standIn = piped(response, scope, copies.hasClones) as Readers | undefined;
+    return standIn ? standIn[name]!() : nativeRead.call(response);
+  }
+
   for (const name of READERS) {
-    const read = (response as unknown as Readers)[name];
-    if (!read) continue;
+    const nativeRead = (response as unknown as Readers)[name];
+    if (!nativeRead) continue;
     replace(name, () => {
-      const reader = CPromise.from(
-        ({ onCancel, defer, progress }) => {
-          onCancel(exchange.abort);
-          // A second reader fails at once, and must not end the exchange under the first.
-          if (!response.bodyUsed && !response.body?.locked) defer(exchange.close);
-          const counted = metered(response, progress) as Readers | undefined;
-          return counted ? counted[name]!() : read.call(response);
-        },
-        { signal: exchange.signal, label: name },
-      );
+      const reader = CPromise.from(scope => read(scope, name, nativeRead), { signal: exchange.signal, label: name });
       exchange.noteReader(reader);
       return reader;
     });
   }
   const { clone } = response;
-  replace('clone', () => makeReadersCancelable(clone.call(response), exchange));
+  replace('clone', () => makeReadersCancelable(copies.add(response, clone), exchange, copies));
   return response as CpResponse;
 }

@@ -91,6 +91,57 @@ describe('cpFetch', () => {
     });
   }
 
+  describe('with a clone', () => {
+    async function cloned(init) {
+      const response = await get('/partial', init);
+      return [response, response.clone()];
+    }
+    const asStream = response => new Response(response.body.pipeThrough(new TransformStream())).text();
+
+    for (const [name, read] of Object.entries({ 'a reader': response => response.text(), 'a stream': asStream })) {
+      it(`goes on for ${name} of one copy when the reader of the other is canceled`, async () => {
+        for (const first of [0, 1]) {
+          const copies = await cloned();
+          const whole = read(copies[first]);
+          await CPromise.from(() => copies[1 - first].text(), { grace: LONG }).cancelAndWait();
+          server.finish('/partial');
+          expect(await whole).to.equal(server.body);
+        }
+      });
+    }
+
+    const endings = {
+      'one after the other': async ([one, other]) => {
+        const last = other.text();
+        await one.text().cancelAndWait();
+        await last.cancelAndWait();
+      },
+      together: copies => CPromise.all(copies.map(copy => copy.text())).cancelAndWait(),
+      'and one is a stream': async ([one, other]) => {
+        const last = other.body.getReader();
+        await one.text().cancelAndWait();
+        await last.cancel();
+      },
+      'and the other copy is unread': ([, copy]) => copy.text().cancelAndWait(),
+    };
+    for (const [name, end] of Object.entries(endings)) {
+      it(`aborts when all readers have been canceled, ${name}`, async () => {
+        await end(await cloned());
+        await server.saw('/partial', 'aborted');
+      });
+    }
+
+    it('keeps its signal for the reader that is left', async () => {
+      const controller = new AbortController();
+      const [response, copy] = await cloned({ signal: controller.signal });
+      const left = response.text();
+      await copy.text().cancelAndWait();
+      controller.abort('stop');
+      expect((await failure(left)).message).to.equal('stop');
+      await server.saw('/partial', 'aborted');
+    });
+  });
+
   it('aborts when the cancel comes between the headers and the handler', async () => {
     const request = get('/partial');
     request.finally(() => chain.cancel());
