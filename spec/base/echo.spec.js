@@ -24,6 +24,9 @@ describe('the echo of a cancel', () => {
   const abortError = cause => Object.assign(new Error('aborted', { cause }), { name: 'AbortError' });
   const circle = abortError();
   circle.cause = circle;
+  const suppressed = (error, suppressed) => Object.assign(new Error(), { name: 'SuppressedError', error, suppressed });
+  const nest = suppressed();
+  nest.error = nest.suppressed = nest;
 
   const echoes = {
     'the cancel itself': reason => reason,
@@ -32,6 +35,8 @@ describe('the echo of a cancel', () => {
     'a class name that ends in it': () => new APIUserAbortError(),
     'the code ABORT_ERR': () => ({ code: 'ABORT_ERR' }),
     'the code ERR_CANCELED': () => ({ code: 'ERR_CANCELED' }),
+    'an abort whose cause is an empty object': () => abortError({}),
+    'an echo that suppresses an echo': reason => suppressed(abortError(), suppressed(abortError(), reason)),
     'an abort that the cancel caused': reason => abortError(reason),
     'an abort that wraps such an abort': reason => abortError(abortError(reason)),
     'an abort that another plain cancel caused': () => abortError(new CanceledError()),
@@ -42,6 +47,11 @@ describe('the echo of a cancel', () => {
     "an abort at a cleanup's own deadline": () => abortError(new DOMException('late', 'TimeoutError')),
     "an abort at a cleanup's own timeout": () => abortError(new TimeoutError()),
     "an abort by a cleanup's own controller": () => abortError(AbortSignal.abort().reason),
+    'an abort whose cause is an object with something in it': () => abortError({ status: 500 }),
+    'an abort whose cause is an error with nothing in it': () => abortError(Object.create(Error.prototype)),
+    'a failure that suppresses an echo': reason => suppressed(boom, reason),
+    'an echo that suppresses a failure': () => suppressed(abortError(), boom),
+    'an error that suppresses itself': () => nest,
     'an abort that is its own cause': () => circle,
     'an error that cannot be read': () => ({
       get code() {

@@ -85,8 +85,9 @@ describe('the docs', () => {
   beforeEach(async () => {
     slow = 'not asked';
     server = await serve(async (request, response) => {
-      if (request.url === '/slow') {
+      if (request.url.startsWith('/slow')) {
         slow = 'open';
+        if (request.url === '/slow-body') response.write('first');
         response.on('close', () => (slow = 'aborted'));
       } else {
         await until(() => slow !== 'not asked');
