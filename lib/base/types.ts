@@ -131,6 +131,8 @@ export interface Scope {
   readonly label: (name: string) => void;
   /** Reports progress from 0 to 1. A lower value than before does not take it back. */
   readonly progress: (value: number, data?: unknown) => void;
+  /** Whether anybody has asked for its progress so far. Until then, work may save the cost of measuring it. */
+  readonly isCaptured: boolean;
   /** Calls `handler` whenever this work is paused. */
   readonly onPause: (handler: () => unknown) => void;
   /** Calls `handler` whenever this work is resumed. */

@@ -41,6 +41,13 @@ describeBoth('c-promise2', original.CPromise, Ours, (CPromise, pick) => {
     }
   });
 
+  it('tells an executor whether its progress is listened to, as cp-axios asks', async () => {
+    const request = () => new CPromise((resolve, reject, scope) => setImmediate(() => resolve(scope.isCaptured)));
+    const listened = chain => chain.progress(() => {});
+    const chains = [request(), listened(request()), listened(request().then(value => value))];
+    expect(await Promise.all(chains)).to.eql([false, true, true]);
+  });
+
   it('takes multiArgs', async () => {
     for (const options of [{ multiArgs: true }, true])
       expect(await CPromise.promisify(done => done(null, 1), options)()).to.eql([1]);
@@ -141,6 +148,40 @@ describeBoth('c-promise2', original.CPromise, Ours, (CPromise, pick) => {
     source.cancel();
     await failure(link);
     expect(link.isCanceled).to.equal(pick(true, false));
+  });
+
+  it('differs: each rejection handler of a canceled chain runs', async () => {
+    const chain = pending('source')
+      .canceled(() => log.push('canceled'))
+      .catch(() => log.push('catch'));
+    chain.cancel();
+    await chain;
+    expect(log).to.eql(['source', 'canceled', ...pick([], ['catch'])]);
+  });
+
+  it('differs: work that settles in a pause is not resumed', async () => {
+    let finish;
+    const source = new CPromise((resolve, reject, { onResume }) => {
+      finish = resolve;
+      onResume(() => log.push('resumed'));
+    });
+    const chain = source.then(() => log.push('next'));
+    chain.pause();
+    finish();
+    await idle();
+    chain.resume();
+    await chain;
+    expect(log).to.eql([...pick(['resumed'], []), 'next']);
+  });
+
+  it('differs: after a long step, a timer that is due comes before the next handler', async () => {
+    let chain = CPromise.resolve().then(() => void setTimeout(() => log.push('timer')));
+    for (let step = 0; step < 50; step++) {
+      chain = chain.then(() => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1));
+    }
+    await chain.then(() => log.push('handler'));
+    await sleep(5);
+    expect(log).to.eql(pick(['handler', 'timer'], ['timer', 'handler']));
   });
 
   it('differs: an error as the reason is the cause, not the message', () => {
