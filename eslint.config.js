@@ -41,6 +41,7 @@ const STATELESS = {
   regex:
     except([
       'base/abort',
+      'base/alarm',
       'base/check',
       'base/class-name',
       'base/clock',

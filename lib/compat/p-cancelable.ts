@@ -73,8 +73,10 @@ export class PCancelable<T> implements Promise<T> {
     this.#promise = new CPromise<T>((resolve, reject, scope) => {
       const handlers: ((reason: unknown) => void)[] = [];
       const register = (handler: (reason: unknown) => void): void => {
+        // Programs may match the message, so it is the original's.
+        if (this.#state !== 'pending')
+          throw new Error(`The \`onCancel\` handler was attached after the promise ${this.#state}.`);
         checkFunction(handler, 'handler');
-        if (this.#state !== 'pending') throw new Error(`onCancel was called after the promise ${this.#state}`);
         handlers.push(handler);
       };
       const onCancel = Object.assign(register, { shouldReject: true });

@@ -1,7 +1,9 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
 import { abortWith } from '../base/abort.js';
+import { setAlarm } from '../base/alarm.js';
 import { check, checkFunction } from '../base/check.js';
 import { keepName } from '../base/class-name.js';
+import { LONGEST_TIMER } from '../base/clock.js';
 import { isWorkerd } from '../base/host.js';
 import { CanceledError, CPromise, E_REASON_TIMEOUT } from '../index.js';
 
@@ -85,8 +87,10 @@ function createSource(
     check(typeof ms === 'number' && ms >= 0, 'ms', 'a number of milliseconds, 0 or more', ms);
     if (hasEnded) return;
     const expire = (): void => cancel(reason ?? new CancelError('Operation timed out', { code: E_REASON_TIMEOUT }));
-    const timer = CPromise.detach(() => CPromise.delay(ms).then(expire));
-    undo.push(() => timer.cancel());
+    // A plain timer, so that the token is signaled as soon as a fake clock has ticked.
+    const wait = (left: number): unknown =>
+      undo.push(setAlarm(left > LONGEST_TIMER ? () => wait(left - LONGEST_TIMER) : expire, left));
+    if (ms < Infinity) wait(ms);
   }
 
   const source: CancelSource = { token, cancel, cancelAfter, close, [DISPOSE]: close };

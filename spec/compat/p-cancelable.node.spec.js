@@ -58,7 +58,14 @@ describeBoth(
 
     it('refuses a late handler', async () => {
       const onCancel = await new PCancelable((resolve, reject, onCancel) => resolve(onCancel));
-      expect(() => onCancel(() => {})).to.throw(/after the promise resolved/);
+      for (const handler of [() => {}, undefined])
+        expect(() => onCancel(handler)).to.throw('The `onCancel` handler was attached after the promise resolved.');
+    });
+
+    it('has a default message for a cancel with no reason', async () => {
+      const promise = new PCancelable(() => {});
+      promise.cancel();
+      expect((await failure(promise)).message).to.equal('Promise was canceled');
     });
 
     it('fn() adds onCancel to the arguments', async () => {

@@ -3,6 +3,7 @@ import * as ours from '../../lib/compat/token.ts';
 import { describeBoth } from '../support/both.js';
 import {
   boom,
+  clock,
   CPromise,
   dirty,
   errors,
@@ -13,7 +14,6 @@ import {
   LONG,
   never,
   take,
-  tick,
   TimeoutError,
   useFakeClock,
 } from '../support/index.js';
@@ -110,11 +110,11 @@ describeBoth('@esfx/canceltoken', original, ours, ({ CancelToken, CancelError },
     expect([a, b].map(source => (source.close(), stateOf(race)))).to.eql(['open', 'closed']);
   });
 
-  it('times out', async () => {
+  it('times out, within a synchronous tick of a fake clock', () => {
     const tokens = [CancelToken.timeout(5), CancelToken.timeout(5, boom)];
-    await tick(4);
+    clock.tick(4);
     expect(stateOf(tokens[0])).to.equal('open');
-    await tick(1);
+    clock.tick(1);
     expect(tokens[0].reason).to.be.instanceOf(CancelError).and.include({ message: 'Operation timed out' });
     expect(tokens[1].reason).to.equal(boom);
   });
@@ -165,6 +165,20 @@ describe('a CancelToken', () => {
     expect(await Promise.all(waiting.map(failure))).to.eql([source.token.reason, source.token.reason]);
     expect(request.signal.aborted).to.equal(true);
     expect(await failure(CPromise.from(never, { signal: CancelToken.timeout(1) }))).to.be.instanceOf(TimeoutError);
+  });
+
+  describe('on a fake clock', () => {
+    useFakeClock();
+    it('waits longer than one timer can, and leaves no timer when it is closed', () => {
+      const [token, source] = [CancelToken.timeout(2 ** 32), CancelToken.source()];
+      clock.tick(2 ** 32 - 1);
+      expect(token.signaled).to.equal(false);
+      source.cancelAfter(5);
+      source.close();
+      CancelToken.timeout(Infinity);
+      clock.tick(1);
+      expect([token.signaled, clock.countTimers()]).to.eql([true, 0]);
+    });
   });
 
   it("reports a subscriber's error, and calls the next", () => {
