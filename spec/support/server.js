@@ -3,9 +3,15 @@ import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { sleep } from './index.js';
 
-/** Waits until `condition` holds. The spec's own time limit ends a wait that is in vain. */
-export async function until(condition) {
-  while (!(await condition())) await sleep(2);
+const { uptime } = process;
+
+/** Waits until `condition` is true. It gives up before the spec's own time limit does, which would not stop the loop. */
+export async function until(condition, seconds = 45) {
+  const [end, error] = [uptime() + seconds, new Error(`Still not true after ${seconds} s: ${condition}`)];
+  while (!(await condition())) {
+    if (uptime() > end) throw error;
+    await sleep(2);
+  }
 }
 
 /** Serves `handler` on loopback. */
