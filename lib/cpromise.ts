@@ -1,5 +1,5 @@
 // Puts the class's statics together.
-import { CanceledError, type CancelCode, CODES, TimeoutError } from './base/errors.js';
+import { type CancelCode, CanceledError, CODES, TimeoutError } from './base/errors.js';
 import type {
   CoreConstructor,
   CoreStatics,

@@ -4,7 +4,7 @@ import { CanceledError, E_REASON_CANCELED, E_REASON_TIMEOUT } from './errors.js'
 export const { isCanceledError } = CanceledError;
 
 /** Whether `error` is a cancel other than a timeout, which is never reported. */
-export function isQuiet(error: unknown): boolean {
+export function isPlainCancel(error: unknown): boolean {
   return isCanceledError(error) && !isCanceledError(error, E_REASON_TIMEOUT);
 }
 

@@ -3,7 +3,7 @@ import { unneeded } from '../base/reasons.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
 import { Flag, markLeft } from '../core/state/flags.js';
-import { type Edge, type Group, HELPER, type Node, type Waiter } from '../core/state/node.js';
+import { type Combinator, type Edge, HELPER, type Node, type Waiter } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/owning.js';
@@ -20,7 +20,7 @@ export interface Policy {
 }
 
 /** The state of one running combinator. */
-export class Gathering implements Group {
+export class Gathering implements Combinator {
   policy: Policy;
   edges: Edge[] | Set<Edge>;
   results: unknown[] | undefined;
@@ -50,8 +50,8 @@ export function concludeIfDone(node: Node): void {
 }
 
 /** Makes the node of a combinator. */
-export function createGroup(gathering: Gathering): Node {
-  const node = createNode(Flag.Group, concludeIfDone);
+export function createCombinator(gathering: Gathering): Node {
+  const node = createNode(Flag.Combinator, concludeIfDone);
   node.work = gathering;
   return node;
 }
@@ -74,25 +74,25 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   afterInput(edge);
 }
 
-/** The edge for an input, which the caller adds to the group's edges and then connects. */
+/** The edge for an input, which the caller adds to the combinator's edges and then connects. */
 export class InputEdge implements Edge {
   readonly flags = Flag.Edge;
   value: unknown = undefined;
   source: Node | null = null;
   prevWaiter: Waiter | null = null;
   nextWaiter: Waiter | null = null;
-  group: Node;
+  node: Node;
   index: number;
 
-  constructor(group: Node, index: number) {
-    this.group = group;
+  constructor(node: Node, index: number) {
+    this.node = node;
     this.index = index;
-    (group.work as Gathering).open++;
+    (node.work as Gathering).open++;
   }
 
   /** Its input has settled, or the edge has been told to leave. */
   onTurn(edge: Edge): void {
-    const { group: node, source } = edge;
+    const { node, source } = edge;
     const gathering = node.work as Gathering;
     gathering.open--;
     if (!(edge.flags & Flag.Left)) takeOutcome(node, gathering, edge);

@@ -13,18 +13,18 @@ import { type Edge, Node } from '../core/state/node.js';
 import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
-import { hold, waitFor, wake } from '../core/tree/waiting.js';
-import { concludeIfDone, createGroup, Gathering, InputEdge, type Policy } from './gathering.js';
+import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';
+import { concludeIfDone, createCombinator, Gathering, InputEdge, type Policy } from './gathering.js';
 
-/** Starts one input of `group`, and gives the node to wait for unless it is a plain value. */
-export function startInput(group: Node, work: unknown): Node | undefined {
+/** Starts one input of `combinator`, and gives the node to wait for unless it is a plain value. */
+export function startInput(combinator: Node, work: unknown): Node | undefined {
   if (isPlainNode(work)) return work;
   if (!isObject(work)) return;
-  const previous = swapOwner(group);
+  const previous = swapOwner(combinator);
   countStart(1);
   try {
     checkWork(work);
-    if (group.flags & Flag.Canceled) return runningPartOf(work, group.reason!);
+    if (combinator.flags & Flag.Canceled) return runningPartOf(work, combinator.reason!);
     if (Array.isArray(work)) {
       checkHeadroom();
       return runArray(work);
@@ -47,7 +47,7 @@ export function connect(edge: Edge, source: Node | undefined, value?: unknown): 
 
 /** An earlier input that is a settled native promise needs a microtask to say so, and must still come first. */
 function connectAfterNatives(edge: Edge, settled: Node | undefined, value: unknown): void {
-  if (settled) hold(edge, settled);
+  if (settled) countAsLive(edge, settled);
   nextMicrotask(() => {
     if (!(edge.flags & Flag.Left)) wake(edge, (settled?.flags ?? 0) & Flag.Rejected, settled ? settled.value : value);
   });
@@ -88,7 +88,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
   const edges: Edge[] = [];
   // Each result takes the place of its input.
   const gathering = new Gathering(policy, edges, list);
-  const node = createGroup(gathering);
+  const node = createCombinator(gathering);
   let hasForeign = false;
   markRunning(node);
   for (let index = 0; index < list.length; index++) {

@@ -1,5 +1,5 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
-// among the group's inputs, so it is paused, canceled and waited for like the others.
+// among the combinator's inputs, so it is paused, canceled and waited for like the others.
 import {
   type AnyFunction,
   checkCount,
@@ -19,7 +19,7 @@ import { stopBelow } from '../core/stop/cancel.js';
 import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
 import { afterCount } from '../core/watch/hooks.js';
-import { createGroup, Gathering, InputEdge, type Policy } from './gathering.js';
+import { createCombinator, Gathering, InputEdge, type Policy } from './gathering.js';
 import { connect, startInput } from './inputs.js';
 import { type Consumer, readSource } from './read-source.js';
 import { checkSource, sizeOf, sizeOfGrowing } from './source.js';
@@ -50,7 +50,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
 
   const edges = new Set<Edge>();
   const gathering = new Gathering(policy, edges, ignoreResults ? undefined : []);
-  const node = createGroup(gathering);
+  const node = createCombinator(gathering);
   if (grace !== undefined) setGrace(node, grace);
   let place: Node | undefined;
   let largestSize = 0;

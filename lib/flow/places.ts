@@ -4,9 +4,9 @@ import { Heap } from '../base/heap.js';
 import { isWorkerd, nextMicrotask } from '../base/host.js';
 import type { TaskScope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
+import { type CloudflareRequest, enterRequest, inRequest } from './cloudflare-request.js';
 import type { RateWindow } from './rate.js';
 import type { WakeUp } from './wake-up.js';
-import { enterRequest, inRequest, type WorkerRequest } from './worker-request.js';
 
 /** How many links, tasks or `await`s the outcome of a job can pass before the next job starts. */
 const LULL_ROUNDS = isWorkerd ? 60 : 20;
@@ -26,7 +26,7 @@ export interface Job {
   heapIndex: number;
   /** Resumes its task, once that has had to wait. */
   turn: WakeUp | undefined;
-  request: WorkerRequest | undefined;
+  request: CloudflareRequest | undefined;
 }
 
 export class Places {

@@ -1,8 +1,8 @@
 import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 import { DeadlockWatch } from '../core/watch/deadlock.js';
+import { type CloudflareRequest, inRequest, requestOf } from './cloudflare-request.js';
 import { type Call, keyed, type KeyOptions } from './keyed.js';
-import { inRequest, requestOf, type WorkerRequest } from './worker-request.js';
 
 type Outcome = PromiseSettledResult<unknown>;
 
@@ -12,7 +12,7 @@ interface Run {
   task?: CPromise<unknown>;
   early: ((task: CPromise<unknown>) => void)[];
   joiners?: { scopes: WeakSet<object>; watch: DeadlockWatch };
-  request?: WorkerRequest | undefined;
+  request?: CloudflareRequest | undefined;
   /** The callers in other requests. They get no outcome if the run's own request gives it up. */
   followers?: Set<(outcome?: Outcome) => void>;
 }
@@ -34,7 +34,7 @@ function join(run: Run, caller: TaskScope): CPromise<unknown> {
 }
 
 /** Waits for a run that may be in another request of a Worker. It cannot keep that going, and so may have to `callAgain`. */
-function* follow(run: Run, caller: TaskScope, request: WorkerRequest | undefined, callAgain: () => unknown): Steps {
+function* follow(run: Run, caller: TaskScope, request: CloudflareRequest | undefined, callAgain: () => unknown): Steps {
   const { promise, resolve } = Core.withResolvers<Outcome | undefined>();
   const follower = (outcome?: Outcome): void => inRequest(request, () => resolve(outcome));
   (run.followers ??= new Set()).add(follower);

@@ -2,7 +2,7 @@
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
 import type { Node } from '../core/state/node.js';
-import { OBSERVER, type Observer } from '../core/state/observer.js';
+import { type Observer, OBSERVER } from '../core/state/observer.js';
 import type { Scope } from '../core/state/scope.js';
 import { outline } from '../core/watch/outline.js';
 import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction } from '../index.js';
@@ -50,7 +50,7 @@ async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
 }
 
 /** A group's member is canceled only by a defer. It is kept at its step meanwhile, as a slower wait would keep it. */
-function holdForLaterCancel(node: Node): void {
+function pauseForLaterCancel(node: Node): void {
   const task = node as object as CPromise<unknown>;
   if (!isProtected(node) && task.pause()) realSetTimeout(() => task.resume());
 }
@@ -87,7 +87,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
         run.where = noteWhere(node);
         overtaken.beforeCancel(node);
         task.cancel(cancel);
-        holdForLaterCancel(node);
+        pauseForLaterCancel(node);
       } else if (run.steps > MOST_STEPS) {
         fail(`it does not end within ${MOST_STEPS} steps`);
         giveUp();

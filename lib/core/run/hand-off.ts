@@ -19,7 +19,7 @@ function isOnTheWay(waiter: Waiter, node: Node, parent: Node | null): boolean {
 function addLosers(start: Node, waiters: Waiter[]): void {
   const found = new Set([start]);
   for (const node of found) {
-    if (node.flags & Flag.Group) waiters.push(node);
+    if (node.flags & Flag.Combinator) waiters.push(node);
     for (const waiter of waitsOf(node)) {
       const { source } = waiter;
       waiters.push(waiter);

@@ -1,7 +1,7 @@
 // Starts work of any kind as a task.
 import type { AnyFunction } from '../../base/check.js';
-import type { CanceledError } from '../../base/errors.js';
 import { captureContext } from '../../base/context.js';
+import type { CanceledError } from '../../base/errors.js';
 import { NativePromise } from '../../base/host.js';
 import { checkWork, isObject } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';

@@ -25,13 +25,13 @@ export function isEchoFor(node: Node, error: unknown): boolean {
 /** Makes `node` reject with `failure`. Of two, the first stays and the other goes to `onError`. */
 export function recordFailure(node: Node, failure: Failure): void {
   const rareState = ensureRareState(node);
-  const held = rareState.failure;
-  const isFirst = !held || (held.inCleanup && failure.inCleanup && failure.order < held.order);
+  const earlier = rareState.failure;
+  const isFirst = !earlier || (earlier.inCleanup && failure.inCleanup && failure.order < earlier.order);
   markFailed(node);
   noteKept(failure.error, node.reason);
   foretellFailure(node);
   if (isFirst) rareState.failure = failure;
-  if (held && held.error !== failure.error) reportError((isFirst ? held : failure).error);
+  if (earlier && earlier.error !== failure.error) reportError((isFirst ? earlier : failure).error);
 }
 
 /**
@@ -42,7 +42,7 @@ export function claimFailure(node: Node, source: Node | null): Failure | undefin
   const failure = source?.rareState?.failure;
   if (!failure || source.flags & Flag.Claimed) return;
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
-  if (source.holders && !stoppedTogether) return;
+  if (source.liveWaiters && !stoppedTogether) return;
   markClaimed(source);
   noteKept(failure.error, node.reason);
   if (isEchoFor(node, failure.error) || (!failure.inCleanup && isCanceledError(failure.error))) return;

@@ -1,4 +1,4 @@
-import { isQuiet, unneeded } from '../../base/reasons.js';
+import { isPlainCancel, unneeded } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
@@ -12,21 +12,21 @@ import { reportIfUnhandled } from './unhandled.js';
 
 /** Finds a keeper for a failure, once the node's waiters have had their turn. */
 export function routeFailure(node: Node): void {
-  if (node.holders || !(node.flags & Flag.Spawned)) return findKeeper(node);
+  if (node.liveWaiters || !(node.flags & Flag.Spawned)) return findKeeper(node);
   // An `await` becomes a waiter only a microtask later, and may be about to catch this.
   node.onTurn = findKeeper;
   repeatTurnAfterMicrotasks(node);
 }
 
 function findKeeper(node: Node): void {
-  const { flags, holders } = node;
+  const { flags, liveWaiters } = node;
   const parent = parentOf(node);
   const failure = node.rareState!.failure!;
   const { error } = failure;
   leaveParent(node);
   if (flags & Flag.Claimed) return;
 
-  if (parent && flags & Flag.Spawned && !holders && !isQuiet(error)) {
+  if (parent && flags & Flag.Spawned && !liveWaiters && !isPlainCancel(error)) {
     if (isEchoFor(parent, error)) return;
     inheritTrace(parent, error, node);
     const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);

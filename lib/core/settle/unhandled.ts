@@ -1,6 +1,6 @@
 // Reports failures that nobody has come for.
 import { isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host.js';
-import { isQuiet } from '../../base/reasons.js';
+import { isPlainCancel } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import { nextTurn, remindOfTurn } from '../state/loop-turn.js';
 import { type Callback, ensureRareState, Node } from '../state/node.js';
@@ -16,15 +16,15 @@ const later = isWorkerd ? nextMicrotask : nextTurn;
 
 const suspects: Node[] = [];
 
-function isUnhandled({ holders, flags }: Node): boolean {
-  return !holders && !(flags & Flag.Claimed);
+function isUnhandled({ liveWaiters, flags }: Node): boolean {
+  return !liveWaiters && !(flags & Flag.Claimed);
 }
 
 function report(node: Node): void {
   const { flags, value, rareState } = node;
   if (!isUnhandled(node)) return;
   markClaimed(node);
-  if (isQuiet(value)) {
+  if (isPlainCancel(value)) {
     if (flags & Flag.Task && !(flags & (Flag.Canceled | Flag.Combined))) {
       warn(node, 'ended with the cancel of other work, and nobody waits for it');
     }
@@ -49,7 +49,7 @@ function reportOrWait(batch: Node[], round = 1): void {
 
 /** Reports the failure of `node` soon, unless a waiter comes first. */
 export function reportIfUnhandled(node: Node): void {
-  if (node.holders) return;
+  if (node.liveWaiters) return;
   if (suspects.push(node) === 1) later(() => reportOrWait(suspects.splice(0)));
   else if (!isWorkerd) remindOfTurn();
 }

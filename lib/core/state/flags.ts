@@ -8,7 +8,7 @@ export const enum Flag {
   // What it is. A node with none of these is settled from outside, as a delay is.
   Task = 1 << 0,
   Link = 1 << 1,
-  Group = 1 << 2,
+  Combinator = 1 << 2,
   /** It stands in for a thenable that is not ours. */
   Foreign = 1 << 3,
   Edge = 1 << 4,
@@ -23,7 +23,7 @@ export const enum Flag {
   Committed = 1 << 8,
   /** The cancel has been thrown into its generator. */
   CancelThrown = 1 << 9,
-  /** It holds a failure, and will reject with it. */
+  /** It has a failure, and will reject with it. */
   Failed = 1 << 10,
   /** Its own work is over; children and defers may remain. */
   Ended = 1 << 11,
@@ -40,7 +40,7 @@ export const enum Flag {
   Queued = 1 << 17,
   /** `value` holds an error, not a result. */
   InputFailed = 1 << 18,
-  /** It no longer counts among its source's holders. */
+  /** It no longer counts among its source's live waiters. */
   Left = 1 << 19,
   /** The cancel in progress has yet to decide whether it stays with its source. */
   Leaving = 1 << 20,
@@ -135,7 +135,7 @@ export function markDecided(node: Flagged): void {
   node.flags |= Flag.Decided;
 }
 
-/** After: it rejects with its `reason` as canceled work does, and so holds no failure that would be reported. */
+/** After: it rejects with its `reason` as canceled work does, and so has no failure that would be reported. */
 export function markForeignRejection(standIn: Flagged): void {
   BEFORE: requires(standIn, { all: Flag.Foreign, none: Flag.Ended });
   standIn.flags |= Flag.Canceled | Flag.Ended;
@@ -197,7 +197,7 @@ export function markBridged(node: Flagged): void {
   node.flags = (node.flags & ~Flag.Running) | Flag.Bridged;
 }
 
-/** After: its `value` is free again. The caller wakes it, or has that held back. */
+/** After: its `value` is free again. The caller wakes it, or has that postponed. */
 export function markUnbridged(node: Flagged): void {
   BEFORE: requires(node, { all: Flag.Bridged });
   node.flags &= ~Flag.Bridged;
@@ -227,8 +227,8 @@ export function markInputSucceeded(waiter: Flagged): void {
   waiter.flags &= ~Flag.InputFailed;
 }
 
-/** After: it counts among the `holders` of its source, which the caller raises. */
-export function markHolding(waiter: Flagged): void {
+/** After: it counts among the `liveWaiters` of its source, which the caller raises. */
+export function markLive(waiter: Flagged): void {
   BEFORE: requires(waiter, { none: Flag.Ended });
   waiter.flags &= ~Flag.Left;
 }
@@ -281,7 +281,7 @@ export function markCombined(input: Flagged): void {
 
 // Watching.
 
-/** After: the run queue parks it, and its new timers do not run. The caller holds those that do. */
+/** After: the run queue parks it, and its new timers do not run. The caller pauses those that do. */
 export function markPaused(node: Flagged): void {
   BEFORE: requires(node, { none: Flag.Stopping | Flag.Settled });
   node.flags |= Flag.Paused;

@@ -1,6 +1,6 @@
 // Reads how nodes are related. The `tree` folder changes that.
 import { Flag } from './flags.js';
-import { type Edge, type Group, nameOf, type Node, type Waiter } from './node.js';
+import { type Combinator, type Edge, nameOf, type Node, type Waiter } from './node.js';
 import type { Scope } from './scope.js';
 
 /** The owner of a node. */
@@ -37,12 +37,12 @@ export function childrenOf(node: Node, children: Node[] = [], most = Infinity): 
 
 /** The node on whose behalf a waiter waits. */
 export function nodeOf(waiter: Waiter): Node {
-  return waiter.flags & Flag.Edge ? (waiter as Edge).group : (waiter as Node);
+  return waiter.flags & Flag.Edge ? (waiter as Edge).node : (waiter as Node);
 }
 
 /** The waiters through which a pending node waits. */
 export function waitsOf(node: Node): Iterable<Waiter> {
-  return node.flags & Flag.Group && node.work ? (node.work as Group).edges : [node];
+  return node.flags & Flag.Combinator && node.work ? (node.work as Combinator).edges : [node];
 }
 
 /** A node and its owners, as far as their cancels would reach it: a shield is the last. */
@@ -70,7 +70,7 @@ export function servicesOf({ flags, origin, rareState }: Node): Iterable<Node> {
 export function pendingSources(node: Node, most = Infinity): Node[] {
   const sources: Node[] = [];
   // The promise of a `use` is shown beside its acquire, which does not stop with it.
-  if (node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Group))) return sources;
+  if (node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Combinator))) return sources;
   for (const { source } of waitsOf(node)) {
     if (!most--) break;
     if (source && !(source.flags & Flag.Settled)) sources.push(source);

@@ -1,12 +1,12 @@
 // Calls into user code that may come in the middle of some task's step. Such code belongs to no
 // task, and what it throws must not unwind the runtime.
+import { captureContext, isContextLost } from '../../base/context.js';
 import { isEcho } from '../../base/echo.js';
 import type { CanceledError } from '../../base/errors.js';
 import { escapeControls } from '../../base/frames.js';
-import { captureContext, isContextLost } from '../../base/context.js';
 import { NativePromise, nextMicrotask } from '../../base/host.js';
 import { isThenable } from '../../base/kinds.js';
-import { isQuiet } from '../../base/reasons.js';
+import { isPlainCancel } from '../../base/reasons.js';
 import { withOwner } from './current-owner.js';
 import { type Callback, nameOf, type Node } from './node.js';
 import { settings } from './settings.js';
@@ -21,7 +21,7 @@ function callHook<A>(hook: Callback<A>, argument: A): void {
 
 /** Hands an error that has nowhere else to go to `onError`. */
 export function reportError(error: unknown): void {
-  if (!isQuiet(error)) callHook(settings.onError, error);
+  if (!isPlainCancel(error)) callHook(settings.onError, error);
 }
 
 /** Hands a message to `onWarning`. */

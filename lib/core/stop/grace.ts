@@ -1,5 +1,5 @@
 // The time for which stopping work goes on waiting for what it cannot stop. A waiter leaves its promise as ever, and
-// only its wake-up is held back, so nothing that runs afterwards can tell the difference.
+// only its wake-up is postponed, so nothing that runs afterwards can tell the difference.
 import { Flag, markBelowGrace } from '../state/flags.js';
 import { ensureRareState, type Grace, type Node, type Straggler, type Waiter } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
@@ -9,16 +9,18 @@ import { reportWarning } from '../state/user-code.js';
 
 const MOST_NAMES = 10;
 
-const NO_GRACE: Grace = { owner: null, ms: 0, timer: undefined, isSpent: true, held: new Map() };
+const NO_GRACE: Grace = { owner: null, ms: 0, timer: undefined, isSpent: true, postponed: new Map() };
 
-function clearIfDone({ owner, held, timer }: Grace): void {
-  if (!held.size && owner!.flags & Flag.Settled) clearTimer(timer);
+function clearIfDone({ owner, postponed, timer }: Grace): void {
+  if (!postponed.size && owner!.flags & Flag.Settled) clearTimer(timer);
 }
 
 /** Gives a new node a grace of its own, in place of that of the work that it may stop with. */
 export function setGrace(owner: Node, ms: number): void {
   const rareState = ensureRareState(owner);
-  const grace = (rareState.grace = ms ? { owner, ms, timer: undefined, isSpent: false, held: new Map() } : NO_GRACE);
+  const grace = (rareState.grace = ms
+    ? { owner, ms, timer: undefined, isSpent: false, postponed: new Map() }
+    : NO_GRACE);
   if (!ms) return;
   markBelowGrace(owner);
   (rareState.onSettled ??= []).push(() => clearIfDone(grace));
@@ -33,8 +35,8 @@ export function inheritGrace(node: Node, waiter: Node | undefined): void {
 }
 
 function release(grace: Grace, waiter: Waiter): void {
-  grace.held.get(waiter)!.waiters?.delete(waiter);
-  grace.held.delete(waiter);
+  grace.postponed.get(waiter)!.waiters?.delete(waiter);
+  grace.postponed.delete(waiter);
   enqueue(waiter);
   clearIfDone(grace);
 }
@@ -50,10 +52,10 @@ function describe(stragglers: Iterable<Straggler>): string {
 
 function runOut(owner: Node): void {
   const grace = owner.rareState!.grace!;
-  if (!grace.held.size) return;
-  const names = describe(grace.held.values());
+  if (!grace.postponed.size) return;
+  const names = describe(grace.postponed.values());
   grace.isSpent = true;
-  for (const waiter of grace.held.keys()) release(grace, waiter);
+  for (const waiter of grace.postponed.keys()) release(grace, waiter);
   reportWarning(
     `the grace of ${JSON.stringify(nearestName(owner))} (${grace.ms} ms) has run out. ` +
       `It leaves promises that are still pending in ${names}.`,
@@ -71,10 +73,10 @@ export function startGrace(grace: Grace): void {
 }
 
 /** Wakes `waiter` when `straggler` settles or the time is up. The grace is not spent. */
-export function holdBack(grace: Grace, waiter: Waiter, straggler: Straggler): void {
+export function postpone(grace: Grace, waiter: Waiter, straggler: Straggler): void {
   startGrace(grace);
   // The time ran out on nobody, so the warning is still to be given.
   if (grace.timer!.handle === undefined && grace.ms < Infinity) runFor(grace, 0);
-  grace.held.set(waiter, straggler);
+  grace.postponed.set(waiter, straggler);
   straggler.waiters!.set(waiter, () => release(grace, waiter));
 }

@@ -5,7 +5,7 @@ import { Flag } from '../state/flags.js';
 import { ensureRareState, Node, type RareState, type Straggler, type Weakly } from '../state/node.js';
 import { nodeOf, parentOf } from '../state/relations.js';
 import { adopt, leaveParent } from '../tree/owning.js';
-import { holdBack } from './grace.js';
+import { postpone } from './grace.js';
 
 type Leftovers = NonNullable<RareState['leftovers']>;
 
@@ -44,7 +44,7 @@ export function waitForLeftovers(node: Node): void {
     child.reason = straggler.reason;
     Object.assign(ensureRareState(child), { label: straggler.name, grace });
     adopt(node, child);
-    holdBack(grace, child, straggler);
+    postpone(grace, child, straggler);
   }
 }
 

@@ -3,11 +3,11 @@ import type { CanceledError } from '../../base/errors.js';
 import { nextMicrotask } from '../../base/host.js';
 import { Flag } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
-import { holdBack } from './grace.js';
+import { postpone } from './grace.js';
 import { noteLeftover } from './leftovers.js';
 import { reportLateRejection, stragglerOf } from './stragglers.js';
 
-/** Tells whether the wake-up of `waiter`, which is about to leave what it waits for, has been held back. */
+/** Tells whether the wake-up of `waiter`, which is about to leave what it waits for, has been postponed. */
 export function lingers(node: Node, waiter: Waiter, reason: CanceledError): boolean {
   const { flags, source, value } = waiter;
   const grace = node.rareState?.grace;
@@ -20,7 +20,7 @@ export function lingers(node: Node, waiter: Waiter, reason: CanceledError): bool
   }
   const straggler = stragglerOf(node, source, reason);
   if (!straggler) return false;
-  if (grace) holdBack(grace, waiter, straggler);
+  if (grace) postpone(grace, waiter, straggler);
   else noteLeftover(node, straggler);
   return !!grace;
 }

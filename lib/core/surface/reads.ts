@@ -40,12 +40,12 @@ class Ticket implements Edge, Entry<Ticket> {
   prevWaiter: Waiter | null = null;
   nextWaiter: Waiter | null = null;
   index = 0;
-  group: Node;
+  node: Node;
   line: Reads;
   taker: Taker<unknown>;
 
   constructor(read: Node, line: Reads, taker: Taker<unknown>) {
-    this.group = read;
+    this.node = read;
     this.line = line;
     this.taker = taker;
   }
@@ -72,13 +72,13 @@ function giveWay(edge: Edge): void {
   }
 }
 
-function serveInOrder(ticket: Edge, races = racesOf(ticket.group)): void {
+function serveInOrder(ticket: Edge, races = racesOf(ticket.node)): void {
   races?.reverse().forEach(giveWay);
   serve(ticket);
 }
 
 function onCalled(ticket: Edge): void {
-  const races = racesOf(ticket.group);
+  const races = racesOf(ticket.node);
   if (!races) return serve(ticket);
   if (!races.some(hasForeignRival)) return serveInOrder(ticket, races);
   ticket.onTurn = serveInOrder;
@@ -157,13 +157,13 @@ export class Reads {
 
   /** Whether a shield, or a task that goes on, waits for a read of `taker`. */
   areNeeded(taker: Taker<unknown>): boolean {
-    return this.#ticketsOf(taker).some(({ group: read }) => read.flags & Flag.Shielded || isNeeded(read, new Set()));
+    return this.#ticketsOf(taker).some(({ node: read }) => read.flags & Flag.Shielded || isNeeded(read, new Set()));
   }
 
   /** Fulfills the reads of `taker` with `value` in place of an item. */
   dismiss<T>(taker: Taker<T>, value: T): void {
     for (const ticket of this.#ticketsOf(taker)) {
-      const read = ticket.group;
+      const read = ticket.node;
       this.remove(ticket);
       read.value = value;
       read.onTurn = fulfill;
@@ -173,7 +173,7 @@ export class Reads {
 
   /** Cancels the reads of `taker`. Even with a timeout as the reason, that is no failure of theirs. */
   cancel(taker: Taker<unknown>, reason: CanceledError): void {
-    for (const { group: read } of this.#ticketsOf(taker)) {
+    for (const { node: read } of this.#ticketsOf(taker)) {
       if (read.flags & Flag.Canceled) continue;
       cancelOne(read, reason);
       stopBelow(read, reason);
@@ -197,7 +197,7 @@ export class Reads {
     if (!this.#canTake(ticket)) return this.call();
     // A sender has withdrawn.
     if (!this.#countSupply()) return this.callFromStart();
-    const read = ticket.group;
+    const read = ticket.node;
     this.remove(ticket);
     try {
       read.value = ticket.taker.take();
@@ -213,7 +213,7 @@ export class Reads {
     handOff(waiter);
   }
 
-  #canTake({ group: read, isInLine, taker }: Ticket): boolean {
+  #canTake({ node: read, isInLine, taker }: Ticket): boolean {
     if (!isInLine || read.flags & Flag.Canceled) return false;
     // It is parked in that turn, and so hears when the pause ends.
     if (read.flags & Flag.Paused) enqueue(read);

@@ -1,6 +1,6 @@
 // What a helper that holds work back needs to know of the combinators that this work is an input of.
 import { Flag } from '../state/flags.js';
-import { ensureRareState, type Group, type Node } from '../state/node.js';
+import { type Combinator, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 
@@ -19,11 +19,11 @@ function stopperOf({ flags, firstWaiter, parent }: Node): Node | null {
 function combinatorAbove(scope: object, test: (combinator: Node) => unknown): Node | undefined {
   let node = stopperOf((scope as Scope).node);
   for (let depth = 0; node && depth < FARTHEST; depth++, node = stopperOf(node)) {
-    if (node.flags & Flag.Group && test(node)) return node;
+    if (node.flags & Flag.Combinator && test(node)) return node;
   }
 }
 
-const isRace = ({ work }: Node): boolean => (work as Group).policy.stopsOnValue;
+const isRace = ({ work }: Node): boolean => (work as Combinator).policy.stopsOnValue;
 const isFailing = ({ rareState }: Node): unknown => rareState?.willFail;
 
 /** Whether a success of the task of `scope` may stop other work, as it does in a `race` or an `any`. */

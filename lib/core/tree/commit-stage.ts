@@ -30,5 +30,6 @@ export function raiseCommitStage(start: Node, stage: CommitStage): void {
 
 /** Passes the stage of `source` to a new waiter. A result that is kept and asked for again tells only the first. */
 export function passCommitStage(source: Node, waiter: Node): void {
-  if (!(source.flags & Flag.Settled) || source.holders === 1) raiseCommitStage(waiter, source.rareState!.commitStage!);
+  if (!(source.flags & Flag.Settled) || source.liveWaiters === 1)
+    raiseCommitStage(waiter, source.rareState!.commitStage!);
 }

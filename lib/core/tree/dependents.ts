@@ -10,8 +10,8 @@ import { nodeOf } from '../state/relations.js';
  */
 export function isNeeded(node: Node, spared: Set<Node>): boolean {
   const seen = new Set([node]);
-  for (const held of seen) {
-    for (let waiter = held.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+  for (const each of seen) {
+    for (let waiter = each.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       let dependent: Node | null = waiter.flags & Flag.Left ? null : nodeOf(waiter);
       for (; dependent && !(dependent.flags & Flag.Stopping) && !seen.has(dependent); dependent = dependent.parent) {
         const { flags, parent, firstChild, rareState } = dependent;
@@ -27,10 +27,10 @@ export function isNeeded(node: Node, spared: Set<Node>): boolean {
 /** Whether `source` cannot stop before `node` has, so that waiting for it would never end. */
 export function wouldDeadlock(node: Node, source: Node): boolean {
   const seen = new Set([node]);
-  for (const held of seen) {
-    if (held === source) return true;
-    if (held.parent) seen.add(held.parent);
-    for (let waiter = held.firstWaiter; waiter; waiter = waiter.nextWaiter) {
+  for (const each of seen) {
+    if (each === source) return true;
+    if (each.parent) seen.add(each.parent);
+    for (let waiter = each.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       if (waiter.flags & (Flag.Left | Flag.Canceled)) seen.add(nodeOf(waiter));
     }
   }

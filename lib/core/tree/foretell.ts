@@ -1,15 +1,15 @@
 // A failure takes time to come up, since each level cleans up first. Work above it learns of it at once, so that an `all`
 // that is bound to fail starts nothing more.
 import { Flag } from '../state/flags.js';
-import { ensureRareState, type Group, type Handlers, type Node, type Waiter } from '../state/node.js';
+import { type Combinator, ensureRareState, type Handlers, type Node, type Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 
 /** Whether no code of the user's stands between a failure of the waiter's source and its own. */
 function failsWithSource(waiter: Waiter): boolean {
   const { flags, work } = nodeOf(waiter);
   if (waiter.flags & Flag.Left) return false;
-  if (!(flags & Flag.Group)) return !work || (!!(flags & Flag.Link) && !(work as Handlers).onRejected);
-  const { stopsOnError, stopsOnValue } = (work as Group).policy;
+  if (!(flags & Flag.Combinator)) return !work || (!!(flags & Flag.Link) && !(work as Handlers).onRejected);
+  const { stopsOnError, stopsOnValue } = (work as Combinator).policy;
   return stopsOnError && !stopsOnValue;
 }
 

@@ -5,7 +5,7 @@
 // The core only calls the methods of a tether that it finds, so a program that ties nothing carries none of this.
 import { isObject } from '../../base/kinds.js';
 import { Flag } from '../state/flags.js';
-import { ensureRareState, type Group, type Handlers, type Node, type Tether } from '../state/node.js';
+import { type Combinator, ensureRareState, type Handlers, type Node, type Tether } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { isNeeded } from './dependents.js';
@@ -70,11 +70,11 @@ class Hold implements Tether {
 function startHolding(node: Node, hold: Hold): Hold {
   const rareState = ensureRareState(node);
   const isKeeper = node.flags & KEEPS;
-  const group = node.flags & Flag.Group ? (node.work as Group) : undefined;
+  const combinator = node.flags & Flag.Combinator ? (node.work as Combinator) : undefined;
   rareState.tether = hold;
   (rareState.onSettled ??= []).push(() => {
     const isCanceled = node.flags & Flag.Canceled;
-    const winner = group?.decidedBy;
+    const winner = combinator?.decidedBy;
     if (isCanceled || isKeeper) rareState.tether = undefined;
     if (isCanceled && !hold.takers.size) hold.drop(hold.givers);
     else if (winner !== undefined) hold.drop([...hold.givers].filter(giver => giver !== winner?.rareState?.tether));

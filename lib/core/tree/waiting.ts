@@ -1,5 +1,5 @@
 // Who waits for whom.
-import { Flag, markHolding, markInputFailed, markInputSucceeded } from '../state/flags.js';
+import { Flag, markInputFailed, markInputSucceeded, markLive } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
@@ -25,11 +25,11 @@ export function wake(waiter: Waiter, hasFailed: boolean | number, value: unknown
   enqueue(waiter);
 }
 
-/** Counts `waiter` among the holders of `source`. */
-export function hold(waiter: Waiter, source: Node): void {
+/** Counts `waiter` among the live waiters of `source`. */
+export function countAsLive(waiter: Waiter, source: Node): void {
   waiter.source = source;
-  markHolding(waiter);
-  source.holders++;
+  markLive(waiter);
+  source.liveWaiters++;
   const { rareState } = source;
   if (rareState === null) return;
   const { onWait } = rareState;
@@ -44,7 +44,7 @@ export function hold(waiter: Waiter, source: Node): void {
 
 /** Makes `waiter` wait for `source`. It is always resumed later, even if `source` has settled. */
 export function waitFor(waiter: Waiter, source: Node): void {
-  hold(waiter, source);
+  countAsLive(waiter, source);
   const first = source.firstWaiter;
   if (source.flags & Flag.Settled) wake(waiter, source.flags & Flag.Rejected, source.value);
   else if (first !== null) {

@@ -1,7 +1,7 @@
 // Notices tasks that keep others out, and wait for those very others.
 import { Flag } from '../state/flags.js';
 import { nextTurn, remindOfTurn } from '../state/loop-turn.js';
-import { ensureRareState, type Group, type Node } from '../state/node.js';
+import { type Combinator, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, waitsForForeign, waitsOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { reportWarning } from '../state/user-code.js';
@@ -35,9 +35,9 @@ function isStuck(holder: Node, gate: Gate): boolean {
   function waitsForHeld(node: Node | null): boolean {
     if (!node || node.flags & Flag.Settled || ++visits > MOST_VISITS) return false;
     if (node.scope && gate.isHeldBack(node.scope)) return true;
-    if (node.flags & Flag.Group) {
+    if (node.flags & Flag.Combinator) {
       const edges = [...waitsOf(node)].filter(edge => !(edge.flags & Flag.Left));
-      const needsAll = (node.work as Group).policy.name.startsWith('all');
+      const needsAll = (node.work as Combinator).policy.name.startsWith('all');
       return edges.length > 0 && edges[needsAll ? 'some' : 'every'](edge => waitsForHeld(edge.source));
     }
     if (waitsForHeld(node.source)) return true;

@@ -3,7 +3,7 @@ import { writeWhenRead } from '../../base/added-frames.js';
 import { type Clock, timerClock } from '../../base/clock.js';
 import type { TimeoutError } from '../../base/errors.js';
 import { Flag } from '../state/flags.js';
-import { type Group, nameOf, type Node } from '../state/node.js';
+import { type Combinator, nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf } from '../state/relations.js';
 import { explanationOf, shortened } from './explanation.js';
 import { MOST_FRAMES, type Waypoint, waypointOf } from './where.js';
@@ -67,12 +67,12 @@ export function explainTimeout(root: Node, error: TimeoutError): void {
   explanation.isBrief = isInBurst();
   if (explanation.stoppage) return;
   const unplaced = explanation.isBrief ? undefined : new WeakMap<Node, Waypoint>();
-  const telling = waitingWork(root).filter(node => node.flags & (Flag.Locatable | Flag.Group) || nameOf(node));
+  const telling = waitingWork(root).filter(node => node.flags & (Flag.Locatable | Flag.Combinator) || nameOf(node));
   const stopped = shortened<Node | null>(telling, null).map(node => {
     if (!node) return;
     const waypoint = waypointOf(node);
-    const group = node.flags & Flag.Group && (node.work as Group);
-    if (group && group.open > 1) waypoint.inputs = `${group.policy.name} of ${group.open} pending`;
+    const combinator = node.flags & Flag.Combinator && (node.work as Combinator);
+    if (combinator && combinator.open > 1) waypoint.inputs = `${combinator.policy.name} of ${combinator.open} pending`;
     unplaced?.set(node, waypoint);
     return waypoint;
   });

@@ -52,16 +52,16 @@ export function beforeTurn(node: Node): void {
 }
 
 /** A combinator that pulls its inputs expects `count` of them, if that is known. */
-export function afterCount(group: Node, count: number | undefined): void {
-  ensureRareState(group).innerWeight = count || Infinity;
+export function afterCount(node: Node, count: number | undefined): void {
+  ensureRareState(node).innerWeight = count || Infinity;
 }
 
 /** An input of a combinator has ended without deciding the result. May call user code. */
 export function afterInput(edge: Edge): void {
-  const { group } = edge;
-  if (group.flags & Flag.Watched) reportProgress(group, measureInput(edge, 1));
+  const { node } = edge;
+  if (node.flags & Flag.Watched) reportProgress(node, measureInput(edge, 1));
   // A pool forgets the edge, so it could not be counted when somebody begins to watch.
-  else if (group.rareState?.innerWeight) measureInput(edge, 1);
+  else if (node.rareState?.innerWeight) measureInput(edge, 1);
 }
 
 /** `node` is about to be marked as canceled. */

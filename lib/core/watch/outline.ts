@@ -1,12 +1,12 @@
 // A tree as users see it: what stands under what, and the words for each node. It has no state.
 import { Flag } from '../state/flags.js';
-import { type Group, nameOf, type Node } from '../state/node.js';
+import { type Combinator, nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf, waitsOf } from '../state/relations.js';
 import type { TreeNode } from './inspect.js';
 
 /** What a node is. */
 export function kindOf({ flags, work, rareState }: Node): TreeNode['kind'] {
-  if (flags & Flag.Group && work) return (work as Group).policy.name as TreeNode['kind'];
+  if (flags & Flag.Combinator && work) return (work as Combinator).policy.name as TreeNode['kind'];
   return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rareState?.delay ? 'delay' : 'promise';
 }
 
@@ -29,8 +29,8 @@ export function describeWait(node: Node): string | null {
   if (flags & Flag.Settled || (flags & (Flag.Running | Flag.Ended)) === Flag.Running) return null;
   if (flags & Flag.Ended) return flags & Flag.Decided ? 'cleanup' : 'its children';
   if (flags & Flag.Bridged) return 'a foreign promise';
-  const held = node.rareState?.grace?.held;
-  if (held && [...waitsOf(node)].some(waiter => held.has(waiter))) return 'a foreign promise, under grace';
+  const postponed = node.rareState?.grace?.postponed;
+  if (postponed && [...waitsOf(node)].some(waiter => postponed.has(waiter))) return 'a foreign promise, under grace';
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
   if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';

@@ -13,20 +13,20 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
   checkFunction(listener, 'listener');
   checkDuration(throttle, 'throttle');
   const call = bindHandler((report: [number, unknown]) => listener(...report));
-  let heldBack: [number, unknown] | undefined;
+  let unsent: [number, unknown] | undefined;
   let endPeriod: (() => void) | undefined;
 
   function flush(): void {
-    const report = heldBack;
+    const report = unsent;
     endPeriod?.();
-    endPeriod = heldBack = undefined;
+    endPeriod = unsent = undefined;
     if (!report) return;
     if (throttle > 0 && !(node.flags & Flag.Settled)) endPeriod = setAlarm(flush, throttle);
     call(report);
   }
 
   function receive(progress: number, data?: unknown): void {
-    heldBack = [progress, data];
+    unsent = [progress, data];
     if (!endPeriod || progress === 1) flush();
   }
 

@@ -3,9 +3,9 @@
 import { Flag, markRunning, markWatched } from '../state/flags.js';
 import {
   type Callback,
+  type Combinator,
   type Edge,
   ensureRareState,
-  type Group,
   type Handlers,
   HELPER,
   type Node,
@@ -40,7 +40,7 @@ function waitingHandlers({ flags, work }: Waiter & { work?: unknown }): Handlers
 function skipFrom(start: Node): Node {
   const passed: Node[] = [];
   let link = start;
-  for (let next; !link.rareState?.onProgress && link.holders === 1 && (next = link.firstWaiter);) {
+  for (let next; !link.rareState?.onProgress && link.liveWaiters === 1 && (next = link.firstWaiter);) {
     if (waitingHandlers(next)?.weightBefore !== chainWeightOf(link)) break;
     passed.push(link);
     link = link.rareState?.skipTo ?? (next as Node);
@@ -67,12 +67,12 @@ export function progressOf(node: Node | null): number {
 
 /** The progress of a combinator, given that the input at `edge` has come this far. */
 export function measureInput(edge: Edge, progress: number): number {
-  const { group } = edge;
-  const { edges, policy } = group.work as Group;
+  const { node } = edge;
+  const { edges, policy } = node.work as Combinator;
   const isDone = edge.flags & Flag.Left;
-  if (edge.index === HELPER || group.flags & Flag.Uncancelable) return 0;
+  if (edge.index === HELPER || node.flags & Flag.Uncancelable) return 0;
   if (policy.stopsOnValue) return isDone ? 0 : progress;
-  const rareState = ensureRareState(group);
+  const rareState = ensureRareState(node);
   // A pool has given its total, in which each input counts as one.
   const isFixed = Array.isArray(edges);
   if (isFixed) rareState.innerWeight ||= edges.reduce((sum, { source }) => sum + weightOf(source), 0);
@@ -89,7 +89,7 @@ function measure(waiter: Waiter): number {
   const { flags, work, rareState } = nodeOf(waiter);
   const progress = progressOf(waiter.source);
   if (flags & Flag.Ended) return 0;
-  if (flags & Flag.Group) return measureInput(waiter as Edge, progress);
+  if (flags & Flag.Combinator) return measureInput(waiter as Edge, progress);
   if (flags & Flag.Link) {
     const { weightBefore, hasRun } = work as Handlers;
     const total = chainWeightOf(waiter as Node);

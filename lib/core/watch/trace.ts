@@ -1,7 +1,7 @@
 // Follows an error up the tree. Each node knows the way by which it came.
 import { writeWhenRead } from '../../base/added-frames.js';
 import { isObject } from '../../base/kinds.js';
-import { isQuiet } from '../../base/reasons.js';
+import { isPlainCancel } from '../../base/reasons.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { listenForSite } from '../state/one-yield.js';
@@ -11,7 +11,7 @@ import { waypointOf } from './where.js';
 
 const LONGEST_TRACE = 100;
 
-const isTraced = (error: unknown): error is object => isObject(error) && !isQuiet(error);
+const isTraced = (error: unknown): error is object => isObject(error) && !isPlainCancel(error);
 
 /** A trace that goes on from the one `before`, if there is one. */
 function traceAfter(before: Trace | undefined, isFromOutside: boolean, promise?: unknown): Trace {
@@ -25,7 +25,7 @@ export function inheritTrace(node: Node, error: unknown, source: Node | null, pr
   const own = traces.get(node);
   const below = traces.get(source!);
   // Of a combinator's inputs that fail alike, the first counts.
-  if (own && below && (own.inherited === below.way || node.flags & Flag.Group)) return;
+  if (own && below && (own.inherited === below.way || node.flags & Flag.Combinator)) return;
   traces.set(node, traceAfter(below ?? lastTrace, !below, promise));
 }
 

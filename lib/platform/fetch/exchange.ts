@@ -13,7 +13,7 @@ export interface Exchange {
   /** Keeps it open for as long as live work waits for this body reader. */
   noteReader(reader: CPromise<unknown>): void;
   /** Notes that the headers have come, and that only `body` is left. */
-  holdFor(body: object | null): void;
+  afterHeaders(body: object | null): void;
   /** Notes that there is nothing left to abort. */
   close(): void;
 }
@@ -90,7 +90,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
     abort,
     noteReader: reader => lifetime.isPending && readers.add(reader),
     close,
-    holdFor(body) {
+    afterHeaders(body) {
       hasHeaders = true;
       timer?.unref?.();
       if (body) openBodies?.register(body, close);

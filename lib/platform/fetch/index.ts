@@ -40,7 +40,7 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit | R
       exchange.signal.addEventListener('abort', onAbort);
       const response: Response = yield send(input, { ...init, signal: exchange.signal });
       exchange.signal.removeEventListener('abort', onAbort);
-      exchange.holdFor(response.body);
+      exchange.afterHeaders(response.body);
       return makeReadersCancelable(response, exchange);
     },
     { label: 'fetch' },

@@ -27,7 +27,7 @@ export interface Entry {
 /** Whether the time of a grace is running for `node`: it has given that grace, or is held back by it. */
 function isInGrace(node: Node): boolean {
   const grace = node.rareState?.grace;
-  return !!grace && (grace.owner === node || grace.held.has(node));
+  return !!grace && (grace.owner === node || grace.postponed.has(node));
 }
 
 function protectionOf({ flags, rareState, scope }: Node): string | undefined {

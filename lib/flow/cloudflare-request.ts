@@ -11,14 +11,14 @@ const BEAT_MS = 100;
 const BEATS_PER_CHECK = 5;
 
 /** The requests that have tasks, the longest silent first. */
-const requests = new Set<WorkerRequest>();
+const requests = new Set<CloudflareRequest>();
 let allBeats = 0;
 
 // The host gives a request only 10,000 timers, so tasks share a beat where they must be of one request: in one tree,
 // and in one run of microtasks, which no other request can interrupt.
-const requestsByRoot = new WeakMap<object, WorkerRequest>();
+const requestsByRoot = new WeakMap<object, CloudflareRequest>();
 const MICROTASKS_KNOWN = 100;
-let running: WorkerRequest | undefined;
+let running: CloudflareRequest | undefined;
 let microtasksLeft = 0;
 
 function countDown(): void {
@@ -27,7 +27,7 @@ function countDown(): void {
 }
 
 /** Notes that the running code can only be that of `request`. */
-export function enterRequest(request: WorkerRequest | undefined): void {
+export function enterRequest(request: CloudflareRequest | undefined): void {
   if (!request) return;
   if (!running) nextMicrotask(countDown);
   running = request;
@@ -38,7 +38,7 @@ export function enterRequest(request: WorkerRequest | undefined): void {
 const canRing = (): boolean => hasWorkerFlag('handle_cross_request_promise_resolution');
 
 /** Tasks that are known to be of one request. The host has no name for a request, so one may have several of these. */
-export class WorkerRequest {
+export class CloudflareRequest {
   #timer: ReturnType<typeof setInterval> | undefined;
   #lastBeat = 0;
   #lastCheck = 0;
@@ -109,10 +109,10 @@ export class WorkerRequest {
 }
 
 /** On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task. */
-export function requestOf(scope: TaskScope, onLost?: () => void): WorkerRequest | undefined {
+export function requestOf(scope: TaskScope, onLost?: () => void): CloudflareRequest | undefined {
   if (!isWorkerd) return;
   const root = rootOf(scope);
-  const request = requestsByRoot.get(root) ?? running ?? new WorkerRequest();
+  const request = requestsByRoot.get(root) ?? running ?? new CloudflareRequest();
   try {
     request.add(scope, onLost);
   } catch {
@@ -124,7 +124,7 @@ export function requestOf(scope: TaskScope, onLost?: () => void): WorkerRequest 
 }
 
 /** Calls `fn` at once, unless it may have to go to another request first. */
-export function inRequest(request: WorkerRequest | undefined, fn: () => void): void {
+export function inRequest(request: CloudflareRequest | undefined, fn: () => void): void {
   if (request?.mayBeElsewhere) request.post(fn);
   else fn();
 }

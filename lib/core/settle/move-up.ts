@@ -37,7 +37,7 @@ function stopLatecomers(bundle: Node): void {
 }
 
 /** Gives the children of a node that has fulfilled to its parent. `pendingFlags` are those that it had until then. */
-export function handOverChildren(node: Node, pendingFlags: number): void {
+export function moveChildrenUp(node: Node, pendingFlags: number): void {
   const heir = parentOf(node);
   const isStopping = heir && heir.flags & Flag.Stopping;
   // Here they go no further, so each can be looked at.
