@@ -1,5 +1,6 @@
 // Builds dist/. `require` and `import` share one CommonJS core, so that a program has one task tree;
 // bundlers get real ES modules through the `module` condition.
+import { readdirSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -98,31 +99,42 @@ const common = {
   dropLabels: ['BEFORE'],
 };
 
-/** Makes the other entries load the built core, not a copy of it. */
+/** Makes an entry load the shared core, and not a copy of what is in it. */
 const shareCore = path => ({
   name: 'share-core',
-  setup: build => build.onResolve({ filter: /^(\.\.\/)+index\.js$/ }, () => ({ path, external: true })),
+  setup: build =>
+    build.onResolve({ filter: /\.\/(index|base\/[\w-]+|core\/lowlevel)\.js$/ }, () => ({ path, external: true })),
 });
 
-async function buildEntry(name, source) {
-  const options = { ...common, entryPoints: [source], platform: 'neutral' };
+/** Writes one module in both formats, and gives the names that it exports. */
+async function buildModule(name, input, usesCore) {
+  const plugins = path => (usesCore ? [shareCore(path)] : []);
+  const [esm, cjs] = [`dist/esm/${name}.mjs`, `dist/cjs/${name}.js`];
+  const options = { ...common, ...input, metafile: true };
   const [{ metafile }] = await Promise.all([
-    build({
-      ...options,
-      format: 'esm',
-      outfile: `dist/esm/${name}.mjs`,
-      plugins: [shareCore('./index.mjs')],
-      metafile: true,
-    }),
-    build({
-      ...options,
-      format: 'cjs',
-      outfile: `dist/cjs/${name}.js`,
-      plugins: [shareCore('./index.js')],
-      platform: 'node',
-    }),
+    build({ ...options, format: 'esm', platform: 'neutral', outfile: esm, plugins: plugins('./core.mjs') }),
+    build({ ...options, format: 'cjs', platform: 'node', outfile: cjs, plugins: plugins('./core.js') }),
   ]);
-  const { exports } = metafile.outputs[`dist/esm/${name}.mjs`];
+  return metafile.outputs[esm].exports;
+}
+
+const fromText = contents => ({ stdin: { contents, resolveDir: 'lib' } });
+
+/** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
+function buildSharedCore() {
+  const files = ['index.ts', ...readdirSync('lib/base').map(file => `base/${file}`)];
+  const lines = files.map(file => `export * from './${file}';`);
+  return buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
+}
+
+/** The main entry is the public part of the shared core. */
+async function mainInput() {
+  const { metafile } = await build({ entryPoints: [ENTRIES.index], format: 'esm', metafile: true, write: false });
+  return fromText(`export { ${Object.values(metafile.outputs)[0].exports.join(', ')} } from './index.js';`);
+}
+
+async function buildEntry(name, source) {
+  const exports = await buildModule(name, name === 'index' ? await mainInput() : { entryPoints: [source] }, true);
   const names = exports.map(each => (each === 'default' ? `${DEFAULT_EXPORTS[name]} as default` : each));
   await writeFile(`dist/${name}.mjs`, `export { ${names.join(', ')} } from './cjs/${name}.js';\n`);
   await writeFile(`dist/${name}.js`, commonEntry(name, exports));
@@ -183,19 +195,17 @@ await rm('dist', { recursive: true, force: true });
 await mkdir('dist');
 await writeFile('dist/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 await Promise.all([
+  buildSharedCore(),
   ...Object.entries(ENTRIES).map(([name, source]) => buildEntry(name, source)),
   build({
     ...common,
     // The script-tag bundle has the two entries that a page can use without a bundler.
-    stdin: {
-      contents: `export * from './index.js';
+    ...fromText(`export * from './index.js';
         export { cpFetch } from './platform/fetch/index.js';
         import { keepName } from './base/class-name.js';
         import { ChannelClosedError, QueueFullError } from './index.js';
         keepName(ChannelClosedError, 'ChannelClosedError');
-        keepName(QueueFullError, 'QueueFullError');`,
-      resolveDir: 'lib',
-    },
+        keepName(QueueFullError, 'QueueFullError');`),
     format: 'iife',
     globalName: 'cpromise',
     minify: true,

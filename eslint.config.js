@@ -40,16 +40,6 @@ const PUBLIC_SURFACE = {
 const STATELESS = {
   regex:
     except([
-      'base/abort',
-      'base/alarm',
-      'base/check',
-      'base/class-name',
-      'base/clock',
-      'base/frames',
-      'base/host',
-      'base/inspector',
-      'base/kinds',
-      'base/wrapped',
       'state/flags',
       'state/node',
       'state/observer',
@@ -61,7 +51,7 @@ const STATELESS = {
       'watch/outline',
       'watch/turn-due',
       'flow/repeatable',
-    ]) + intoFolders(['base', 'core', 'combinators', 'flow', 'streams']),
+    ]) + intoFolders(['core', 'combinators', 'flow', 'streams']),
   message: 'An entry imports the main entry, and only modules without state beside it.',
 };
 

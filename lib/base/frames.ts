@@ -86,13 +86,6 @@ export function hasAtFrames(): boolean {
   return (isAtForm ??= !!Error.prepareStackTrace || !/^.*@/.test(new Error().stack!));
 }
 
-/** Makes an error whose own frames would show nothing but a timer. */
-export function withoutFrames<E extends Error>(create: () => E): E {
-  const error = withFrameLimit(0, create);
-  error.stack = hasAtFrames() ? String(error) : '';
-  return error;
-}
-
 /** The parts of a frame of V8's form. */
 export function parseFrame(frame: string): { name: string | undefined; place: string } | undefined {
   const [, name, place, onlyPlace] = /^\s*at (?:async )?(?:(.*?) \((.*)\)|(.*))$/.exec(frame) ?? [];

@@ -1,4 +1,5 @@
-import { CanceledError, E_REASON_CANCELED, E_REASON_TIMEOUT } from './errors.js';
+import { CanceledError, E_REASON_CANCELED, E_REASON_TIMEOUT, TimeoutError } from './errors.js';
+import { hasAtFrames, withFrameLimit } from './frames.js';
 
 /** Whether `error` is a cancel or a timeout. */
 export const { isCanceledError } = CanceledError;
@@ -18,4 +19,11 @@ export function unneeded(cause?: unknown): CanceledError {
   error.code = E_REASON_CANCELED;
   if (cause !== undefined) error.cause = cause;
   return error as CanceledError;
+}
+
+/** The cancel for a limit that has run out. Its own frames would show nothing but a timer. */
+export function timeoutOf(ms: number): TimeoutError {
+  const error = withFrameLimit(0, () => new TimeoutError(undefined, { ms }));
+  error.stack = hasAtFrames() ? String(error) : '';
+  return error;
 }

@@ -3,7 +3,7 @@ import { type CanceledError, E_REASON_TIMEOUT } from '../base/errors.js';
 import { NativePromise, noop } from '../base/host.js';
 import { Flag } from '../core/state/flags.js';
 import { ensureRareState, type Node } from '../core/state/node.js';
-import { clearTimer, startTimer } from '../core/state/timer.js';
+import { startTimer } from '../core/state/timers.js';
 import { reportError } from '../core/state/user-code.js';
 import { reportLateRejection } from '../core/stop/stragglers.js';
 import { withResolvers } from '../core/surface/create.js';
@@ -17,7 +17,7 @@ function waitAWhile(closing: unknown, ms: number): Node {
   const { promise, resolve, reject } = withResolvers();
   const timer = (ensureRareState(promise).delay = startTimer(promise, ms, () => resolve()));
   NativePromise.resolve(closing)
-    .finally(() => clearTimer(timer))
+    .finally(() => timer.stop())
     .then(resolve, error => (promise.flags & Flag.Settled ? reportError(error) : reject(error)));
   return promise;
 }

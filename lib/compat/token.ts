@@ -1,10 +1,9 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
 import { abortWith } from '../base/abort.js';
-import { setAlarm } from '../base/alarm.js';
 import { check, checkFunction } from '../base/check.js';
 import { keepName } from '../base/class-name.js';
-import { LONGEST_TIMER } from '../base/clock.js';
 import { isWorkerd } from '../base/host.js';
+import { Timer } from '../base/timer.js';
 import { CanceledError, CPromise, E_REASON_TIMEOUT } from '../index.js';
 
 /** The default reason of a token. */
@@ -87,10 +86,9 @@ function createSource(
     check(typeof ms === 'number' && ms >= 0, 'ms', 'a number of milliseconds, 0 or more', ms);
     if (hasEnded) return;
     const expire = (): void => cancel(reason ?? new CancelError('Operation timed out', { code: E_REASON_TIMEOUT }));
-    // A plain timer, so that the token is signaled as soon as a fake clock has ticked.
-    const wait = (left: number): unknown =>
-      undo.push(setAlarm(left > LONGEST_TIMER ? () => wait(left - LONGEST_TIMER) : expire, left));
-    if (ms < Infinity) wait(ms);
+    // Unlike a delay, it signals the token as soon as a fake clock has ticked.
+    const timer = new Timer(ms, expire).run();
+    undo.push(() => timer.stop());
   }
 
   const source: CancelSource = { token, cancel, cancelAfter, close, [DISPOSE]: close };

@@ -1,7 +1,7 @@
 // The bookkeeping of a limiter: which jobs wait, which have a place, and when the next one gets one.
-import { setAlarm } from '../base/alarm.js';
 import { Heap } from '../base/heap.js';
 import { isWorkerd, nextMicrotask } from '../base/host.js';
+import { Timer } from '../base/timer.js';
 import type { TaskScope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 import { type CloudflareRequest, enterRequest, inRequest } from './cloudflare-request.js';
@@ -40,7 +40,7 @@ export class Places {
   /** These count against the rate. */
   #admitted = new Set<Job>();
   #lullLeft = 0;
-  #stopAlarm: (() => void) | undefined;
+  #alarm: Timer | undefined;
 
   constructor(concurrency: number, starts: RateWindow) {
     this.concurrency = concurrency;
@@ -85,15 +85,15 @@ export class Places {
   /** Gives the free places to the jobs that have waited longest. */
   readonly admitWaiting = (): void => {
     // The alarm is set anew each time, since a host may have dropped it.
-    this.#stopAlarm?.();
-    this.#stopAlarm = undefined;
+    this.#alarm?.stop();
+    this.#alarm = undefined;
     for (let job; (job = this.#waiting.first) && this.#hasPlace();) {
       const { request } = job;
       if (request?.mayBeElsewhere) return request.post(this.admitWaiting);
       const ms = this.#starts.delay(this.#admitted.size);
       if (ms) {
         // A cancel that falls due at the same moment comes first.
-        this.#stopAlarm = setAlarm(() => (enterRequest(request), nextMicrotask(this.admitWaiting)), ms);
+        this.#alarm = new Timer(ms, () => (enterRequest(request), nextMicrotask(this.admitWaiting))).run();
         return;
       }
       this.move(job, 'admitted');

@@ -30,7 +30,7 @@ describe('the order of the folders', () => {
     ['platform/node', '../../index.js', '../fetch/index.js'],
     ['platform/fetch', '../../core/tree/tether.js', '../../core/stop/cancel.js'],
     ['testing', '../core/state/observer.js', '../core/state/settings.js'],
-    ['compat', '../base/check.js', '../base/errors.js'],
+    ['compat', '../base/errors.js', '../flow/retry.js'],
   ]) {
     it(`lets ${folder} import ${allowed}, and not ${refused}`, async () => {
       expect(await complaints(folder, `import '${allowed}';`)).to.eql([]);

@@ -81,8 +81,18 @@ describe('the built package', () => {
 
   it('leaves out the checks that the specs run with', () => {
     expect(readFileSync('lib/core/state/flags.ts', 'utf8')).to.include('No such change');
-    for (const file of ['cjs/index.js', 'esm/index.mjs', 'cpromise.min.js'])
+    for (const file of ['cjs/core.js', 'esm/core.mjs', 'cpromise.min.js'])
       expect(readFileSync(`dist/${file}`, 'utf8').includes('No such change'), file).to.equal(false);
+  });
+
+  it('puts into an entry no copy of the core, or of lib/base', () => {
+    for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing']) {
+      const { sources } = JSON.parse(readFileSync(`dist/cjs/${name}.js.map`, 'utf8'));
+      expect(
+        sources.filter(source => /lib\/base\//.test(source)),
+        name,
+      ).to.eql([]);
+    }
   });
 
   it('has one core for all entries', async () => {

@@ -1,10 +1,10 @@
 // The time for which stopping work goes on waiting for what it cannot stop. A waiter leaves its promise as ever, and
 // only its wake-up is postponed, so nothing that runs afterwards can tell the difference.
+import { Timer } from '../../base/timer.js';
 import { Flag, markBelowGrace } from '../state/flags.js';
 import { ensureRareState, type Grace, type Node, type Straggler, type Waiter } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { clearTimer, createTimer, runTimer } from '../state/timer.js';
 import { reportWarning } from '../state/user-code.js';
 
 const MOST_NAMES = 10;
@@ -12,7 +12,7 @@ const MOST_NAMES = 10;
 const NO_GRACE: Grace = { owner: null, ms: 0, timer: undefined, isSpent: true, postponed: new Map() };
 
 function clearIfDone({ owner, postponed, timer }: Grace): void {
-  if (!postponed.size && owner!.flags & Flag.Settled) clearTimer(timer);
+  if (!postponed.size && owner!.flags & Flag.Settled) timer?.stop();
 }
 
 /** Gives a new node a grace of its own, in place of that of the work that it may stop with. */
@@ -50,21 +50,20 @@ function describe(stragglers: Iterable<Straggler>): string {
   );
 }
 
-function runOut(owner: Node): void {
-  const grace = owner.rareState!.grace!;
+function runOut(grace: Grace): void {
   if (!grace.postponed.size) return;
   const names = describe(grace.postponed.values());
   grace.isSpent = true;
   for (const waiter of grace.postponed.keys()) release(grace, waiter);
   reportWarning(
-    `the grace of ${JSON.stringify(nearestName(owner))} (${grace.ms} ms) has run out. ` +
+    `the grace of ${JSON.stringify(nearestName(grace.owner!))} (${grace.ms} ms) has run out. ` +
       `It leaves promises that are still pending in ${names}.`,
   );
 }
 
 // No pause holds this timer, since a cancel ends a pause.
 function runFor(grace: Grace, ms: number): void {
-  runTimer(grace.owner!, (grace.timer = createTimer(ms, runOut)));
+  grace.timer = new Timer(ms, () => runOut(grace)).run();
 }
 
 /** Starts the time, unless it has been started. */

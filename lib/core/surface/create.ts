@@ -10,7 +10,7 @@ import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';
-import { startTimer } from '../state/timer.js';
+import { startTimer } from '../state/timers.js';
 import { createNode } from '../tree/owning.js';
 import { createWithOptions } from './options.js';
 

@@ -3,7 +3,6 @@ import { Flag, markPaused, markUnpaused } from '../state/flags.js';
 import { type Callback, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { holdTimer, runTimer } from '../state/timer.js';
 import { bindHandler, callHandler } from '../state/user-code.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
@@ -38,8 +37,8 @@ export function refreshPause(start: Node): void {
       setPaused(node, isPaused);
       const { timeout, scopeTimeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
       for (const timer of [timeout, scopeTimeout, delay]) {
-        if (isPaused) holdTimer(timer);
-        else runTimer(node, timer);
+        if (isPaused) timer?.pause();
+        else timer?.run();
       }
       if (isParked) {
         node.rareState!.isParked = false;

@@ -1,6 +1,6 @@
 // What users call to give progress, and to hear of it.
-import { setAlarm } from '../../base/alarm.js';
 import { check, checkDuration, checkFunction, checkWeight, optionsOf } from '../../base/check.js';
+import { Timer } from '../../base/timer.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
@@ -14,20 +14,20 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
   checkDuration(throttle, 'throttle');
   const call = bindHandler((report: [number, unknown]) => listener(...report));
   let unsent: [number, unknown] | undefined;
-  let endPeriod: (() => void) | undefined;
+  let period: Timer | undefined;
 
   function flush(): void {
     const report = unsent;
-    endPeriod?.();
-    endPeriod = unsent = undefined;
+    period?.stop();
+    period = unsent = undefined;
     if (!report) return;
-    if (throttle > 0 && !(node.flags & Flag.Settled)) endPeriod = setAlarm(flush, throttle);
+    if (throttle > 0 && !(node.flags & Flag.Settled)) period = new Timer(throttle, flush).run();
     call(report);
   }
 
   function receive(progress: number, data?: unknown): void {
     unsent = [progress, data];
-    if (!endPeriod || progress === 1) flush();
+    if (!period || progress === 1) flush();
   }
 
   const progress = readProgress(node);

@@ -1,10 +1,10 @@
 // One request, from its start to the end of its body.
 import { abortWith } from '../../base/abort.js';
-import { LONGEST_TIMER, msSince, timerClock } from '../../base/clock.js';
-import { withoutFrames } from '../../base/frames.js';
 import { attempt, isWorkerd } from '../../base/host.js';
+import { timeoutOf } from '../../base/reasons.js';
+import { Timer } from '../../base/timer.js';
 import { tieToResult } from '../../core/tree/tether.js';
-import { CPromise, type TaskScope, TimeoutError } from '../../index.js';
+import { CPromise, type TaskScope } from '../../index.js';
 
 /** A request in flight. */
 export interface Exchange {
@@ -24,6 +24,17 @@ type Abortable = { signal?: AbortSignal | null | undefined };
 // news would come outside the body's request.
 const openBodies = isWorkerd ? undefined : attempt(() => new FinalizationRegistry<() => void>(close => close()));
 
+/** Once the headers have come it keeps no process alive, since the body may never be read. */
+class BodyLimit extends Timer {
+  hasHeaders = false;
+
+  override run(): this {
+    super.run();
+    if (this.hasHeaders) this.handle?.unref?.();
+    return this;
+  }
+}
+
 /**
  * Makes the exchange a child of the running task, whose scope is `scope`. When the request succeeds it moves up
  * the tree, and also travels on with the response, so that a later cancel still closes the socket of an unread body.
@@ -33,32 +44,11 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
   const untie = tieToResult(scope, readers, () => lifetime.cancel());
   const controller = new AbortController();
   const abort = (reason: unknown): void => abortWith(controller, reason);
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  let remaining = timeout;
-  let holdTimer: (() => void) | undefined;
-  let hasHeaders = false;
+  const limit = new BodyLimit(timeout, () => lifetime.cancel(timeoutOf(timeout)));
   let close!: () => void;
 
-  // `CPromise.delay` will not do: a body that is never read must not keep the process alive.
-  function runTimer(): void {
-    if (remaining === Infinity) return;
-    const stage = Math.min(remaining, LONGEST_TIMER);
-    const [clock, clear] = [timerClock(), clearTimeout];
-    const startedAt = clock();
-    timer = setTimeout(() => ((remaining -= stage) > 0 ? runTimer() : expire()), stage);
-    if (hasHeaders) timer.unref?.();
-    holdTimer = () => {
-      clear(timer);
-      remaining -= msSince(startedAt, clock);
-    };
-  }
-
-  function expire(): void {
-    lifetime.cancel(withoutFrames(() => new TimeoutError(undefined, { ms: timeout })));
-  }
-
   function release(): void {
-    holdTimer?.();
+    limit.stop();
     untie();
     readers.clear();
     // Until now they had to be kept: the signal of a `Request` that has been collected no longer follows its source.
@@ -71,9 +61,9 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
         release();
         resolve();
       };
-      runTimer();
-      onPause(() => holdTimer?.());
-      onResume(runTimer);
+      limit.run();
+      onPause(() => limit.pause());
+      onResume(() => limit.run());
       onCancel(reason => {
         release();
         abort(reason);
@@ -91,8 +81,8 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
     noteReader: reader => lifetime.isPending && readers.add(reader),
     close,
     afterHeaders(body) {
-      hasHeaders = true;
-      timer?.unref?.();
+      limit.hasHeaders = true;
+      limit.handle?.unref?.();
       if (body) openBodies?.register(body, close);
       else close();
     },

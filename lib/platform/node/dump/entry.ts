@@ -1,15 +1,14 @@
 // What a dump says of one node, and of several that are alike.
 import { Flag } from '../../../core/state/flags.js';
 import { nameOf, type Node } from '../../../core/state/node.js';
-import { timeUntil } from '../../../core/state/timer.js';
 import { describeWait, kindOf, stateOf } from '../../../core/watch/outline.js';
 import { programs } from './programs.js';
 
 const CLOCKS = {
-  timeout: ({ rareState }: Node) => timeUntil(rareState?.timeout),
-  'scope timeout': ({ rareState }: Node) => timeUntil(rareState?.scopeTimeout),
-  due: ({ rareState }: Node) => timeUntil(rareState?.delay),
-  'grace ends': (node: Node) => (isInGrace(node) ? timeUntil(node.rareState!.grace!.timer) : Infinity),
+  timeout: ({ rareState }: Node) => rareState?.timeout?.left ?? Infinity,
+  'scope timeout': ({ rareState }: Node) => rareState?.scopeTimeout?.left ?? Infinity,
+  due: ({ rareState }: Node) => rareState?.delay?.left ?? Infinity,
+  'grace ends': (node: Node) => (isInGrace(node) ? (node.rareState!.grace!.timer?.left ?? Infinity) : Infinity),
 };
 
 /** One node of a dump. */
