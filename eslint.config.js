@@ -45,12 +45,11 @@ const STATELESS = {
       'state/observer',
       'state/relations',
       'state/scope',
-      'state/timer',
+      'state/work',
       'tree/tether',
       'watch/marker',
       'watch/outline',
       'watch/turn-due',
-      'flow/repeatable',
     ]) + intoFolders(['core', 'combinators', 'flow', 'streams']),
   message: 'An entry imports the main entry, and only modules without state beside it.',
 };

@@ -16,11 +16,6 @@ export function checkFunction(value: unknown, name: string): asserts value is An
   check(typeof value === 'function', name, 'a function', value);
 }
 
-/** Refuses anything but a function or `undefined`. */
-export function checkOptionalFunction(value: unknown, name: string): void {
-  if (value !== undefined) checkFunction(value, name);
-}
-
 /** Refuses `NaN` and anything that is not a number. */
 export function checkDuration(value: unknown, name: string): asserts value is number {
   check(typeof value === 'number' && value === value, name, 'a number of milliseconds', value);
@@ -44,7 +39,7 @@ export function checkCount(value: unknown, name: string, least: number): void {
 }
 
 /** Refuses anything but a value of that `typeof`, or `undefined`. */
-export function checkOptional(value: unknown, name: string, type: 'string' | 'boolean'): void {
+export function checkOptional(value: unknown, name: string, type: 'string' | 'boolean' | 'function'): void {
   check(value === undefined || typeof value === type, name, `a ${type}`, value);
 }
 

@@ -72,3 +72,14 @@ export function checkWork(work: unknown, name = 'work'): void {
     work,
   );
 }
+
+/** Refuses anything but a function that can be the body of a task. A promise or a generator object runs only once. */
+export function checkBody(fn: unknown, name: string, expected = 'a function'): asserts fn is AnyFunction {
+  check(typeof fn === 'function', name, expected, fn);
+  checkWork(fn, name);
+}
+
+/** `checkBody`, for work that is run more than once. */
+export function checkRepeatable(work: unknown): void {
+  checkBody(work, 'work', 'a function, so that it can run again');
+}

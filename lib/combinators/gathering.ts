@@ -3,21 +3,11 @@ import { unneeded } from '../base/reasons.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
 import { Flag, markLeft } from '../core/state/flags.js';
-import { type Combinator, type Edge, HELPER, type Node, type Waiter } from '../core/state/node.js';
+import { type Combinator, type Edge, HELPER, type Node, type Policy, type Waiter } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/owning.js';
 import { afterInput } from '../core/watch/hooks.js';
-
-/** What makes one combinator differ from another. */
-export interface Policy {
-  name: string;
-  /** Whether the first value, or the first error, is the result. */
-  stopsOnValue: boolean;
-  stopsOnError: boolean;
-  /** What to keep of an outcome that does not stop it; by default the value or the error itself. */
-  describe?(hasFailed: boolean, value: unknown): unknown;
-}
 
 /** The state of one running combinator. */
 export class Gathering implements Combinator {
@@ -39,9 +29,11 @@ export class Gathering implements Combinator {
   }
 }
 
+const gatheringOf = (node: Node): Gathering => node.work as Gathering;
+
 /** Ends the combinator if all its edges are back. */
 export function concludeIfDone(node: Node): void {
-  const { open, policy, results, hasFailed, outcome } = node.work as Gathering;
+  const { open, policy, results, hasFailed, outcome } = gatheringOf(node);
   if (open || node.flags & Flag.Ended) return;
   if (node.flags & Flag.Canceled) endWork(node);
   else if (node.flags & Flag.Decided) (hasFailed ? failWork : endWork)(node, outcome);
@@ -87,13 +79,13 @@ export class InputEdge implements Edge {
   constructor(node: Node, index: number) {
     this.node = node;
     this.index = index;
-    (node.work as Gathering).open++;
+    gatheringOf(node).open++;
   }
 
   /** Its input has settled, or the edge has been told to leave. */
   onTurn(edge: Edge): void {
     const { node, source } = edge;
-    const gathering = node.work as Gathering;
+    const gathering = gatheringOf(node);
     gathering.open--;
     if (!(edge.flags & Flag.Left)) takeOutcome(node, gathering, edge);
     else if (node.flags & Flag.Canceled) answerFor(node, source);

@@ -1,8 +1,7 @@
 import { checkDuration } from '../base/check.js';
 import { setArrayRunner } from '../core/run/generator.js';
-import type { Node } from '../core/state/node.js';
+import type { Node, Policy } from '../core/state/node.js';
 import { from } from '../core/surface/create.js';
-import type { Policy } from './gathering.js';
 import { gather } from './inputs.js';
 import { type Outlet, pool } from './pool.js';
 import { isPulled } from './source.js';

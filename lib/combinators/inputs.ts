@@ -9,12 +9,12 @@ import { createTask, startWork } from '../core/run/start.js';
 import { converted } from '../core/run/to-cpromise.js';
 import { swapOwner } from '../core/state/current-owner.js';
 import { Flag, markCombined, markRunning, markSuspended } from '../core/state/flags.js';
-import { type Edge, Node } from '../core/state/node.js';
+import { type Edge, Node, type Policy } from '../core/state/node.js';
 import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
 import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';
-import { concludeIfDone, createCombinator, Gathering, InputEdge, type Policy } from './gathering.js';
+import { concludeIfDone, createCombinator, Gathering, InputEdge } from './gathering.js';
 
 /** Starts one input of `combinator`, and gives the node to wait for unless it is a plain value. */
 export function startInput(combinator: Node, work: unknown): Node | undefined {

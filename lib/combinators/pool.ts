@@ -1,25 +1,18 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
-import {
-  type AnyFunction,
-  checkCount,
-  checkGrace,
-  checkOptional,
-  checkOptionalFunction,
-  optionsOf,
-} from '../base/check.js';
+import { type AnyFunction, checkCount, checkGrace, checkOptional, optionsOf } from '../base/check.js';
 import { checkWork } from '../base/kinds.js';
 import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
 import { Flag } from '../core/state/flags.js';
-import { type Edge, ensureRareState, HELPER, type Node } from '../core/state/node.js';
+import { type Edge, ensureRareState, HELPER, type Node, type Policy } from '../core/state/node.js';
 import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
 import { afterCount } from '../core/watch/hooks.js';
-import { createCombinator, Gathering, InputEdge, type Policy } from './gathering.js';
+import { createCombinator, Gathering, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';
 import { type Consumer, readSource } from './read-source.js';
 import { checkSource, sizeOf, sizeOfGrowing } from './source.js';
@@ -42,7 +35,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     grace,
   } = optionsOf(options as PoolOptions & { mapper?: AnyFunction });
   checkCount(concurrency, 'concurrency', 1);
-  checkOptionalFunction(mapper, 'mapper');
+  checkOptional(mapper, 'mapper', 'function');
   checkWork(mapper, 'mapper');
   checkOptional(ignoreResults, 'ignoreResults', 'boolean');
   checkGrace(grace);

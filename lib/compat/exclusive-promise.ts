@@ -1,5 +1,4 @@
-import { checkFunction } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
+import { checkBody } from '../base/kinds.js';
 import { CPromise, exclusive, type Returned } from '../index.js';
 import { cancelable, type CancelablePromise } from './cancelable-promise.js';
 
@@ -7,8 +6,7 @@ import { cancelable, type CancelablePromise } from './cancelable-promise.js';
 export function exclusivePromise<A extends unknown[], R, This = unknown>(
   fn: (this: This, ...args: A) => R,
 ): (this: This, ...args: A) => CancelablePromise<Returned<R>> {
-  checkFunction(fn, 'fn');
-  checkWork(fn, 'fn');
+  checkBody(fn, 'fn');
   let latest: CancelablePromise<Returned<R>> | undefined;
   const start = exclusive(function (this: This, ...args: A) {
     latest?.cancel();

@@ -1,5 +1,5 @@
-import { checkFunction, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
+import { optionsOf } from '../base/check.js';
+import { checkBody } from '../base/kinds.js';
 import type { CPromise, GraceOptions, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 import type { Mapper, Source } from '../combinators/types.js';
@@ -24,7 +24,6 @@ export function forEach<T>(source: Source<T>, body: Mapper<T, Steps>, options?: 
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void> {
   const { concurrency = 1, grace } = optionsOf(options);
-  checkFunction(body, 'body');
-  checkWork(body, 'body');
+  checkBody(body, 'body');
   return combinators.all(source, { concurrency, grace, mapper: body, ignoreResults: true });
 }

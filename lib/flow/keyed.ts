@@ -1,6 +1,6 @@
 // What `exclusive` and `shared` have in common: a function whose calls are tasks, grouped by a key.
 import { type AnyFunction, checkFunction, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
+import { checkBody } from '../base/kinds.js';
 import type { CPromise, TaskScope } from '../base/types.js';
 
 /** Options of `exclusive` and `shared`. */
@@ -31,8 +31,7 @@ export function keyed(
   handle: (call: Call) => CPromise<unknown>,
 ): (...args: unknown[]) => CPromise<unknown> {
   const { key = defaultKey } = optionsOf(options);
-  checkFunction(fn, 'fn');
-  checkWork(fn, 'fn');
+  checkBody(fn, 'fn');
   checkFunction(key, 'key');
 
   return function (this: unknown, ...args) {

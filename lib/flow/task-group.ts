@@ -1,4 +1,4 @@
-import { checkDuration, checkOptionalFunction, graceOptionsOf, optionsOf } from '../base/check.js';
+import { checkDuration, checkOptional, graceOptionsOf, optionsOf } from '../base/check.js';
 import { E_REASON_DISPOSED } from '../base/errors.js';
 import { ASYNC_DISPOSE } from '../base/host.js';
 import type {
@@ -54,7 +54,7 @@ export interface TaskGroup {
 export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const { onError = reportError } = optionsOf(options);
   const graced = graceOptionsOf(options);
-  checkOptionalFunction(onError, 'onError');
+  checkOptional(onError, 'onError', 'function');
 
   const owner = createOwner(graced);
   const members = new Set<TaskScope>();

@@ -1,8 +1,8 @@
-import { checkCount, checkFunction, checkOptional, optionsOf } from '../base/check.js';
+import { checkCount, checkOptional, optionsOf } from '../base/check.js';
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { NativePromise } from '../base/host.js';
-import { checkWork } from '../base/kinds.js';
+import { checkBody } from '../base/kinds.js';
 import { Queue } from '../base/queue.js';
 import type { CPromise, Returned, Steps, TaskScope } from '../base/types.js';
 import { forEachResult } from '../combinators/index.js';
@@ -38,8 +38,7 @@ export function mapEach<T, R>(source: Source<T>, fn: Mapper<T, R>, options?: Map
 export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: MapEachOptions): Stream<unknown> {
   const { concurrency = 1, ordered = true } = optionsOf(options);
   checkSource(source);
-  checkFunction(fn, 'fn');
-  checkWork(fn, 'fn');
+  checkBody(fn, 'fn');
   checkCount(concurrency, 'concurrency', 1);
   checkOptional(ordered, 'ordered', 'boolean');
 

@@ -1,5 +1,5 @@
-import { checkCount, checkFunction, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
+import { checkCount, optionsOf } from '../base/check.js';
+import { checkBody } from '../base/kinds.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
@@ -23,8 +23,7 @@ export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => Steps, option
 export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T>;
 export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T> {
   const { capacity = 0 } = optionsOf(options);
-  checkFunction(fn, 'fn');
-  checkWork(fn, 'fn');
+  checkBody(fn, 'fn');
   checkCount(capacity, 'capacity', 0);
   const mailbox = new Mailbox<T>(capacity);
   const emit: Emit<T> = item => mailbox.send(item);

@@ -1,6 +1,5 @@
-import { check as checkThat, checkFunction, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
-import { checkRepeatable } from '../flow/repeatable.js';
+import { check as checkThat, optionsOf } from '../base/check.js';
+import { checkBody, checkRepeatable } from '../base/kinds.js';
 import { CPromise, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { type Fault, type Run, runOnce } from './run.js';
 
@@ -40,8 +39,7 @@ export function cancelAtEveryStep<T>(
 ): CPromise<number> {
   const { timeout = 2000 } = optionsOf(options);
   checkRepeatable(work);
-  checkFunction(check, 'check');
-  checkWork(check, 'check');
+  checkBody(check, 'check');
   checkThat(typeof timeout === 'number' && timeout > 0, 'timeout', 'a number of milliseconds above 0', timeout);
 
   return CPromise.from(

@@ -3,6 +3,7 @@ import { Flag } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { runOutOfTurn } from '../state/run-queue.js';
+import { stepsOf } from '../state/work.js';
 
 const ENDING = Flag.Canceled | Flag.Decided;
 
@@ -12,7 +13,7 @@ function isOnTheWay(waiter: Waiter, node: Node, parent: Node | null): boolean {
   // The turn of a node that has settled is for its failure. Only a parent that is stopping waits for that.
   if (node.flags & Flag.Settled) return !!parent && !!(parent.flags & Flag.Stopping);
   // A task that has yielded again has got what it waited for.
-  return (node.flags & (Flag.Task | Flag.Ended)) !== Flag.Task || !node.work;
+  return !!(node.flags & Flag.Ended) || stepsOf(node) === null;
 }
 
 /** Adds all that may have a turn due in the work that must end before `start` settles, such as the losers of a race. */

@@ -1,7 +1,8 @@
 // Finds the other inputs of the races that a read is in, so that of several that are ready the first listed can win.
 import { Flag } from '../state/flags.js';
-import type { Combinator, Edge, Node, Waiter } from '../state/node.js';
+import type { Edge, Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
+import { combinatorOf } from '../state/work.js';
 
 /** How many links and tasks may stand between a race and its input. Each read pays for this search. */
 const FARTHEST = 8;
@@ -12,7 +13,7 @@ export function racesOf(read: Node): Edge[] | undefined {
   for (let waiter = read.firstWaiter, depth = 0; waiter !== null && depth < FARTHEST; depth++) {
     const node = nodeOf(waiter);
     if (node !== waiter) {
-      if (!(node.work as Combinator).policy.stopsOnValue) break;
+      if (!combinatorOf(node)!.policy.stopsOnValue) break;
       (found ??= []).push(waiter as Edge);
     }
     waiter = node.firstWaiter;
@@ -20,7 +21,7 @@ export function racesOf(read: Node): Edge[] | undefined {
   return found;
 }
 
-const inputsBeside = (edge: Edge): Edge[] => (edge.node.work as Combinator).edges as Edge[];
+const inputsBeside = (edge: Edge): Edge[] => combinatorOf(edge.node)!.edges as Edge[];
 
 /** Whether an input before `edge` is a promise that is not ours, which needs a microtask to say that it is ready. */
 export function hasForeignRival(edge: Edge): boolean {

@@ -1,7 +1,8 @@
 // Reads how nodes are related. The `tree` folder changes that.
 import { Flag } from './flags.js';
-import { type Combinator, type Edge, nameOf, type Node, type Waiter } from './node.js';
+import { type Edge, nameOf, type Node, type Waiter } from './node.js';
 import type { Scope } from './scope.js';
+import { combinatorOf } from './work.js';
 
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {
@@ -42,7 +43,7 @@ export function nodeOf(waiter: Waiter): Node {
 
 /** The waiters through which a pending node waits. */
 export function waitsOf(node: Node): Iterable<Waiter> {
-  return node.flags & Flag.Combinator && node.work ? (node.work as Combinator).edges : [node];
+  return combinatorOf(node)?.edges ?? [node];
 }
 
 /** A node and its owners, as far as their cancels would reach it: a shield is the last. */

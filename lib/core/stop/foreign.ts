@@ -3,6 +3,7 @@ import type { CanceledError } from '../../base/errors.js';
 import type { Node } from '../state/node.js';
 import { standIns } from '../state/stand-ins.js';
 import { callHandler } from '../state/user-code.js';
+import { foreignPromiseOf } from '../state/work.js';
 
 /** Calls a foreign thenable's `cancel`, if it has one. */
 export function cancelForeign(thenable: { cancel?: unknown }, reason: CanceledError): void {
@@ -14,7 +15,7 @@ export function cancelForeign(thenable: { cancel?: unknown }, reason: CanceledEr
 
 /** Tells a foreign thenable, once, that its last waiter has left. */
 export function abandonForeign(standIn: Node, reason: CanceledError): void {
-  const thenable = standIn.work as object | null;
+  const thenable = foreignPromiseOf(standIn);
   if (!thenable || standIn.reason) return;
   standIn.reason = reason;
   standIns.set(thenable, standIn);

@@ -4,9 +4,10 @@ import type { CanceledError } from '../../base/errors.js';
 import { NativePromise, nativeThen } from '../../base/host.js';
 import { Flag } from '../state/flags.js';
 import { isKept } from '../state/kept-errors.js';
-import { type Bridge, ensureRareState, type Node, type Straggler } from '../state/node.js';
+import { ensureRareState, type Node, type Straggler } from '../state/node.js';
 import { nearestName, nodeOf } from '../state/relations.js';
 import { reportError } from '../state/user-code.js';
+import { foreignPromiseOf } from '../state/work.js';
 
 // A callback cannot be taken off a promise, so each gets only one.
 const known = new WeakMap<object, Straggler>();
@@ -48,7 +49,7 @@ function listenTo(straggler: Straggler, promise: unknown, standIn: Node | null):
  * is none for a thenable that can be canceled, since a cancel may leave that pending for good.
  */
 export function stragglerOf(node: Node, standIn: Node | null, reason: CanceledError): Straggler | undefined {
-  const thenable = (standIn ? standIn.work : (node.value as Bridge).promise) as { cancel?: unknown };
+  const thenable = foreignPromiseOf(standIn ?? node)!;
   try {
     if (typeof thenable.cancel === 'function') return;
     // Any other thenable may start anew at each call of its `then`.

@@ -1,7 +1,7 @@
 // The ways to make a CPromise.
-import { type AnyFunction, check, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
+import { type AnyFunction, check, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
 import { noop } from '../../base/host.js';
-import { checkWork, isGeneratorFunction, isObject } from '../../base/kinds.js';
+import { checkBody, checkWork, isGeneratorFunction, isObject } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
 import { resolversOf, resolveWith } from '../run/resolution.js';
 import { callAsTask, createTask, startWork } from '../run/start.js';
@@ -41,8 +41,7 @@ export function from(work: unknown, options?: Options): Node {
 /** `CPromise.run` */
 export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { scopeArg?: boolean }): Node {
   const { args, context, scopeArg } = optionsOf(options);
-  checkFunction(fn, 'generatorFn');
-  checkWork(fn, 'generatorFn');
+  checkBody(fn, 'generatorFn');
   check(args === undefined || Array.isArray(args), 'args', 'an array', args);
   checkOptional(scopeArg, 'scopeArg', 'boolean');
   const task = createWithOptions(createTask, options);
@@ -53,8 +52,7 @@ export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { sc
 /** `CPromise.try`. As with the native one, bad input is a rejection. */
 export function tryCall(fn: unknown, ...args: unknown[]): Node {
   try {
-    checkFunction(fn, 'fn');
-    checkWork(fn, 'fn');
+    checkBody(fn, 'fn');
   } catch (error) {
     return reject(error);
   }

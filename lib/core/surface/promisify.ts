@@ -1,5 +1,5 @@
-import { type AnyFunction, check, checkFunction, checkOptional } from '../../base/check.js';
-import { checkWork, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
+import { type AnyFunction, check, checkOptional } from '../../base/check.js';
+import { checkBody, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
 import { callAsTask, createTask } from '../run/start.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
@@ -27,8 +27,7 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
   // `map` passes an index here, and a decorator's caller its context, so other values are no error.
   const options: Record<string, unknown> = Object(given);
   const { multiArgs = given === true, scopeArg } = options;
-  checkFunction(fn, 'fn');
-  checkWork(fn, 'fn');
+  checkBody(fn, 'fn');
   checkOptional(multiArgs, 'multiArgs', 'boolean');
   checkOptional(scopeArg, 'scopeArg', 'boolean');
   for (const name of REFUSED_OPTIONS) check(options[name] === undefined, name, 'left out', options[name]);

@@ -1,16 +1,16 @@
 // A failure takes time to come up, since each level cleans up first. Work above it learns of it at once, so that an `all`
 // that is bound to fail starts nothing more.
 import { Flag } from '../state/flags.js';
-import { type Combinator, ensureRareState, type Handlers, type Node, type Waiter } from '../state/node.js';
+import { ensureRareState, type Node, type Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
+import { combinatorOf, handlersOf } from '../state/work.js';
 
 /** Whether no code of the user's stands between a failure of the waiter's source and its own. */
 function failsWithSource(waiter: Waiter): boolean {
-  const { flags, work } = nodeOf(waiter);
+  const node = nodeOf(waiter);
+  const [policy, handlers] = [combinatorOf(node)?.policy, handlersOf(node)];
   if (waiter.flags & Flag.Left) return false;
-  if (!(flags & Flag.Combinator)) return !work || (!!(flags & Flag.Link) && !(work as Handlers).onRejected);
-  const { stopsOnError, stopsOnValue } = (work as Combinator).policy;
-  return stopsOnError && !stopsOnValue;
+  return policy ? policy.stopsOnError && !policy.stopsOnValue : handlers ? !handlers.onRejected : !node.work;
 }
 
 /** Notes that `start` is bound to reject, and so is all that would only pass that on. Each node is noted once. */

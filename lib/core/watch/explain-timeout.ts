@@ -3,8 +3,9 @@ import { writeWhenRead } from '../../base/added-frames.js';
 import { type Clock, timerClock } from '../../base/clock.js';
 import type { TimeoutError } from '../../base/errors.js';
 import { Flag } from '../state/flags.js';
-import { type Combinator, nameOf, type Node } from '../state/node.js';
+import { nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf } from '../state/relations.js';
+import { combinatorOf } from '../state/work.js';
 import { explanationOf, shortened } from './explanation.js';
 import { MOST_FRAMES, type Waypoint, waypointOf } from './where.js';
 
@@ -71,7 +72,7 @@ export function explainTimeout(root: Node, error: TimeoutError): void {
   const stopped = shortened<Node | null>(telling, null).map(node => {
     if (!node) return;
     const waypoint = waypointOf(node);
-    const combinator = node.flags & Flag.Combinator && (node.work as Combinator);
+    const combinator = combinatorOf(node);
     if (combinator && combinator.open > 1) waypoint.inputs = `${combinator.policy.name} of ${combinator.open} pending`;
     unplaced?.set(node, waypoint);
     return waypoint;

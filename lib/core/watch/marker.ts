@@ -3,15 +3,16 @@
 import { framesAt, SITE_FRAMES, throwInto, WHERE, type Whereabouts, withFrameLimit } from '../../base/frames.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
+import { stepsOf } from '../state/work.js';
 import { withoutClass } from './where.js';
 
 // Each frame costs about a microsecond, and most tasks delegate to no other generator.
 const FEW_FRAMES = 4;
 
 function ask(task: Node, limit: number): ReturnType<typeof framesAt> {
-  const steps = task.work as { throw(marker: unknown): Whereabouts };
+  const steps = stepsOf(task)!;
   try {
-    return framesAt(withFrameLimit(limit, () => throwInto(steps, WHERE)).site);
+    return framesAt((withFrameLimit(limit, () => throwInto(steps, WHERE)) as Whereabouts).site);
   } catch {
     return { frames: [], isWhole: true };
   }

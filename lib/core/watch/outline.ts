@@ -1,12 +1,15 @@
 // A tree as users see it: what stands under what, and the words for each node. It has no state.
 import { Flag } from '../state/flags.js';
-import { type Combinator, nameOf, type Node } from '../state/node.js';
+import { nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf, waitsOf } from '../state/relations.js';
+import { combinatorOf } from '../state/work.js';
 import type { TreeNode } from './inspect.js';
 
 /** What a node is. */
-export function kindOf({ flags, work, rareState }: Node): TreeNode['kind'] {
-  if (flags & Flag.Combinator && work) return (work as Combinator).policy.name as TreeNode['kind'];
+export function kindOf(node: Node): TreeNode['kind'] {
+  const { flags, rareState } = node;
+  const combinator = combinatorOf(node);
+  if (combinator) return combinator.policy.name;
   return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rareState?.delay ? 'delay' : 'promise';
 }
 

@@ -3,7 +3,6 @@
 import { Flag, markRunning, markWatched } from '../state/flags.js';
 import {
   type Callback,
-  type Combinator,
   type Edge,
   ensureRareState,
   type Handlers,
@@ -12,6 +11,7 @@ import {
   type Waiter,
 } from '../state/node.js';
 import { nodeOf, waitsOf } from '../state/relations.js';
+import { combinatorOf, handlersOf } from '../state/work.js';
 
 // Listeners are called only once the tree is in order again, since they may change it.
 const dueCalls: Callback[] = [];
@@ -24,16 +24,16 @@ export function weightOf(node: Node | null): number {
 
 /** The weight of a chain up to and including `node`. A link that only catches adds no work to it. */
 export function chainWeightOf(node: Node): number {
-  const handlers = node.flags & Flag.Link ? (node.work as Handlers | null) : null;
+  const handlers = handlersOf(node);
   return handlers !== null
     ? handlers.weightBefore + (node.rareState?.weight ?? (handlers.onFulfilled ? 1 : 0))
     : weightOf(node);
 }
 
 /** The handlers of a watched link that still waits for the chain above. */
-function waitingHandlers({ flags, work }: Waiter & { work?: unknown }): Handlers | undefined {
-  const isWaiting = (flags & (Flag.Link | Flag.Watched | Flag.Canceled)) === (Flag.Link | Flag.Watched);
-  return isWaiting && work && !(work as Handlers).hasRun ? (work as Handlers) : undefined;
+function waitingHandlers(waiter: Waiter): Handlers | null {
+  const handlers = handlersOf(waiter);
+  return waiter.flags & Flag.Watched && !(waiter.flags & Flag.Canceled) && !handlers?.hasRun ? handlers : null;
 }
 
 /** The first link, from `start` on, whose progress matters to more than the next link. */
@@ -68,7 +68,7 @@ export function progressOf(node: Node | null): number {
 /** The progress of a combinator, given that the input at `edge` has come this far. */
 export function measureInput(edge: Edge, progress: number): number {
   const { node } = edge;
-  const { edges, policy } = node.work as Combinator;
+  const { edges, policy } = combinatorOf(node)!;
   const isDone = edge.flags & Flag.Left;
   if (edge.index === HELPER || node.flags & Flag.Uncancelable) return 0;
   if (policy.stopsOnValue) return isDone ? 0 : progress;
@@ -91,7 +91,7 @@ function measure(waiter: Waiter): number {
   if (flags & Flag.Ended) return 0;
   if (flags & Flag.Combinator) return measureInput(waiter as Edge, progress);
   if (flags & Flag.Link) {
-    const { weightBefore, hasRun } = work as Handlers;
+    const { weightBefore, hasRun } = handlersOf(waiter)!;
     const total = chainWeightOf(waiter as Node);
     return (hasRun ? weightBefore + (total - weightBefore) * progress : weightBefore * progress) / total;
   }

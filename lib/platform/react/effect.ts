@@ -1,6 +1,6 @@
 import { type DependencyList, useEffect } from 'react';
-import { check, checkFunction } from '../../base/check.js';
-import { checkWork } from '../../base/kinds.js';
+import { check } from '../../base/check.js';
+import { checkBody } from '../../base/kinds.js';
 import { hasTurnDue } from '../../core/watch/turn-due.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { reportFailure } from './lifetime.js';
@@ -43,8 +43,7 @@ function* runEffect(work: TaskFunction): Steps<void> {
 export function useTaskEffect(work: TaskFunction, deps?: DependencyList): void;
 export function useTaskEffect(work: (this: TaskScope, scope: TaskScope) => unknown, deps?: DependencyList): void;
 export function useTaskEffect(work: unknown, deps?: DependencyList): void {
-  checkFunction(work, 'work');
-  checkWork(work);
+  checkBody(work, 'work');
   check(deps === undefined || Array.isArray(deps), 'deps', 'an array', deps);
 
   useEffect(() => {

@@ -1,6 +1,6 @@
 import { useInsertionEffect, useRef, useState } from 'react';
-import { type AnyFunction, checkDuration, checkFunction, checkOptional, optionsOf } from '../../base/check.js';
-import { checkWork } from '../../base/kinds.js';
+import { type AnyFunction, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
+import { checkBody } from '../../base/kinds.js';
 import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../../index.js';
 import { isPlainCancel, reportFailure, useLifetime } from './lifetime.js';
 
@@ -63,8 +63,7 @@ export function useTask(
   options?: UseTaskOptions,
 ): TaskState<unknown, unknown> & TaskControls<unknown[], unknown> {
   const { timeout = Infinity, throttle = 50, keepPrevious } = optionsOf(options);
-  checkFunction(fn, 'fn');
-  checkWork(fn, 'fn');
+  checkBody(fn, 'fn');
   checkDuration(timeout, 'timeout');
   checkDuration(throttle, 'throttle');
   checkOptional(keepPrevious, 'keepPrevious', 'boolean');
