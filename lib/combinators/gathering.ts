@@ -1,5 +1,6 @@
 // What all combinators share: wait for inputs, and let go of the rest once the result is known.
 import { unneeded } from '../base/reasons.js';
+import * as progress from '../core/progress/index.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
 import { Flag, markLeft } from '../core/state/flags.js';
@@ -7,7 +8,6 @@ import { type Combinator, type Edge, HELPER, type Node, type Policy, type Waiter
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/owning.js';
-import { afterInput } from '../core/watch/hooks.js';
 
 /** The state of one running combinator. */
 export class Gathering implements Combinator {
@@ -63,7 +63,7 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   }
   if (results && index !== HELPER) results[index] = policy.describe ? policy.describe(hasFailed, value) : value;
   gathering.onInputDone?.(edge);
-  afterInput(edge);
+  progress.afterInput(edge);
 }
 
 /** The edge for an input, which the caller adds to the combinator's edges and then connects. */

@@ -2,6 +2,7 @@
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
 import { type AnyFunction, checkCount, checkGrace, checkOptional, optionsOf } from '../base/check.js';
 import { checkWork } from '../base/kinds.js';
+import * as progress from '../core/progress/index.js';
 import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
@@ -11,7 +12,6 @@ import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
-import { afterCount } from '../core/watch/hooks.js';
 import { createCombinator, Gathering, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';
 import { type Consumer, readSource } from './read-source.js';
@@ -47,7 +47,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   if (grace !== undefined) setGrace(node, grace);
   let place: Node | undefined;
   let largestSize = 0;
-  afterCount(node, sizeOf(source));
+  progress.afterCount(node, sizeOf(source));
   gathering.onInputDone = edge => {
     edges.delete(edge);
     if (outlet && edge.index !== HELPER) add(HELPER, outlet.onResult(edge.value, edge.index) as Node);
@@ -66,7 +66,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     const size = sizeOfGrowing(source);
     if (size === undefined) return false;
     largestSize = Math.max(largestSize, size);
-    afterCount(node, largestSize);
+    progress.afterCount(node, largestSize);
     return index === largestSize;
   }
 

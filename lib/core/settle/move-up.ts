@@ -2,6 +2,7 @@
 // level would cost their number times the depth, so they travel in a bundle. A bundle is never empty, and
 // holds no other bundle.
 import { noop } from '../../base/host.js';
+import * as pause from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
 import { childrenOf, parentOf } from '../state/relations.js';
@@ -9,7 +10,6 @@ import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/owning.js';
-import { afterAdopt, afterMove, afterRelease } from '../watch/hooks.js';
 
 const sizeOf = (node: Node | undefined): number => (node ? (node.rareState?.bundled ?? 1) : 0);
 
@@ -54,12 +54,12 @@ export function moveChildrenUp(node: Node, pendingFlags: number): void {
 
   if (bundle) {
     move(bundle, heir);
-    afterAdopt(bundle, pendingFlags);
-    afterMove(bundle);
+    pause.afterAdopt(bundle, pendingFlags);
+    pause.afterMove(bundle);
     if (isStopping && heir.flags & Flag.Ended) {
       bundle.onTurn = stopLatecomers;
       enqueue(bundle);
     }
   }
-  arrived.forEach(afterRelease);
+  arrived.forEach(pause.afterRelease);
 }

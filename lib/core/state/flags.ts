@@ -56,7 +56,7 @@ export const enum Flag {
   /** A combinator has waited for it, so it is never an unhandled rejection. */
   Combined = 1 << 26,
 
-  // Watching. Only the `watch` folder sets these.
+  // Only the folders `pause` and `progress` set these.
   Paused = 1 << 27,
   /** Somebody wants to know its progress. */
   Watched = 1 << 28,
@@ -279,7 +279,7 @@ export function markCombined(input: Flagged): void {
   input.flags |= Flag.Combined;
 }
 
-// Watching.
+// Pause and progress.
 
 /** After: the run queue parks it, and its new timers do not run. The caller pauses those that do. */
 export function markPaused(node: Flagged): void {

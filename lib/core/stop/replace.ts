@@ -1,10 +1,10 @@
 import { CanceledError } from '../../base/errors.js';
+import * as pause from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
 import { move } from '../tree/owning.js';
-import { afterMove } from '../watch/hooks.js';
 import { cancel } from './cancel.js';
 
 function isBelow(node: Node | null, ancestor: Node): boolean {
@@ -22,7 +22,7 @@ export function replace(oldScope: object, newScope: object): void {
   if (old.flags & Flag.Uncancelable) return;
   if (old.firstChild && isBelow(successor, old)) {
     move(successor, parentOf(old));
-    afterMove(successor);
+    pause.afterMove(successor);
   }
   const rareState = ensureRareState(successor);
   rareState.outlives = new CanceledError();

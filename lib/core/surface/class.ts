@@ -5,11 +5,13 @@ import { E_REASON_DISPOSED } from '../../base/errors.js';
 import { ASYNC_DISPOSE, NativePromise } from '../../base/host.js';
 import { isCanceledError } from '../../base/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
+import { isPaused, requestPause } from '../pause/index.js';
+import { onProgress, readProgress, setWeight, weightOf } from '../progress/index.js';
 import { addCatch, addFinally, addThen } from '../run/link.js';
 import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
-import { ensureRareState, nameOf, Node } from '../state/node.js';
+import { nameOf, Node } from '../state/node.js';
 import { OBSERVER } from '../state/observer.js';
 import { OneYield } from '../state/one-yield.js';
 import { observer } from '../state/settings.js';
@@ -17,9 +19,6 @@ import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
 import { listen, toSignal } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
-import { requestPause } from '../watch/pause.js';
-import { onProgress } from '../watch/progress-members.js';
-import { readProgress, weightOf } from '../watch/progress.js';
 import { cancelAndWait } from './cancel-and-wait.js';
 import { createPending, delay, runExecutor } from './create.js';
 import { setLabel } from './label.js';
@@ -43,7 +42,7 @@ export function Constructor(executor: unknown, options?: ConstructorOptions): No
   const weight = options?.weight;
   if (weight !== undefined) checkWeight(weight, 'weight');
   const node = createWithOptions(createPending, options);
-  if (weight !== undefined) ensureRareState(node).weight = weight;
+  if (weight !== undefined) setWeight(node, weight);
   if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(node, new.target.prototype);
   runExecutor(node, executor);
   return node;
@@ -68,7 +67,7 @@ const members = {
     return !!(this.flags & Flag.Rejected);
   },
   get isPaused() {
-    return !!(this.flags & Flag.Paused);
+    return isPaused(this);
   },
 
   then(onFulfilled: unknown, onRejected: unknown) {
@@ -128,7 +127,7 @@ const members = {
   weight(weight: number | undefined) {
     if (weight === undefined) return weightOf(this);
     checkWeight(weight, 'weight');
-    ensureRareState(this).weight = weight;
+    setWeight(this, weight);
     return this;
   },
   progress(listener: ProgressListener | undefined, options: ProgressOptions | undefined) {

@@ -3,6 +3,7 @@
 import type { CanceledError } from '../../base/errors.js';
 import { type Entry, Queue } from '../../base/queue.js';
 import type { CPromise } from '../../base/types.js';
+import { isPaused } from '../pause/index.js';
 import { handOff } from '../run/hand-off.js';
 import { hasForeignRival, racesOf, waitsBefore } from '../run/rivals.js';
 import { endWork, failWork } from '../settle/end-of-work.js';
@@ -216,7 +217,7 @@ export class Reads {
   #canTake({ node: read, isInLine, taker }: Ticket): boolean {
     if (!isInLine || read.flags & Flag.Canceled) return false;
     // It is parked in that turn, and so hears when the pause ends.
-    if (read.flags & Flag.Paused) enqueue(read);
-    return !(read.flags & Flag.Paused || taker.isDoomed?.());
+    if (isPaused(read)) enqueue(read);
+    return !(isPaused(read) || taker.isDoomed?.());
   }
 }

@@ -1,10 +1,10 @@
 // Who owns whom.
+import * as pause from '../pause/index.js';
 import { owner } from '../state/current-owner.js';
 import { Flag, markBelowGrace, markJoined, markParentless } from '../state/flags.js';
 import { ensureRareState, Node, type Resume } from '../state/node.js';
 import { parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { afterAdopt } from '../watch/hooks.js';
 
 /** Makes `child`, which has no parent, the first child of `parent`, which has others. */
 export function adoptAsFirst(parent: Node, child: Node): void {
@@ -32,7 +32,7 @@ export function addToOwner(node: Node): Node {
   if (owner !== null) {
     adopt(owner, node);
     if (owner.flags & Flag.BelowGrace) markBelowGrace(node);
-    afterAdopt(node, owner.flags);
+    pause.afterAdopt(node, owner.flags);
   }
   return node;
 }

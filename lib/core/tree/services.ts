@@ -1,9 +1,9 @@
 // The producer of a stream, and a task group, belong to no task. Yet each works for one, its client, and counts as below
 // it: for commits, for the steps of a test, and in stacks and dumps. No cancel, grace, pause or limit goes that way.
+import * as commit from '../commit/index.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import type { Scope } from '../state/scope.js';
-import { raiseCommitStage } from './commit-stage.js';
 
 type Side = 'services' | 'clients';
 
@@ -27,8 +27,7 @@ export function countAsBelow(served: object, ...scopes: (object | undefined)[]):
   if (!client || service.flags & Flag.Settled || client.rareState?.services?.has(service)) return;
   relate(client, 'services', 'clients', service);
   relate(service, 'clients', 'services', client);
-  const { commitStage } = service.rareState!;
-  if (commitStage) raiseCommitStage(client, commitStage);
+  commit.afterWait(client, service);
 }
 
 /** Has stacks and dumps show the work of the scope `served` below a promise that waits for it, and no more than that. */

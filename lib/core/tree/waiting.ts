@@ -1,12 +1,13 @@
 // Who waits for whom.
+import * as commit from '../commit/index.js';
+import * as pause from '../pause/index.js';
+import * as progress from '../progress/index.js';
 import { Flag, markInputFailed, markInputSucceeded, markLive } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { afterWait } from '../watch/hooks.js';
 import { inheritTrace } from '../watch/trace.js';
 import { spreadBelowGrace } from './below-grace.js';
-import { passCommitStage } from './commit-stage.js';
 import { foretellTo } from './foretell.js';
 
 /** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */
@@ -34,7 +35,7 @@ export function countAsLive(waiter: Waiter, source: Node): void {
   if (rareState === null) return;
   const { onWait } = rareState;
   if (source.flags & Flag.Settled) rareState.tether?.passOn(source, nodeOf(waiter));
-  if (rareState.commitStage) passCommitStage(source, nodeOf(waiter));
+  commit.afterWait(nodeOf(waiter), source);
   if (rareState.willFail) foretellTo(waiter);
   if (onWait !== undefined) {
     rareState.onWait = undefined;
@@ -54,8 +55,10 @@ export function waitFor(waiter: Waiter, source: Node): void {
     first.prevWaiter = waiter;
   } else source.firstWaiter = waiter.prevWaiter = waiter;
 
-  if (nodeOf(waiter).flags & ~source.flags & Flag.BelowGrace) spreadBelowGrace(source);
-  afterWait(waiter, source);
+  const node = nodeOf(waiter);
+  if (node.flags & ~source.flags & Flag.BelowGrace) spreadBelowGrace(source);
+  pause.afterWait(node, source);
+  progress.afterWait(node, waiter);
 }
 
 /** Takes a waiter off the list of its pending source. */

@@ -1,9 +1,9 @@
 import { check } from '../../base/check.js';
 import type { CPromise } from '../../base/types.js';
+import { readProgress } from '../progress/index.js';
 import { Node } from '../state/node.js';
 import { explanations } from './explanation.js';
 import { describeWait, displayName, kindOf, outline, stateOf } from './outline.js';
-import { readProgress } from './progress.js';
 
 /** A snapshot of one node of a task tree. */
 export interface TreeNode {

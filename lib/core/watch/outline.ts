@@ -1,4 +1,5 @@
 // A tree as users see it: what stands under what, and the words for each node. It has no state.
+import { isPaused } from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf, waitsOf } from '../state/relations.js';
@@ -19,11 +20,12 @@ export function displayName(node: Node): string {
 }
 
 /** How far a node has come. */
-export function stateOf({ flags }: Node): TreeNode['state'] {
+export function stateOf(node: Node): TreeNode['state'] {
+  const { flags } = node;
   if (flags & Flag.Fulfilled) return 'fulfilled';
   if (flags & Flag.Rejected) return flags & Flag.Canceled ? 'canceled' : 'rejected';
   if (flags & Flag.Stopping) return flags & Flag.Canceled ? 'canceling' : 'failing';
-  return flags & Flag.Paused ? 'paused' : 'running';
+  return isPaused(node) ? 'paused' : 'running';
 }
 
 /** What a node waits for, in words. */

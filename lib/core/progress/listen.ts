@@ -1,11 +1,10 @@
-// What users call to give progress, and to hear of it.
-import { check, checkDuration, checkFunction, checkWeight, optionsOf } from '../../base/check.js';
+import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
 import { Timer } from '../../base/timer.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
-import { readProgress, reportProgress } from './progress.js';
+import { readProgress } from './flow.js';
 
 /** Subscribes to a node's progress. With `throttle`, the latest report of each period is passed on. */
 export function onProgress(node: Node, listener: ProgressListener, options?: ProgressOptions): void {
@@ -37,16 +36,4 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
     (rareState.onSettled ??= []).push(flush);
   }
   if (progress) receive(progress);
-}
-
-/** `scope.progress` */
-export function setProgress(node: Node, value: unknown, data: unknown): void {
-  check(typeof value === 'number' && value === value, 'value', 'a number from 0 to 1', value);
-  if (!(node.flags & (Flag.Settled | Flag.Canceled))) reportProgress(node, value, data);
-}
-
-/** `scope.innerWeight` */
-export function setInnerWeight(node: Node, total: number): void {
-  checkWeight(total, 'total');
-  Object.assign(ensureRareState(node), { innerWeight: total || Infinity, doneWeight: 0 });
 }

@@ -1,15 +1,16 @@
 // Tells the work around a commit how far that has come, so that a cancel of it can say `committed`.
 import { Flag } from '../state/flags.js';
-import { CommitStage, ensureRareState, type Node } from '../state/node.js';
+import { ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf } from '../state/relations.js';
+import { CommitStage } from './state.js';
 
-/** Whether a commit has fulfilled in the work of `promise`. */
-export function hasCommitted(promise: object): boolean {
-  return (promise as Node).rareState?.commitStage === CommitStage.Fulfilled;
+/** Whether a commit has fulfilled in the work of `node`. */
+export function hasCommitted(node: Node): boolean {
+  return node.rareState?.commitStage === CommitStage.Fulfilled;
 }
 
-/** Makes the cancel of `node` say so, if a commit has fulfilled in its work. */
-export function stampCancel(node: Node): void {
+/** `node` may have been canceled. If a commit has fulfilled in its work, the cancel is made to say so. */
+export function afterCancel(node: Node): void {
   // A user's own error may be frozen.
   if (node.flags & Flag.Canceled && hasCommitted(node)) Reflect.set(node.reason!, 'committed', true);
 }
@@ -21,15 +22,9 @@ export function raiseCommitStage(start: Node, stage: CommitStage): void {
     const rareState = ensureRareState(node);
     if ((rareState.commitStage ?? 0) >= stage) continue;
     rareState.commitStage = stage;
-    stampCancel(node);
+    afterCancel(node);
     if (node.parent) due.push(parentOf(node)!);
     rareState.clients?.forEach(client => due.push(client));
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) due.push(nodeOf(waiter));
   }
-}
-
-/** Passes the stage of `source` to a new waiter. A result that is kept and asked for again tells only the first. */
-export function passCommitStage(source: Node, waiter: Node): void {
-  if (!(source.flags & Flag.Settled) || source.liveWaiters === 1)
-    raiseCommitStage(waiter, source.rareState!.commitStage!);
 }

@@ -1,9 +1,8 @@
-import { checkFunction } from '../../base/check.js';
+// Which nodes a pause reaches.
 import { Flag, markPaused, markUnpaused } from '../state/flags.js';
 import { type Callback, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { bindHandler, callHandler } from '../state/user-code.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
 function shouldPause(node: Node): boolean {
@@ -50,19 +49,4 @@ export function refreshPause(start: Node): void {
     }
   }
   for (const handler of handlers) handler();
-}
-
-/** Pauses or resumes a node, and tells whether that changed anything. */
-export function requestPause(node: Node, isPaused: boolean): boolean {
-  if (!!node.rareState?.pauseRequested === isPaused || node.flags & Flag.Uncancelable) return false;
-  ensureRareState(node).pauseRequested = isPaused;
-  refreshPause(node);
-  return true;
-}
-
-/** `scope.onPause` and `scope.onResume` */
-export function onPauseEvent(node: Node, event: 'onPause' | 'onResume', handler: unknown): void {
-  checkFunction(handler, 'handler');
-  if (!(node.flags & Flag.Settled)) (ensureRareState(node)[event] ??= []).push(bindHandler(handler));
-  if (event === 'onPause' && node.flags & Flag.Paused) callHandler(handler);
 }

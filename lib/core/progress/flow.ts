@@ -1,6 +1,6 @@
 // Progress flows from a source to its waiters, but only along nodes that are `Watched`. In a chain it passes
 // over the waiting links that nobody listens to. They catch up when they are asked, or when their turn comes.
-import { Flag, markRunning, markWatched } from '../state/flags.js';
+import { Flag, markWatched } from '../state/flags.js';
 import {
   type Callback,
   type Edge,
@@ -152,12 +152,4 @@ export function readProgress(node: Node): number {
   if (!(node.flags & Flag.Watched)) watch(waitsOf(node));
   markWatched(node);
   return progressOf(node);
-}
-
-/** Counts the yield that a task with an `innerWeight` has come back from. */
-export function countYield(task: Node): void {
-  const rareState = task.rareState!;
-  // A listener may cancel it, which must not queue it for a second turn.
-  markRunning(task);
-  reportProgress(task, (rareState.doneWeight! += weightOf(task.source)) / rareState.innerWeight!);
 }

@@ -1,0 +1,9 @@
+import type { Callback } from '../state/node.js';
+
+/** What a pause keeps on a node, beside the flag `Paused`. */
+export interface PauseState {
+  /** `pause()` was called on this very node. */
+  pauseRequested?: boolean;
+  onPause?: Callback[];
+  onResume?: Callback[];
+}
