@@ -7,7 +7,7 @@ import { Flag, markLeft } from '../core/state/flags.js';
 import { type Combinator, type Edge, HELPER, type Node, type Policy, type Waiter } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
 import { stopBelow } from '../core/stop/cancel.js';
-import { createNode } from '../core/tree/owning.js';
+import { createNode } from '../core/tree/create-node.js';
 
 /** The state of one running combinator. */
 export class Gathering implements Combinator {

@@ -2,10 +2,10 @@
 import { type CanceledError, E_REASON_TIMEOUT } from '../base/errors.js';
 import { NativePromise, noop } from '../base/host.js';
 import { Flag } from '../core/state/flags.js';
+import { reportLateRejection } from '../core/state/late-errors.js';
 import { ensureRareState, type Node } from '../core/state/node.js';
 import { startTimer } from '../core/state/timers.js';
 import { reportError } from '../core/state/user-code.js';
-import { reportLateRejection } from '../core/stop/stragglers.js';
 import { withResolvers } from '../core/surface/create.js';
 import { shield } from '../core/surface/protect.js';
 import type { Reader } from './source.js';

@@ -2,6 +2,7 @@
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
 import { type AnyFunction, checkCount, checkGrace, checkOptional, optionsOf } from '../base/check.js';
 import { checkWork } from '../base/kinds.js';
+import { setGrace } from '../core/grace/index.js';
 import * as progress from '../core/progress/index.js';
 import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
@@ -10,7 +11,6 @@ import { Flag } from '../core/state/flags.js';
 import { type Edge, ensureRareState, HELPER, type Node, type Policy } from '../core/state/node.js';
 import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
-import { setGrace } from '../core/stop/grace.js';
 import { createPending } from '../core/surface/create.js';
 import { createCombinator, Gathering, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';

@@ -26,7 +26,7 @@ export function* readSource(
   { lackOfRoom, isDoomed, take, afterOpen }: Consumer,
 ): Steps<void> {
   const { node } = scope as object as Scope;
-  ensureRareState(node).readsSource = true;
+  ensureRareState(node).mayStall = true;
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
   afterOpen?.(reader);
   if (reader.stop) scope.onCancel(reason => reader.stop!(reason));

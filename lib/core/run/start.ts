@@ -11,7 +11,7 @@ import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart, isNestedDeeply } from '../state/stack-headroom.js';
 import { cancelOne } from '../stop/cancel.js';
-import { createNode } from '../tree/owning.js';
+import { createNode } from '../tree/create-node.js';
 import { adoptSteps, runArray, runGenerator, runningPartOf } from './generator.js';
 import { resolveWith } from './resolution.js';
 

@@ -2,7 +2,7 @@
 import { isEcho } from '../../base/echo.js';
 import { isCanceledError } from '../../base/reasons.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
-import { noteKept } from '../state/kept-errors.js';
+import { noteKept } from '../state/late-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
 import { observer } from '../state/settings.js';
 import { reportError } from '../state/user-code.js';

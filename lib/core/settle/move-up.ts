@@ -5,11 +5,11 @@ import { noop } from '../../base/host.js';
 import * as pause from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
+import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../state/owning.js';
 import { childrenOf, parentOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
-import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../tree/owning.js';
 
 const sizeOf = (node: Node | undefined): number => (node ? (node.rareState?.bundled ?? 1) : 0);
 

@@ -1,11 +1,11 @@
 import { isPlainCancel, unneeded } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import type { Node } from '../state/node.js';
-import { parentOf } from '../state/relations.js';
+import { leaveParent } from '../state/owning.js';
+import { ownerPastSuccesses, parentOf } from '../state/relations.js';
 import { enqueue, repeatTurnAfterMicrotasks } from '../state/run-queue.js';
 import { cancel, stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
-import { leaveParent } from '../tree/owning.js';
 import { inheritTrace } from '../watch/trace.js';
 import { claimFailure, isEchoFor, recordFailure } from './failure.js';
 import { reportIfUnhandled } from './unhandled.js';
@@ -21,6 +21,7 @@ export function routeFailure(node: Node): void {
 function findKeeper(node: Node): void {
   const { flags, liveWaiters } = node;
   const parent = parentOf(node);
+  const keeper = ownerPastSuccesses(node);
   const failure = node.rareState!.failure!;
   const { error } = failure;
   leaveParent(node);
@@ -40,8 +41,6 @@ function findKeeper(node: Node): void {
     return;
   }
 
-  let keeper = parent;
-  while (keeper && (keeper.flags & (Flag.Decided | Flag.Stopping)) === Flag.Decided) keeper = keeper.parent;
   if (keeper && keeper.flags & Flag.Stopping && (failure.inCleanup || flags & Flag.Shielded)) {
     const claimed = claimFailure(keeper, node);
     if (claimed) recordFailure(keeper, claimed);

@@ -78,3 +78,9 @@ export function pendingSources(node: Node, most = Infinity): Node[] {
   }
   return sources;
 }
+
+/** The nearest owner that is not merely finishing a success. It is the one that a stop of `node` can have come from. */
+export function ownerPastSuccesses({ parent }: Node): Node | null {
+  while (parent && parent.flags & Flag.Decided && !(parent.flags & Flag.Stopping)) parent = parent.parent;
+  return parent;
+}

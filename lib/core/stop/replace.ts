@@ -2,9 +2,9 @@ import { CanceledError } from '../../base/errors.js';
 import * as pause from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
+import { move } from '../state/owning.js';
 import { parentOf } from '../state/relations.js';
 import type { Scope } from '../state/scope.js';
-import { move } from '../tree/owning.js';
 import { cancel } from './cancel.js';
 
 function isBelow(node: Node | null, ancestor: Node): boolean {

@@ -11,7 +11,7 @@ import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';
 import { startTimer } from '../state/timers.js';
-import { createNode } from '../tree/owning.js';
+import { createNode } from '../tree/create-node.js';
 import { createWithOptions } from './options.js';
 
 /** Makes a node that is settled from outside. */

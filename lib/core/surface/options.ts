@@ -1,7 +1,7 @@
 import { checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
 import type { Options } from '../../base/types.js';
+import { setGrace } from '../grace/index.js';
 import { ensureRareState, type Node } from '../state/node.js';
-import { setGrace } from '../stop/grace.js';
 import { listen, toSignal } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
 

@@ -11,8 +11,8 @@ import { Flag } from '../state/flags.js';
 import { type Edge, Node, type Resume, type Waiter } from '../state/node.js';
 import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/run-queue.js';
 import { cancelOne, stopBelow } from '../stop/cancel.js';
+import { addToOwner } from '../tree/create-node.js';
 import { isNeeded } from '../tree/dependents.js';
-import { addToOwner } from '../tree/owning.js';
 import { inheritTrace } from '../watch/trace.js';
 
 /** What makes reads. */

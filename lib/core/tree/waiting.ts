@@ -1,5 +1,6 @@
 // Who waits for whom.
 import * as commit from '../commit/index.js';
+import * as grace from '../grace/index.js';
 import * as pause from '../pause/index.js';
 import * as progress from '../progress/index.js';
 import { Flag, markInputFailed, markInputSucceeded, markLive } from '../state/flags.js';
@@ -7,7 +8,6 @@ import type { Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { inheritTrace } from '../watch/trace.js';
-import { spreadBelowGrace } from './below-grace.js';
 import { foretellTo } from './foretell.js';
 
 /** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */
@@ -56,7 +56,7 @@ export function waitFor(waiter: Waiter, source: Node): void {
   } else source.firstWaiter = waiter.prevWaiter = waiter;
 
   const node = nodeOf(waiter);
-  if (node.flags & ~source.flags & Flag.BelowGrace) spreadBelowGrace(source);
+  grace.afterWait(node, source);
   pause.afterWait(node, source);
   progress.afterWait(node, waiter);
 }

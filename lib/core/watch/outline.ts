@@ -1,8 +1,9 @@
 // A tree as users see it: what stands under what, and the words for each node. It has no state.
+import { isWaitingUnderGrace } from '../grace/index.js';
 import { isPaused } from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
-import { childrenOf, pendingSources, servicesOf, waitsOf } from '../state/relations.js';
+import { childrenOf, pendingSources, servicesOf } from '../state/relations.js';
 import { combinatorOf } from '../state/work.js';
 import type { TreeNode } from './inspect.js';
 
@@ -34,8 +35,7 @@ export function describeWait(node: Node): string | null {
   if (flags & Flag.Settled || (flags & (Flag.Running | Flag.Ended)) === Flag.Running) return null;
   if (flags & Flag.Ended) return flags & Flag.Decided ? 'cleanup' : 'its children';
   if (flags & Flag.Bridged) return 'a foreign promise';
-  const postponed = node.rareState?.grace?.postponed;
-  if (postponed && [...waitsOf(node)].some(waiter => postponed.has(waiter))) return 'a foreign promise, under grace';
+  if (isWaitingUnderGrace(node)) return 'a foreign promise, under grace';
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
   if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';

@@ -1,11 +1,11 @@
-// The time for which stopping work goes on waiting for what it cannot stop. A waiter leaves its promise as ever, and
-// only its wake-up is postponed, so nothing that runs afterwards can tell the difference.
+// Postpones the wake-up of a waiter until its straggler has settled, or the time is up.
 import { Timer } from '../../base/timer.js';
 import { Flag, markBelowGrace } from '../state/flags.js';
-import { ensureRareState, type Grace, type Node, type Straggler, type Waiter } from '../state/node.js';
+import { ensureRareState, type Node, type Waiter } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { reportWarning } from '../state/user-code.js';
+import type { Grace, Straggler } from './state.js';
 
 const MOST_NAMES = 10;
 
@@ -24,14 +24,6 @@ export function setGrace(owner: Node, ms: number): void {
   if (!ms) return;
   markBelowGrace(owner);
   (rareState.onSettled ??= []).push(() => clearIfDone(grace));
-}
-
-/** Gives a node that is canceled the grace of the `waiter` that has let go of it, or of the owner that it stops with. */
-export function inheritGrace(node: Node, waiter: Node | undefined): void {
-  let above = node.parent;
-  while (above && (above.flags & (Flag.Decided | Flag.Stopping)) === Flag.Decided) above = above.parent;
-  const grace = waiter?.rareState?.grace ?? (above?.reason === node.reason ? above.rareState?.grace : undefined);
-  if (grace) ensureRareState(node).grace ??= grace;
 }
 
 function release(grace: Grace, waiter: Waiter): void {
@@ -61,7 +53,7 @@ function runOut(grace: Grace): void {
   );
 }
 
-// No pause holds this timer, since a cancel ends a pause.
+// It need not mind a pause, since a cancel ends that.
 function runFor(grace: Grace, ms: number): void {
   grace.timer = new Timer(ms, () => runOut(grace)).run();
 }
@@ -74,7 +66,7 @@ export function startGrace(grace: Grace): void {
 /** Wakes `waiter` when `straggler` settles or the time is up. The grace is not spent. */
 export function postpone(grace: Grace, waiter: Waiter, straggler: Straggler): void {
   startGrace(grace);
-  // The time ran out on nobody, so the warning is still to be given.
+  // If the time ended while nothing was waited for, no warning was given. It ends once more, to name this straggler.
   if (grace.timer!.handle === undefined && grace.ms < Infinity) runFor(grace, 0);
   grace.postponed.set(waiter, straggler);
   straggler.waiters!.set(waiter, () => release(grace, waiter));

@@ -1,10 +1,8 @@
 // Who owns whom.
-import * as pause from '../pause/index.js';
-import { owner } from '../state/current-owner.js';
-import { Flag, markBelowGrace, markJoined, markParentless } from '../state/flags.js';
-import { ensureRareState, Node, type Resume } from '../state/node.js';
-import { parentOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { Flag, markJoined, markParentless } from './flags.js';
+import { ensureRareState, type Node } from './node.js';
+import { parentOf } from './relations.js';
+import { enqueue } from './run-queue.js';
 
 /** Makes `child`, which has no parent, the first child of `parent`, which has others. */
 export function adoptAsFirst(parent: Node, child: Node): void {
@@ -25,21 +23,6 @@ export function adopt(parent: Node, child: Node): void {
     child.prevSibling = last;
     first.prevSibling = child;
   } else parent.firstChild = child.prevSibling = child;
-}
-
-/** Puts a new node under the running owner. */
-export function addToOwner(node: Node): Node {
-  if (owner !== null) {
-    adopt(owner, node);
-    if (owner.flags & Flag.BelowGrace) markBelowGrace(node);
-    pause.afterAdopt(node, owner.flags);
-  }
-  return node;
-}
-
-/** Makes a pending node that belongs to the running owner. */
-export function createNode(flags: number, resume: Resume): Node {
-  return addToOwner(new Node(flags, resume));
 }
 
 /** Makes `parent` wait for `child` on every exit. */

@@ -1,0 +1,32 @@
+// A promise that rejects after a cancel may only repeat an error that has been dealt with: an async function that awaits
+// work of ours throws that work's error again. So the errors that find a keeper during a cancel are noted.
+import { isEcho } from '../../base/echo.js';
+import { isObject } from '../../base/kinds.js';
+import type { Node } from './node.js';
+import { reportError } from './user-code.js';
+
+// Objects are held weakly, since a program may use one reason for all its cancels.
+const kept = new WeakMap<object, [primitives: Set<unknown>, objects: WeakSet<object>]>();
+
+/** Notes that work which stops with `reason` has taken charge of `error`. */
+export function noteKept(error: unknown, reason: object | null): void {
+  if (!reason) return;
+  if (!kept.has(reason)) kept.set(reason, [new Set(), new WeakSet()]);
+  kept.get(reason)![+isObject(error)]!.add(error as object);
+}
+
+/** Whether work which stops with `reason` has taken charge of `error`. */
+function isKept(error: unknown, reason: object | null): boolean {
+  return !!kept.get(reason!)?.[+isObject(error)]!.has(error as object);
+}
+
+/** Hands to `onError` what a promise rejected with while `node` was stopping, unless that is no news. */
+export function reportLateRejection(node: Node, error: unknown): void {
+  for (let above: Node | null = node; above; above = above.parent) {
+    const { reason, rareState } = above;
+    if (isEcho(error, reason) || isKept(error, reason)) return;
+    // The failure that began the stop came before there was a reason to note it under.
+    if (error !== undefined && (error === rareState?.failure?.error || error === reason?.cause)) return;
+  }
+  reportError(error);
+}

@@ -1,0 +1,20 @@
+import * as grace from '../grace/index.js';
+import * as pause from '../pause/index.js';
+import { owner } from '../state/current-owner.js';
+import { Node, type Resume } from '../state/node.js';
+import { adopt } from '../state/owning.js';
+
+/** Puts a new node under the running owner. */
+export function addToOwner(node: Node): Node {
+  if (owner !== null) {
+    adopt(owner, node);
+    grace.afterAdopt(node, owner.flags);
+    pause.afterAdopt(node, owner.flags);
+  }
+  return node;
+}
+
+/** Makes a pending node that belongs to the running owner. */
+export function createNode(flags: number, resume: Resume): Node {
+  return addToOwner(new Node(flags, resume));
+}
