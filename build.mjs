@@ -23,7 +23,7 @@ const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
 const CORE_TYPES = './base/types.js';
 
 // Where the classes and interfaces are whose fields no program sees.
-const INTERNAL_TYPES = /lib\/(core\/(?!watch\/inspect|surface\/member)|combinators\/gathering)/;
+const INTERNAL_TYPES = /lib\/(core\/(?!surface\/inspect|surface\/member)|combinators\/gathering)/;
 
 function createProgram() {
   const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);

@@ -9,7 +9,7 @@ export {
   E_REASON_UNMOUNTED,
   TimeoutError,
 } from './base/errors.js';
-export { inspectTree, taskTrace, type TreeNode } from './core/watch/inspect.js';
+export { inspectTree, taskTrace, type TreeNode } from './core/surface/inspect.js';
 export { lazy } from './core/surface/lazy.js';
 export { currentScope } from './core/surface/scope-members.js';
 export { wait } from './core/surface/wait.js';

@@ -1,16 +1,5 @@
 // Lines of a stack, in the host's own form, so that whatever reads its stacks can read ours.
 
-/** Thrown into a generator that is suspended in a `yield*` of ours, it gives `Whereabouts`. Only tools throw it. */
-export const WHERE = Symbol.for('cpromise.where');
-
-/** The answer to `WHERE`. */
-export interface Whereabouts extends IteratorYieldResult<unknown> {
-  site: Error;
-}
-
-/** The limit on frames for a site, which has two for each generator. */
-export const SITE_FRAMES = 40;
-
 /** How much of a name a stack or a dump shows. */
 export const LONGEST_NAME = 100;
 
@@ -34,48 +23,6 @@ export function withFrameLimit<R>(limit: number, fn: () => R): R {
   } finally {
     restoreFrameLimit(usual);
   }
-}
-
-/** Throws into a generator whose frames are wanted. In a stack, the user's frames end at this call. */
-export function throwInto<R>(steps: { throw(error: unknown): R }, error: unknown): R {
-  return Reflect.get(steps, 'throw').call(steps, error);
-}
-
-/** The frames of `site` that have a line number, after that which made it. */
-function framesAround(site: Error): string[] {
-  try {
-    return site.stack!.match(/^.*:\d+\)?$/gm)!.slice(1);
-  } catch {
-    // A program may have turned stacks off, or make them in its own way.
-    return [];
-  }
-}
-
-/** The place of the call in `throwInto`. A minifier changes its name, and with a source map that depends on the next frame. */
-let ownPlace: string | undefined;
-
-function findOwnPlace(): void {
-  const site = withFrameLimit(2, () => throwInto({ throw: () => new Error() }, undefined));
-  ownPlace = framesAround(site)[0]?.split(/[ (@]/).at(-1)!.replace(/\)$/, '');
-}
-
-function indexOfOwn(frames: string[]): number {
-  return ownPlace ? frames.findIndex(frame => frame.endsWith(ownPlace!) || frame.endsWith(`${ownPlace})`)) : -1;
-}
-
-/**
- * A frame for each `yield*` that a throw has passed, innermost first. `site` was made by the `throw` of the innermost
- * iterator. They are whole unless the limit on frames has cut them short.
- */
-export function framesAt(site: Error): { frames: string[]; isWhole: boolean } {
-  const frames = framesAround(site);
-  // Source maps may have been turned on since it was last found.
-  if (indexOfOwn(frames) < 0) findOwnPlace();
-  const end = indexOfOwn(frames);
-  return {
-    frames: frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async ')),
-    isWhole: end >= 0,
-  };
 }
 
 let isAtForm: boolean | undefined;

@@ -4,7 +4,7 @@ import { NativePromise, nextMicrotask, noop } from '../base/host.js';
 import type { Node } from '../core/state/node.js';
 import { type Observer, OBSERVER } from '../core/state/observer.js';
 import type { Scope } from '../core/state/scope.js';
-import { outline } from '../core/watch/outline.js';
+import { outline } from '../core/surface/outline.js';
 import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction } from '../index.js';
 import { OvertakenErrors } from './overtaken.js';
 import { isProtected, membersOf, noteWhere } from './step.js';

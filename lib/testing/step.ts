@@ -1,10 +1,10 @@
 // Which yields are steps of a tree, and where each stands in the code.
 import { frameNamed, quoteName } from '../base/frames.js';
 import { withInspector } from '../base/inspector.js';
+import { placesOf } from '../core/explain/index.js';
 import { Flag } from '../core/state/flags.js';
 import type { Node } from '../core/state/node.js';
 import { nearestName, nodeOf, ownersUpToShield } from '../core/state/relations.js';
-import { placesOf } from '../core/watch/marker.js';
 
 /** Tells of a task whether `root` owns it, waits for it or is its client, directly or not. Detached work is no part of it. */
 export function membersOf(root: Node): (task: Node) => boolean {

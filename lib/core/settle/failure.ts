@@ -1,13 +1,13 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
 import { isEcho } from '../../base/echo.js';
 import { isCanceledError } from '../../base/reasons.js';
+import * as explain from '../explain/index.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
 import { noteKept } from '../state/late-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
 import { observer } from '../state/settings.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/foretell.js';
-import { inheritTrace } from '../watch/trace.js';
 
 let failureCount = 0;
 
@@ -46,7 +46,7 @@ export function claimFailure(node: Node, source: Node | null): Failure | undefin
   markClaimed(source);
   noteKept(failure.error, node.reason);
   if (isEchoFor(node, failure.error) || (!failure.inCleanup && isCanceledError(failure.error))) return;
-  inheritTrace(node, failure.error, source);
+  explain.afterError(node, failure.error, source);
   return source.flags & Flag.Shielded ? { ...failure, inCleanup: true } : failure;
 }
 

@@ -1,4 +1,5 @@
 import { isPlainCancel, unneeded } from '../../base/reasons.js';
+import * as explain from '../explain/index.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { leaveParent } from '../state/owning.js';
@@ -6,7 +7,6 @@ import { ownerPastSuccesses, parentOf } from '../state/relations.js';
 import { enqueue, repeatTurnAfterMicrotasks } from '../state/run-queue.js';
 import { cancel, stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
-import { inheritTrace } from '../watch/trace.js';
 import { claimFailure, isEchoFor, recordFailure } from './failure.js';
 import { reportIfUnhandled } from './unhandled.js';
 
@@ -29,7 +29,7 @@ function findKeeper(node: Node): void {
 
   if (parent && flags & Flag.Spawned && !liveWaiters && !isPlainCancel(error)) {
     if (isEchoFor(parent, error)) return;
-    inheritTrace(parent, error, node);
+    explain.afterError(parent, error, node);
     const inCleanup = failure.inCleanup || !!(flags & Flag.Shielded && parent.flags & Flag.Uncancelable);
     markClaimed(node);
     const wasStopping = parent.flags & Flag.Stopping;

@@ -8,12 +8,12 @@ import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, S
 import { isPaused, requestPause } from '../pause/index.js';
 import { onProgress, readProgress, setWeight, weightOf } from '../progress/index.js';
 import { addCatch, addFinally, addThen } from '../run/link.js';
+import { OneYield } from '../run/one-yield.js';
 import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, Node } from '../state/node.js';
 import { OBSERVER } from '../state/observer.js';
-import { OneYield } from '../state/one-yield.js';
 import { observer } from '../state/settings.js';
 import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
@@ -31,7 +31,7 @@ export function isCPromise(value: unknown): boolean {
 }
 
 /** The state of a node as a promise. */
-export function stateOf({ flags }: Node): State {
+function promiseStateOf({ flags }: Node): State {
   return flags & Flag.Fulfilled ? 'fulfilled' : flags & Flag.Rejected ? 'rejected' : 'pending';
 }
 
@@ -55,7 +55,7 @@ const members = {
   [Symbol.toStringTag]: 'CPromise',
 
   get state() {
-    return stateOf(this);
+    return promiseStateOf(this);
   },
   get isPending() {
     return !(this.flags & Flag.Settled);
@@ -143,7 +143,7 @@ const members = {
   toJSON: () => ({}),
   [Symbol.for('nodejs.util.inspect.custom')]() {
     const name = nameOf(this);
-    return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${stateOf(this)}${this.flags & Flag.Canceled ? ', canceled' : ''}> }`;
+    return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${promiseStateOf(this)}${this.flags & Flag.Canceled ? ', canceled' : ''}> }`;
   },
 } satisfies Record<Exclude<keyof CPromise<unknown>, symbol>, unknown> & Record<PropertyKey, unknown> & ThisType<Node>;
 

@@ -3,6 +3,7 @@
 import type { CanceledError } from '../../base/errors.js';
 import { type Entry, Queue } from '../../base/queue.js';
 import type { CPromise } from '../../base/types.js';
+import * as explain from '../explain/index.js';
 import { isPaused } from '../pause/index.js';
 import { handOff } from '../run/hand-off.js';
 import { hasForeignRival, racesOf, waitsBefore } from '../run/rivals.js';
@@ -13,7 +14,6 @@ import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/run-q
 import { cancelOne, stopBelow } from '../stop/cancel.js';
 import { addToOwner } from '../tree/create-node.js';
 import { isNeeded } from '../tree/dependents.js';
-import { inheritTrace } from '../watch/trace.js';
 
 /** What makes reads. */
 export interface Taker<T> {
@@ -56,7 +56,7 @@ const fulfill = (read: Node): void => endWork(read, read.value);
 const serve = (ticket: Edge): void => (ticket as Ticket).line.serve(ticket as Ticket);
 
 function fail(read: Node): void {
-  inheritTrace(read, read.value, null);
+  explain.afterError(read, read.value, null);
   failWork(read, read.value);
 }
 

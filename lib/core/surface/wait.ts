@@ -1,5 +1,5 @@
 import type { Steps, TaskFunction, Work, Yielded } from '../../base/types.js';
-import { OneYield } from '../state/one-yield.js';
+import { OneYield } from '../run/one-yield.js';
 
 /**
  * `yield* wait(work)` is `yield work` with the result typed: the `await` of a task, and a checkpoint.

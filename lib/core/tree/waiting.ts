@@ -1,5 +1,6 @@
 // Who waits for whom.
 import * as commit from '../commit/index.js';
+import * as explain from '../explain/index.js';
 import * as grace from '../grace/index.js';
 import * as pause from '../pause/index.js';
 import * as progress from '../progress/index.js';
@@ -7,7 +8,6 @@ import { Flag, markInputFailed, markInputSucceeded, markLive } from '../state/fl
 import type { Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
-import { inheritTrace } from '../watch/trace.js';
 import { foretellTo } from './foretell.js';
 
 /** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */
@@ -15,7 +15,7 @@ export function setInput(waiter: Waiter, hasFailed: boolean | number, value: unk
   if (hasFailed) {
     markInputFailed(waiter);
     if (waiter.flags & Flag.Edge) foretellTo(waiter);
-    inheritTrace(nodeOf(waiter), value, waiter.source, promise);
+    explain.afterError(nodeOf(waiter), value, waiter.source, promise);
   } else markInputSucceeded(waiter);
   waiter.value = value;
 }

@@ -1,7 +1,7 @@
 // What a dump says of one node, and of several that are alike.
 import { Flag } from '../../../core/state/flags.js';
 import { nameOf, type Node } from '../../../core/state/node.js';
-import { describeWait, kindOf, stateOf } from '../../../core/watch/outline.js';
+import { describeWait, kindOf, stateOf } from '../../../core/surface/outline.js';
 import { programs } from './programs.js';
 
 const CLOCKS = {

@@ -3,7 +3,7 @@ import { type Inspector, withInspector } from '../../../base/inspector.js';
 import { Flag } from '../../../core/state/flags.js';
 import type { Node } from '../../../core/state/node.js';
 import type { Scope } from '../../../core/state/scope.js';
-import { outline } from '../../../core/watch/outline.js';
+import { outline } from '../../../core/surface/outline.js';
 import { CPromise } from '../../../index.js';
 import { describe, type Entry } from './entry.js';
 import { drawPage } from './page.js';

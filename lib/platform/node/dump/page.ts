@@ -1,6 +1,6 @@
 // Draws folded trees, on no more than a page or two.
 import { escapeControls, LONGEST_NAME } from '../../../base/frames.js';
-import { kindOf } from '../../../core/watch/outline.js';
+import { kindOf } from '../../../core/surface/outline.js';
 import { describeClocks, type Entry } from './entry.js';
 import { groupAlike, type Row, rowsOf } from './fold.js';
 import type { Places } from './places.js';

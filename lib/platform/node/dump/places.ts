@@ -3,9 +3,9 @@ import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseFrame } from '../../../base/frames.js';
 import type { Inspector } from '../../../base/inspector.js';
+import { placesOf } from '../../../core/explain/index.js';
 import { Flag } from '../../../core/state/flags.js';
 import type { Node } from '../../../core/state/node.js';
-import { placesOf } from '../../../core/watch/marker.js';
 import { programs } from './programs.js';
 
 // To locate a task takes up to a third of a millisecond, and the program stands still meanwhile.

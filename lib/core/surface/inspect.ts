@@ -1,8 +1,8 @@
 import { check } from '../../base/check.js';
 import type { CPromise } from '../../base/types.js';
+import { namesOnWayOf } from '../explain/index.js';
 import { readProgress } from '../progress/index.js';
 import { Node } from '../state/node.js';
-import { explanations } from './explanation.js';
 import { describeWait, displayName, kindOf, outline, stateOf } from './outline.js';
 
 /** A snapshot of one node of a task tree. */
@@ -52,5 +52,5 @@ export function inspectTree(task: CPromise<unknown>): TreeNode {
  * job.catch(error => console.error(error, taskTrace(error).join(' < ')));
  */
 export function taskTrace(error: unknown): string[] {
-  return [...(explanations.get(error as object)?.lastTrace?.names ?? [])];
+  return namesOnWayOf(error);
 }

@@ -1,8 +1,8 @@
 // All that is known of how one error has gone through the tasks, and what its stack says of that.
-import type { AddedFrames } from '../../base/added-frames.js';
 import { frameNamed, quoteName } from '../../base/frames.js';
 import type { Node } from '../state/node.js';
-import { framesOf, MOST_FRAMES, waitingFrame, type Waypoint } from './where.js';
+import type { AddedFrames } from './added-frames.js';
+import { framesOf, MOST_FRAMES, waitingFrame, type Waypoint } from './waypoint.js';
 
 /** The way by which an error has come up to a node. */
 export interface Trace {
@@ -43,20 +43,19 @@ function framesOfStoppage({ ms, name, stopped }: Stoppage): string[] {
 
 /** The record of one error. It keeps no node. */
 export class Explanation implements AddedFrames {
-  stoppage: Stoppage | undefined = undefined;
+  stoppage?: Stoppage;
   /** It is one of a burst of timeouts, and takes no sites. */
-  isBrief = false;
+  isBrief?: boolean;
   /** Its trace at each node that it has come to, and at the one that has last rejected with it. */
   traces = new WeakMap<Node, Trace>();
-  lastTrace: Trace | undefined = undefined;
+  lastTrace?: Trace;
   /** The way that its stack shows. Only a node that has inherited this very list may add to it. */
-  way: Waypoint[] | undefined = undefined;
+  way?: Waypoint[];
   /** The native promise through which that way has last led. */
-  promise: unknown = undefined;
+  promise?: unknown;
   /** It has come from outside since its last waypoint: on its way through an async function, or else thrown anew. */
-  isInDoubt = false;
+  isInDoubt?: boolean;
   text = '';
-  getter: (() => string) | undefined = undefined;
 
   list(): string[] {
     const { stoppage, way = [] } = this;

@@ -1,5 +1,5 @@
 // Adds frames to the stack of an error. To format them costs far more than to take them, and most stacks are never read.
-import { hasAtFrames } from './frames.js';
+import { hasAtFrames } from '../../base/frames.js';
 
 /** The frames at the end of the stack of one error. */
 export interface AddedFrames {
@@ -8,7 +8,7 @@ export interface AddedFrames {
   /** As they were last written. */
   text: string;
   /** The getter that will write them, while the stack has one. */
-  getter: (() => string) | undefined;
+  getter?: () => string;
 }
 
 /** Has the frames written when the stack is next read, in place of those that it was given before. */

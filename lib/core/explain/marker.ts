@@ -1,10 +1,11 @@
 // Asks a suspended task where it waits, for the tools that cannot wait until an error is thrown in. The marker does no
 // harm to a generator, but code that wraps one sees it.
-import { framesAt, SITE_FRAMES, throwInto, WHERE, type Whereabouts, withFrameLimit } from '../../base/frames.js';
+import { withFrameLimit } from '../../base/frames.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { stepsOf } from '../state/work.js';
-import { withoutClass } from './where.js';
+import { framesAt, SITE_FRAMES, throwInto, WHERE, type Whereabouts } from './site.js';
+import { withoutClass } from './waypoint.js';
 
 // Each frame costs about a microsecond, and most tasks delegate to no other generator.
 const FEW_FRAMES = 4;

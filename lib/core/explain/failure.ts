@@ -1,10 +1,10 @@
 // Writes the way of a failure into its stack. An error may take many ways, and its stack shows one: that of the first
 // waiter of shared work, and the latest of an error that is thrown again.
-import { writeWhenRead } from '../../base/added-frames.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
-import { type Explanation, explanationOf, type Trace } from './explanation.js';
-import { framesOf, MOST_FRAMES, type Waypoint, waypointOf } from './where.js';
+import { writeWhenRead } from './added-frames.js';
+import { type Explanation, explanationOf, type Trace } from './state.js';
+import { framesOf, MOST_FRAMES, type Waypoint, waypointOf } from './waypoint.js';
 
 /** Whether another waiter of the same work has added to the stack first. */
 function isOutrun({ inherited, isFromOutside, promise }: Trace, shown: Explanation): boolean {

@@ -1,6 +1,6 @@
-import { writeWhenRead } from '../../lib/base/added-frames.ts';
-import { hasAtFrames } from '../../lib/base/frames.ts';
-import { expect, sinon } from '../support/index.js';
+import { writeWhenRead } from '../../../lib/core/explain/added-frames.ts';
+import { hasAtFrames } from '../../../lib/base/frames.ts';
+import { expect, sinon } from '../../support/index.js';
 
 describe('frames that are added to a stack', () => {
   const linesOf = ({ stack }) => stack.trim().split('\n');

@@ -1,6 +1,7 @@
 // What a node adds to the stack of an error.
-import { frameNamed, framesAt, hasAtFrames, quoteName } from '../../base/frames.js';
+import { frameNamed, hasAtFrames, quoteName } from '../../base/frames.js';
 import { nameOf, type Node } from '../state/node.js';
+import { framesAt } from './site.js';
 
 /** The most frames that a timeout, or the way of a failure, adds to a stack. */
 export const MOST_FRAMES = 32;

@@ -1,13 +1,13 @@
 // Has the stack of a timeout say which limit ran out, and where the tree was waiting.
-import { writeWhenRead } from '../../base/added-frames.js';
 import { type Clock, timerClock } from '../../base/clock.js';
 import type { TimeoutError } from '../../base/errors.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf } from '../state/relations.js';
 import { combinatorOf } from '../state/work.js';
-import { explanationOf, shortened } from './explanation.js';
-import { MOST_FRAMES, type Waypoint, waypointOf } from './where.js';
+import { writeWhenRead } from './added-frames.js';
+import { explanationOf, shortened } from './state.js';
+import { MOST_FRAMES, type Waypoint, waypointOf } from './waypoint.js';
 
 /** How many ways down are followed beside the first. */
 const MOST_BRANCHES = 4;
@@ -63,7 +63,7 @@ function waitingWork(root: Node): Node[] {
  * Explains `error`, with which `root` and the work below it have just been marked, unless other work has been canceled
  * with it before. It lists that work by name. A task gets its lines later, when the error is thrown into it.
  */
-export function explainTimeout(root: Node, error: TimeoutError): void {
+export function afterTimeout(root: Node, error: TimeoutError): void {
   const explanation = explanationOf(error);
   explanation.isBrief = isInBurst();
   if (explanation.stoppage) return;

@@ -1,0 +1,80 @@
+// The line at which a task waits. An error that is thrown into a generator goes straight to the iterator of its `yield*`,
+// with the user's frames on the stack. An error that is made at that moment, the site, has them.
+import { restoreFrameLimit, swapFrameLimit, withFrameLimit } from '../../base/frames.js';
+import type { Callback } from '../state/node.js';
+
+/** Thrown into a generator that is suspended in a `yield*` of ours, it gives `Whereabouts`. Only tools throw it. */
+export const WHERE = Symbol.for('cpromise.where');
+
+/** The answer to `WHERE`. */
+export interface Whereabouts extends IteratorYieldResult<unknown> {
+  site: Error;
+}
+
+/** The limit on frames for a site, which has two for each generator. */
+export const SITE_FRAMES = 40;
+
+let onSite: Callback<Error> | undefined;
+
+/** Sets who gets the site of the next throw that reaches a `yield*` of ours, before any `catch` has seen that. */
+export function listenForSite(listener: typeof onSite): void {
+  onSite = listener;
+}
+
+/** The `throw` of the iterator of a `yield*` of ours, which has yielded `work`. */
+export function throwAtYield(this: { work: unknown }, error: unknown): Whereabouts {
+  // For the marker the generators stay suspended, since it yields again.
+  if (error === WHERE) return { done: false, value: this.work, site: new Error() };
+  const listener = onSite;
+  if (listener !== undefined) {
+    onSite = undefined;
+    // `withFrameLimit` would put two more frames on top.
+    const usual = swapFrameLimit(SITE_FRAMES);
+    const site = new Error();
+    restoreFrameLimit(usual);
+    listener(site);
+  }
+  throw error;
+}
+
+/** Throws into a generator whose frames are wanted. In a stack, the user's frames end at this call. */
+export function throwInto<R>(steps: { throw(error: unknown): R }, error: unknown): R {
+  return Reflect.get(steps, 'throw').call(steps, error);
+}
+
+/** The frames of `site` that have a line number, after that which made it. */
+function framesAround(site: Error): string[] {
+  try {
+    return site.stack!.match(/^.*:\d+\)?$/gm)!.slice(1);
+  } catch {
+    // A program may have turned stacks off, or make them in its own way.
+    return [];
+  }
+}
+
+/** The place of the call in `throwInto`. A minifier changes its name, and with a source map that depends on the next frame. */
+let ownPlace: string | undefined;
+
+function findOwnPlace(): void {
+  const site = withFrameLimit(2, () => throwInto({ throw: () => new Error() }, undefined));
+  ownPlace = framesAround(site)[0]?.split(/[ (@]/).at(-1)!.replace(/\)$/, '');
+}
+
+function indexOfOwn(frames: string[]): number {
+  return ownPlace ? frames.findIndex(frame => frame.endsWith(ownPlace!) || frame.endsWith(`${ownPlace})`)) : -1;
+}
+
+/**
+ * A frame for each `yield*` that a throw has passed, innermost first. `site` was made by the `throw` of the innermost
+ * iterator. They are whole unless the limit on frames has cut them short.
+ */
+export function framesAt(site: Error): { frames: string[]; isWhole: boolean } {
+  const frames = framesAround(site);
+  // Source maps may have been turned on since it was last found.
+  if (indexOfOwn(frames) < 0) findOwnPlace();
+  const end = indexOfOwn(frames);
+  return {
+    frames: frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async ')),
+    isWhole: end >= 0,
+  };
+}
