@@ -23,7 +23,7 @@ const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
 const CORE_TYPES = './base/types.js';
 
 // Where the classes and interfaces are whose fields no program sees.
-const INTERNAL_TYPES = /lib\/(core\/(?!surface\/inspect|surface\/member)|combinators\/gathering)/;
+const INTERNAL_TYPES = /lib\/(core\/(?!surface\/inspect|door|lowlevel)|combinators\/gathering)/;
 
 function createProgram() {
   const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
@@ -122,7 +122,7 @@ const fromText = contents => ({ stdin: { contents, resolveDir: 'lib' } });
 
 /** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
 function buildSharedCore() {
-  const files = ['index.ts', ...readdirSync('lib/base').map(file => `base/${file}`)];
+  const files = ['index.ts', 'core/lowlevel.ts', ...readdirSync('lib/base').map(file => `base/${file}`)];
   const lines = files.map(file => `export * from './${file}';`);
   return buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
 }

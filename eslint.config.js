@@ -3,100 +3,77 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // From the bottom up. docs/architecture.md says what each folder holds.
-const CORE = ['state', 'watch', 'tree', 'stop', 'settle', 'run', 'surface'];
-const LAYERS = ['base', ...CORE, 'combinators', 'flow', 'streams'];
+const FEATURES = ['commit', 'explain', 'grace', 'pause', 'progress'];
+const CORE = ['tree', 'stop', 'settle', 'run', 'surface', 'door'];
+const LAYERS = ['base', 'state', FEATURES, ...CORE, 'sources', 'combinators', 'flow', 'streams'].map(each =>
+  [each].flat(),
+);
 const ENTRIES = ['compat', 'platform/fetch', 'platform/node', 'platform/react', 'testing'];
 
-const intoFolders = folders => `^\\..*/(${folders.join('|')})/`;
-const except = files => `(?!.*/(${files.join('|')})\\.js$)`;
-
-const PUBLIC_SURFACE = {
-  regex:
-    except([
-      'surface/index',
-      'combinators/index',
-      'surface/member',
-      'surface/reads',
-      'surface/spawn-defer',
-      'surface/stopping',
-      'surface/siblings',
-      'surface/use',
-      'state/relations',
-      'state/settings',
-      'state/user-code',
-      'combinators/read-source',
-      'combinators/source',
-      'combinators/types',
-      'stop/replace',
-      'tree/commit-stage',
-      'tree/services',
-      'watch/deadlock',
-      'watch/inspect',
-    ]) + intoFolders(['core', 'combinators']),
-  message: 'Helpers are written on the public surface.',
+// Only its own folder reads such a flag. The run queue and the timers, in `state`, also heed a pause.
+const OWN_FLAGS = {
+  commit: 'Committed',
+  explain: 'Locatable',
+  grace: 'BelowGrace',
+  pause: 'Paused',
+  progress: 'Watched',
 };
 
-// Each entry is bundled by itself, so it would get a second copy of any state that it imported.
-const STATELESS = {
-  regex:
-    except([
-      'state/flags',
-      'state/node',
-      'state/observer',
-      'state/relations',
-      'state/scope',
-      'state/work',
-      'tree/tether',
-      'watch/marker',
-      'watch/outline',
-      'watch/turn-due',
-    ]) + intoFolders(['core', 'combinators', 'flow', 'streams']),
-  message: 'An entry imports the main entry, and only modules without state beside it.',
-};
-
+const anyOf = folders => `(${folders.map(folder => folder.split('/').at(-1)).join('|')})`;
 const nothingFrom = folders => ({
-  regex: intoFolders(folders.map(folder => folder.split('/').at(-1))),
+  regex: `^\\..*/${anyOf(folders)}/`,
   message: 'A folder imports only from those below it.',
 });
 
-// The code that runs, stops and settles a task is to be read without pause and progress.
-const UNWATCHING = ['tree', 'stop', 'settle', 'run', 'combinators'];
-const ONLY_HOOKS = {
-  regex: except(['watch/hooks', 'watch/trace', 'watch/explain-timeout']) + intoFolders(['watch']),
-  message: 'Pause and progress are reached through watch/hooks.ts.',
+const NO_MAIN_ENTRY = {
+  regex: '^(\\.\\./)+(index|cpromise)\\.js$',
+  message: 'The main entry stands above this folder.',
+};
+const NO_DOOR = { regex: '/lowlevel\\.js$', message: 'The door is for code outside the core.' };
+const ONLY_FEATURE_INDEX = {
+  regex: `/${anyOf(FEATURES)}/(?!index\\.js$)`,
+  message: 'A feature is reached through its index.ts.',
+};
+const ONLY_DOOR = {
+  regex: '/(core/(?!lowlevel\\.js$|surface/index\\.js$)|combinators/(?!index\\.js$))',
+  message: 'Outside the core, use the public surface and core/lowlevel.ts.',
+};
+// A node has room for the state of each feature.
+const ONLY_FEATURE_TYPES = { ...nothingFrom(FEATURES), allowTypeImports: true };
+// Each entry is bundled by itself, and the build leads just these to the shared core.
+const ONLY_SHARED = {
+  regex: '/(core/(?!lowlevel\\.js$)|(sources|combinators|flow|streams)/)',
+  message: 'An entry imports the main entry, lib/base and core/lowlevel.ts.',
 };
 
-const MAIN_ENTRY = { regex: '^(\\.\\./)+(index|cpromise)\\.js$', message: 'The main entry stands above this folder.' };
+function rulesFor(files, patterns, ownFlag) {
+  const flags = Object.values(OWN_FLAGS).filter(flag => flag !== ownFlag);
+  const message = "Ask the feature's index.ts.";
+  return {
+    files: [files],
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-properties': ['error', ...flags.map(property => ({ object: 'Flag', property, message }))],
+    },
+  };
+}
 
-const restrictImports = (files, patterns) => ({
-  files: [files],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
-});
+function rulesForFolder(folder, level) {
+  const higher = [...LAYERS.slice(level).flat(), ...ENTRIES].filter(each => each !== folder);
+  if (folder === 'state') {
+    const rest = nothingFrom(higher.filter(each => !FEATURES.includes(each)));
+    return rulesFor('lib/core/state/**', [rest, ONLY_FEATURE_TYPES, NO_MAIN_ENTRY, NO_DOOR], OWN_FLAGS.pause);
+  }
+  const isCore = [...FEATURES, ...CORE].includes(folder);
+  const limits = isCore || folder === 'base' ? [NO_DOOR] : folder === 'combinators' ? [] : [ONLY_DOOR];
+  const patterns = [nothingFrom(higher), NO_MAIN_ENTRY, ONLY_FEATURE_INDEX, ...limits];
+  return rulesFor(`lib/${isCore ? 'core/' : ''}${folder}/**`, patterns, OWN_FLAGS[folder]);
+}
 
 const layering = [
-  ...LAYERS.map((layer, index) =>
-    restrictImports(`lib/${CORE.includes(layer) ? 'core/' : ''}${layer}/**`, [
-      nothingFrom([...LAYERS.slice(index + 1), ...ENTRIES]),
-      MAIN_ENTRY,
-      ...(UNWATCHING.includes(layer) ? [ONLY_HOOKS] : []),
-      ...(index > LAYERS.indexOf('combinators') ? [PUBLIC_SURFACE] : []),
-    ]),
-  ),
-  {
-    files: UNWATCHING.map(layer => `lib/**/${layer}/**`),
-    rules: {
-      'no-restricted-properties': [
-        'error',
-        ...['Paused', 'Watched'].map(property => ({
-          object: 'Flag',
-          property,
-          message: ONLY_HOOKS.message,
-        })),
-      ],
-    },
-  },
-  restrictImports('lib/*.ts', [nothingFrom(ENTRIES)]),
-  ...ENTRIES.map(entry => restrictImports(`lib/${entry}/**`, [nothingFrom(ENTRIES), STATELESS])),
+  ...LAYERS.flatMap((folders, level) => folders.map(folder => rulesForFolder(folder, level))),
+  rulesFor('lib/*.ts', [nothingFrom(ENTRIES)]),
+  ...ENTRIES.map(entry => rulesFor(`lib/${entry}/**`, [nothingFrom(ENTRIES), ONLY_SHARED])),
 ];
 
 export default tseslint.config(
@@ -105,7 +82,7 @@ export default tseslint.config(
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   { languageOptions: { globals: globals.node }, rules: { 'require-yield': 'off', eqeqeq: ['error', 'smart'] } },
   ...layering,
-  { files: ['lib/core/state/flags.ts'], rules: { 'no-unused-labels': 'off' } },
+  { files: ['lib/core/state/flags.ts'], rules: { 'no-unused-labels': 'off', 'no-restricted-properties': 'off' } },
   {
     files: ['spec/**'],
     languageOptions: { globals: { ...globals.mocha, gc: 'readonly' } },

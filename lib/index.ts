@@ -1,5 +1,5 @@
 export { CPromise, CPromise as default, type CPromiseConstructor } from './cpromise.js';
-export type { Mapper, PoolOptions, Source } from './combinators/types.js';
+export type { PoolOptions } from './combinators/types.js';
 export {
   type CancelCode,
   CanceledError,
@@ -19,6 +19,7 @@ export type {
   ConstructorOptions,
   Executor,
   GraceOptions,
+  Mapper,
   Options,
   ProgressListener,
   ProgressOptions,
@@ -28,6 +29,7 @@ export type {
   RunOptions,
   Scope,
   Settings,
+  Source,
   SpawnOptions,
   Steps,
   TaskFunction,

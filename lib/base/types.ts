@@ -416,3 +416,13 @@ export interface CoreConstructor {
   new <T>(executor: Executor<T>, options?: ConstructorOptions): CPromise<T>;
   readonly prototype: CPromise<unknown>;
 }
+
+/** Where `all`, `allSettled` and `forEach` take their items from. */
+export type Source<T> =
+  | Iterable<T>
+  | AsyncIterable<T>
+  | ReadableStream<T>
+  | ((this: TaskScope, scope: TaskScope) => Generator<T, unknown, undefined> | AsyncGenerator<T, unknown, undefined>);
+
+/** Turns an item into work. It may be a generator function. */
+export type Mapper<T, R> = (this: TaskScope, item: T, index: number) => R;

@@ -2,9 +2,9 @@ import { checkDuration } from '../base/check.js';
 import { setArrayRunner } from '../core/run/generator.js';
 import type { Node, Policy } from '../core/state/node.js';
 import { from } from '../core/surface/create.js';
+import { isPulled } from '../sources/open.js';
 import { gather } from './inputs.js';
 import { type Outlet, pool } from './pool.js';
-import { isPulled } from './source.js';
 import type { Combinators, PoolOptions } from './types.js';
 
 const ALL: Policy = { name: 'all', stopsOnValue: false, stopsOnError: true };

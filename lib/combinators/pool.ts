@@ -12,10 +12,10 @@ import { type Edge, ensureRareState, HELPER, type Node, type Policy } from '../c
 import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
+import { checkSource, sizeOf, sizeOfGrowing } from '../sources/open.js';
+import { type Consumer, readSource } from '../sources/read.js';
 import { createCombinator, Gathering, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';
-import { type Consumer, readSource } from './read-source.js';
-import { checkSource, sizeOf, sizeOfGrowing } from './source.js';
 import type { PoolOptions } from './types.js';
 
 /** What makes a stream of a pool. */

@@ -1,11 +1,14 @@
-import type { CPromise, GraceOptions, Result, Returned, Steps, TaskFunction, TaskScope, Work } from '../base/types.js';
-
-/** Where `all`, `allSettled` and `forEach` take their items from. */
-export type Source<T> =
-  | Iterable<T>
-  | AsyncIterable<T>
-  | ReadableStream<T>
-  | ((this: TaskScope, scope: TaskScope) => Generator<T, unknown, undefined> | AsyncGenerator<T, unknown, undefined>);
+import type {
+  CPromise,
+  GraceOptions,
+  Mapper,
+  Result,
+  Returned,
+  Source,
+  Steps,
+  TaskFunction,
+  Work,
+} from '../base/types.js';
 
 /** Options of `all` and `allSettled`. */
 export interface PoolOptions extends GraceOptions {
@@ -14,9 +17,6 @@ export interface PoolOptions extends GraceOptions {
   /** Keeps no results, so that memory stays flat, and fulfills with `undefined`. */
   ignoreResults?: boolean | undefined;
 }
-
-/** Turns an item into work. It may be a generator function. */
-export type Mapper<T, R> = (this: TaskScope, item: T, index: number) => R;
 
 type Inputs = readonly Work[] | readonly [];
 type Keeping = PoolOptions & { ignoreResults?: false | undefined };

@@ -1,8 +1,10 @@
 // The interface of cancelable-promise 4. All links of a chain share one cancel, which silences them.
 import { checkFunction } from '../base/check.js';
 import { keepName } from '../base/class-name.js';
+import { isPlainCancel } from '../base/reasons.js';
 import { markAsWrapper } from '../base/wrapped.js';
-import { CPromise, E_REASON_TIMEOUT } from '../index.js';
+import { reportError } from '../core/lowlevel.js';
+import { CPromise } from '../index.js';
 
 interface Chain {
   isCanceled: boolean;
@@ -21,7 +23,7 @@ function cancelChain(chain: Chain): void {
       if (typeof handler === 'function') handler();
       else handler.cancel();
     } catch (error) {
-      CPromise.configure({}).onError(error);
+      reportError(error);
     }
   }
 }
@@ -152,8 +154,7 @@ export class CancelablePromise<T = unknown> implements Promise<T> {
 
   /** Whether `link` must keep silent. A cancel that comes down from the core silences the chain too. */
   #isSilenced(link: CPromise<unknown>, error?: unknown): boolean {
-    const isPlainCancel = CPromise.isCanceledError(error) && error.code !== E_REASON_TIMEOUT;
-    if (link.isCanceled || isPlainCancel) cancelChain(this.#chain);
+    if (link.isCanceled || isPlainCancel(error)) cancelChain(this.#chain);
     return this.#chain.isCanceled;
   }
 

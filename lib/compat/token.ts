@@ -4,7 +4,8 @@ import { check, checkFunction } from '../base/check.js';
 import { keepName } from '../base/class-name.js';
 import { isWorkerd } from '../base/host.js';
 import { Timer } from '../base/timer.js';
-import { CanceledError, CPromise, E_REASON_TIMEOUT } from '../index.js';
+import { reportError } from '../core/lowlevel.js';
+import { CanceledError, E_REASON_TIMEOUT } from '../index.js';
 
 /** The default reason of a token. */
 export class CancelError extends CanceledError {
@@ -76,7 +77,7 @@ function createSource(
       try {
         subscriber();
       } catch (error) {
-        CPromise.configure({}).onError(error);
+        reportError(error);
       }
     }
     state.subscribers.clear();

@@ -3,7 +3,7 @@
 import { unfaked } from '../base/clock.js';
 import { hasWorkerFlag, isWorkerd, NativePromise, nextMicrotask, noop } from '../base/host.js';
 import type { TaskScope } from '../base/types.js';
-import { rootOf } from '../core/state/relations.js';
+import { look } from '../core/lowlevel.js';
 import type { Core } from '../core/surface/index.js';
 
 // A request shows that it lives by a beat. That timer also keeps the host from ending it as hung while it waits.
@@ -111,7 +111,7 @@ export class CloudflareRequest {
 /** On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task. */
 export function requestOf(scope: TaskScope, onLost?: () => void): CloudflareRequest | undefined {
   if (!isWorkerd) return;
-  const root = rootOf(scope);
+  const { root } = look(scope);
   const request = requestsByRoot.get(root) ?? running ?? new CloudflareRequest();
   try {
     request.add(scope, onLost);

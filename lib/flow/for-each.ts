@@ -1,8 +1,7 @@
 import { optionsOf } from '../base/check.js';
 import { checkBody } from '../base/kinds.js';
-import type { CPromise, GraceOptions, Steps } from '../base/types.js';
+import type { CPromise, GraceOptions, Mapper, Source, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import type { Mapper, Source } from '../combinators/types.js';
 
 /** Options of `forEach`. */
 export interface ForEachOptions extends GraceOptions {

@@ -1,6 +1,6 @@
 import { escapeControls } from '../base/frames.js';
 import type { CPromise } from '../base/types.js';
-import { inspectTree, type TreeNode } from '../core/surface/inspect.js';
+import { inspectTree, type TreeNode } from '../core/surface/index.js';
 
 // Deeper levels are not indented further, so that the text grows only with the number of nodes.
 const DEEPEST_INDENT = 300;

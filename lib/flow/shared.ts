@@ -1,7 +1,7 @@
 import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
-import { DeadlockWatch } from '../core/watch/deadlock.js';
 import { type CloudflareRequest, inRequest, requestOf } from './cloudflare-request.js';
+import { DeadlockWatch } from './deadlock.js';
 import { type Call, keyed, type KeyOptions } from './keyed.js';
 
 type Outcome = PromiseSettledResult<unknown>;
@@ -22,7 +22,7 @@ function watchJoiners({ scope }: Run): NonNullable<Run['joiners']> {
   const warning = 'a shared run waits for a call of its own with the same key, which waits for that run: a deadlock.';
   return {
     scopes,
-    watch: new DeadlockWatch({ holders: () => new Set([scope]), isHeldBack: each => scopes.has(each), warning }),
+    watch: new DeadlockWatch({ inside: () => new Set([scope]), isKeptOut: each => scopes.has(each), warning }),
   };
 }
 

@@ -1,6 +1,7 @@
 import { checkDuration, checkOptional, graceOptionsOf, optionsOf } from '../base/check.js';
 import { E_REASON_DISPOSED } from '../base/errors.js';
-import { ASYNC_DISPOSE } from '../base/host.js';
+import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { checkWork } from '../base/kinds.js';
 import type {
   CPromise,
   GraceOptions,
@@ -13,12 +14,9 @@ import type {
   Work,
 } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import { bindHandler, reportError } from '../core/state/user-code.js';
+import { bindHandler, countAsBelow, mark, reportError, startUnder, whenSettled, whenUsed } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { createOwner, type Membership, startMember } from '../core/surface/member.js';
-import { onUse } from '../core/surface/use.js';
-import { countAsBelow, showAsBelow } from '../core/tree/services.js';
-import { DeadlockWatch } from '../core/watch/deadlock.js';
+import { DeadlockWatch } from './deadlock.js';
 
 /** Options of `taskGroup`. The `grace` is that of each member that is given none. */
 export interface TaskGroupOptions extends GraceOptions {
@@ -43,6 +41,14 @@ export interface TaskGroup {
   [Symbol.asyncDispose](): CPromise<void>;
 }
 
+/** The owner of the members, which inherits what they leave running. It is pending until it is canceled. */
+function createOwner(graced: GraceOptions | undefined): CPromise<unknown> {
+  let owner!: CPromise<unknown>;
+  Core.detach(() => void (owner = new Core(noop, { ...graced, label: 'task group' }).atomic('detached')));
+  mark(owner, { waitsFor: 'its end' });
+  return owner;
+}
+
 /**
  * Makes an owner for work that callbacks and methods start. It belongs to no task; `use` or `await using` ties it to one.
  *
@@ -57,23 +63,27 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   checkOptional(onError, 'onError', 'function');
 
   const owner = createOwner(graced);
+  /** Once it takes no more members, the reason with which their work is canceled before it starts. */
+  let refusal: string | undefined;
   const members = new Set<TaskScope>();
   const joiners = new Map<TaskScope, Resolvers<void>>();
   const watch = new DeadlockWatch({
-    holders: () => members,
-    isHeldBack: scope => joiners.has(scope as TaskScope),
+    inside: () => members,
+    isKeptOut: scope => joiners.has(scope),
     warning: 'a member of a task group waits for that group to be empty, which is a deadlock.',
   });
 
-  function enter(member: TaskScope): () => void {
+  function enter(member: TaskScope): void {
+    mark(member, { onUnhandled });
+    if (refusal) return void member.cancel(refusal);
     members.add(member);
-    return () => {
+    whenSettled(member, () => {
       members.delete(member);
       for (const [joiner, { resolve }] of joiners) {
         if (members.size) return watch.note(joiner);
         resolve();
       }
-    };
+    });
   }
 
   function* untilEmpty(this: TaskScope): Steps<void> {
@@ -81,7 +91,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       while (members.size) {
         const empty = Core.withResolvers();
         joiners.set(this, empty);
-        showAsBelow(owner.scope, empty.promise);
+        mark(empty.promise, { services: new Set([owner]) });
         watch.note(this);
         yield empty.promise.label('its members');
       }
@@ -92,20 +102,19 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
 
   const join = (): CPromise<void> => Core.from(untilEmpty, { label: 'join' });
   const onUnhandled = bindHandler(onError);
-  const membership: Membership = { owner: owner.scope, onUnhandled, enter };
   let ownerStopped: CPromise<unknown> | undefined;
 
   function* stop(reason: string, ms: number | undefined): Steps<void> {
-    membership.refusal ??= reason;
+    refusal ??= reason;
     if (ms !== undefined) yield combinators.race([join(), Core.delay(ms)]);
     // Each gets an error of its own, which may come to say `committed`.
     for (const member of members) member.cancel(reason);
     yield join();
     // The owner has nothing more to inherit.
-    yield (ownerStopped ??= owner.promise.cancelAndWait(reason).catch(onUnhandled));
+    yield (ownerStopped ??= owner.cancelAndWait(reason).catch(onUnhandled));
   }
 
-  const tieTo = (scope: object | undefined): void => countAsBelow(owner.scope, scope);
+  const tieTo = (scope: TaskScope | undefined): void => scope && countAsBelow(scope, owner);
 
   function close(reason: string, ms?: number): CPromise<void> {
     tieTo(Core.current());
@@ -116,8 +125,11 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const dispose = (): CPromise<void> => close(E_REASON_DISPOSED);
 
   const group: Omit<TaskGroup, 'size'> = {
-    spawn: (work: unknown, own?: Options) =>
-      startMember(membership, work, graced && optionsOf(own).grace === undefined ? { ...own, ...graced } : own),
+    spawn(work: unknown, own?: Options) {
+      const options = graced && optionsOf(own).grace === undefined ? { ...own, ...graced } : own;
+      checkWork(work);
+      return startUnder(refusal ? null : owner, work, options, enter);
+    },
     join,
     drain(ms) {
       checkDuration(ms, 'ms');
@@ -129,6 +141,6 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       return dispose;
     },
   };
-  onUse.set(group, tieTo);
+  whenUsed(group, tieTo);
   return Object.defineProperty(group, 'size', { get: () => members.size, enumerable: true }) as TaskGroup;
 }

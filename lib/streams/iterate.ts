@@ -1,10 +1,9 @@
-import { readSource } from '../combinators/read-source.js';
-import { checkSource, OPEN_READER, type OwnSource } from '../combinators/source.js';
-import type { Source } from '../combinators/types.js';
+import type { Source } from '../base/types.js';
+import { deferRevocably, whenStopped } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { deferRevocably } from '../core/surface/spawn-defer.js';
-import { whenStopped } from '../core/surface/stopping.js';
 import { WakeUp } from '../flow/wake-up.js';
+import { checkSource, OPEN_READER, type OwnSource } from '../sources/open.js';
+import { readSource } from '../sources/read.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
 import { iteratorOf, MailboxReader } from './reader.js';

@@ -4,7 +4,7 @@ import { isThenable } from '../base/kinds.js';
 import { type Entry, Queue } from '../base/queue.js';
 import type { CPromise, Scope } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
-import { Reads } from '../core/surface/reads.js';
+import { Reads } from './reads.js';
 
 interface Send<T> {
   item: T;

@@ -1,6 +1,6 @@
 import { checkCount, optionsOf } from '../base/check.js';
 import { noop } from '../base/host.js';
-import { observer } from '../core/state/settings.js';
+import { observer } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';

@@ -3,9 +3,8 @@ import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { unneeded } from '../base/reasons.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
-import { bindContext } from '../core/state/user-code.js';
+import { bindContext, countAsBelow, look } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { countAsBelow } from '../core/tree/services.js';
 import { ChannelClosedError } from './closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import type { Supplier } from './reader.js';
@@ -32,6 +31,12 @@ function cancelInTurn(scope: TaskScope | undefined, reason: CanceledError): void
   }
 }
 
+/** Has a producer count as below the first of `clients` that is pending. */
+function countAsBelowFirst(producer: TaskScope, clients: (TaskScope | undefined)[]): void {
+  const client = clients.find(each => each && look(each).promise.isPending);
+  if (client) countAsBelow(client, producer);
+}
+
 /** The supplier that fills `mailbox` by a task. */
 export function producerOf<T>(
   mailbox: Mailbox<T>,
@@ -52,7 +57,7 @@ export function producerOf<T>(
 
   const start = bindContext((clients: (TaskScope | undefined)[]) => {
     Core.detach(() => {
-      const task = Core.from(own => (countAsBelow((scope = own), ...clients), fill(own)), { label });
+      const task = Core.from(own => (countAsBelowFirst((scope = own), clients), fill(own)), { label });
       ending = task
         .then(
           () => end(),
@@ -66,7 +71,7 @@ export function producerOf<T>(
     // After an `await` no task is known to be the reader. The one that made the stream most likely is.
     const clients = [opener, Core.current(), maker];
     maker = undefined;
-    if (scope) countAsBelow(scope, ...clients);
+    if (scope) countAsBelowFirst(scope, clients);
     else if (!mailbox.ending) start(clients);
     return scope;
   }

@@ -2,11 +2,11 @@
 import type { CanceledError } from '../base/errors.js';
 import { ASYNC_DISPOSE, noop } from '../base/host.js';
 import type { CPromise, TaskScope } from '../base/types.js';
-import { OPEN_READER, type OwnSource, type Reader } from '../combinators/source.js';
+import { look, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import type { Taker } from '../core/surface/reads.js';
-import { isGoingOn, stopOf } from '../core/surface/stopping.js';
+import { OPEN_READER, type OwnSource, type Reader } from '../sources/open.js';
 import type { Mailbox } from './mailbox.js';
+import type { Taker } from './reads.js';
 import type { SourceReader } from './types.js';
 
 type Step<T> = IteratorResult<T, undefined>;
@@ -25,6 +25,14 @@ export interface Supplier {
 }
 
 const end = (): IteratorReturnResult<undefined> => ({ done: true, value: undefined });
+
+const isGoingOn = (task: TaskScope | undefined): boolean => !!task && look(task).promise.isPending && !stopOf(task);
+
+/** The cancel with which the running task is stopping, or else the task that it cleans up after. */
+function stopOfCaller(): CanceledError | undefined {
+  const caller = Core.current();
+  return caller && (stopOf(caller) ?? stopOf(look(caller).cleansUpAfter ?? caller));
+}
 
 export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   name = 'next';
@@ -93,7 +101,7 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   }
 
   /** Leaves the mailbox. Gives what to wait for, if there is anything, so that a task which has read can end at once. */
-  close(reason = stopOf(Core.current())): CPromise<IteratorReturnResult<undefined>> | undefined {
+  close(reason = stopOfCaller()): CPromise<IteratorReturnResult<undefined>> | undefined {
     if (this.#state === 'ended') return;
     if (this.#state === 'open') {
       this.#state = 'left';

@@ -1,7 +1,7 @@
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { ASYNC_DISPOSE } from '../base/host.js';
-import { reportError } from '../core/state/user-code.js';
+import { reportError } from '../core/lowlevel.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import { iterableOf, MailboxReader, type Supplier } from './reader.js';
 import type { Stream } from './types.js';

@@ -1,11 +1,8 @@
 // One run of the work under test, from its start until its whole tree has stopped.
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
-import type { Node } from '../core/state/node.js';
-import { type Observer, OBSERVER } from '../core/state/observer.js';
-import type { Scope } from '../core/state/scope.js';
-import { outline } from '../core/surface/outline.js';
-import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction } from '../index.js';
+import { type Handle, look, observer, outline } from '../core/lowlevel.js';
+import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { OvertakenErrors } from './overtaken.js';
 import { isProtected, membersOf, noteWhere } from './step.js';
 
@@ -41,24 +38,22 @@ const reportsAreIn = (): Promise<void> => realDelay(0).then(() => realDelay(0));
 /** Cancels each node of a tree by itself, which a shield does not hold off. */
 async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
   for (let round = 0; round < FORCED_ROUNDS && keeper.isPending; round++) {
-    const found = new Map<Node, { children: never[] }>();
-    outline(keeper as object as Node, () => ({ children: [] }), found);
-    const owns = membersOf(keeper as object as Node);
-    for (const node of [...found.keys()].filter(owns)) (node as object as CPromise<unknown>).cancel();
+    const found = new Map<Handle, { children: never[] }>();
+    outline(keeper, () => ({ children: [] }), found);
+    const owns = membersOf(keeper);
+    for (const work of [...found.keys()].filter(owns)) work.cancel();
     await realDelay(0);
   }
 }
 
 /** A group's member is canceled only by a defer. It is kept at its step meanwhile, as a slower wait would keep it. */
-function pauseForLaterCancel(node: Node): void {
-  const task = node as object as CPromise<unknown>;
-  if (!isProtected(node) && task.pause()) realSetTimeout(() => task.resume());
+function pauseForLaterCancel(task: Handle): void {
+  if (!isProtected(task) && task.pause()) realSetTimeout(() => task.resume());
 }
 
 async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: AbortSignal): Promise<Run> {
   const run: Run = { steps: 0 };
   const fail = (text: string, cause?: unknown): void => void (run.fault ??= { text, cause });
-  const hooks = (CPromise.prototype as unknown as Record<symbol, Observer>)[OBSERVER]!;
   const overtaken = new OvertakenErrors();
   const isOvertaken = (error: unknown): boolean => !!run.where && overtaken.has(error);
   const settings = CPromise.configure({
@@ -76,12 +71,12 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   const arrivals: unknown[] = [];
   const cancel = new CanceledError(`canceled at step ${cancelAt}`);
 
-  function observe(scope: Scope): void {
-    const isMember = membersOf(scope.node);
-    const task = (root = scope.node as object as CPromise<unknown>);
-    hooks.afterFailure = overtaken.note;
-    hooks.afterUse = (node, arrival) => isMember(node) && arrivals.push(arrival);
-    hooks.afterYield = node => {
+  function observe(scope: TaskScope): void {
+    const task = (root = look(scope).promise);
+    const isMember = membersOf(task);
+    observer.afterFailure = overtaken.note;
+    observer.afterUse = (node, arrival) => isMember(node) && arrivals.push(arrival);
+    observer.afterYield = node => {
       if (run.where || run.fault || !task.isPending || !isMember(node)) return;
       if (++run.steps === cancelAt) {
         run.where = noteWhere(node);
@@ -98,7 +93,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   // It inherits what the work leaves running, and stops that, so that nothing of one run is left in the next.
   function* keep(this: { cancel(): boolean }): Steps<void> {
     try {
-      const value = yield CPromise.from(scope => (observe(scope as object as Scope), work.call(scope, scope)), {
+      const value = yield CPromise.from(scope => (observe(scope), work.call(scope, scope)), {
         label: work.name || undefined,
       });
       run.outcome = { status: 'fulfilled', value };
@@ -131,7 +126,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
     return run;
   } finally {
     signal.removeEventListener('abort', giveUp);
-    hooks.afterYield = hooks.afterUse = hooks.afterFailure = undefined;
+    observer.afterYield = observer.afterUse = observer.afterFailure = undefined;
     CPromise.configure(settings);
   }
 }

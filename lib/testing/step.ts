@@ -1,37 +1,35 @@
 // Which yields are steps of a tree, and where each stands in the code.
 import { frameNamed, quoteName } from '../base/frames.js';
 import { withInspector } from '../base/inspector.js';
-import { placesOf } from '../core/explain/index.js';
-import { Flag } from '../core/state/flags.js';
-import type { Node } from '../core/state/node.js';
-import { nearestName, nodeOf, ownersUpToShield } from '../core/state/relations.js';
+import { describe, type Handle, look } from '../core/lowlevel.js';
 
 /** Tells of a task whether `root` owns it, waits for it or is its client, directly or not. Detached work is no part of it. */
-export function membersOf(root: Node): (task: Node) => boolean {
+export function membersOf(root: Handle): (task: Handle) => boolean {
   const known = new WeakSet([root]);
   return task => {
     const found = new Set([task]);
-    for (const node of found) {
-      if (known.has(node)) return !!known.add(task);
-      if (node.parent) found.add(node.parent);
-      node.rareState?.clients?.forEach(client => found.add(client));
-      if (node.flags & Flag.Detached) continue;
-      for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) found.add(nodeOf(waiter));
+    for (const work of found) {
+      if (known.has(work)) return !!known.add(task);
+      const view = look(work);
+      for (const above of [view.owner, ...view.clients, ...(view.isDetached ? [] : view.waiters())])
+        if (above) found.add(above);
     }
     return false;
   };
 }
 
 /** Whether a shield keeps cancels from `task`. */
-export function isProtected(task: Node): boolean {
-  return [...ownersUpToShield(task)].some(({ flags }) => flags & Flag.Shielded);
+export function isProtected(task: Handle | null): boolean {
+  while (task && !look(task).isShielded) task = look(task).owner;
+  return !!task;
 }
 
 /** Notes where `task` is suspended. Gives what makes frames of that, which takes longer and is seldom needed. */
-export function noteWhere(task: Node): () => string[] {
-  const [frames, name] = [placesOf(task), nearestName(task)];
+export function noteWhere(task: Handle): () => string[] {
+  const { places, nearestName, generator } = describe(task);
+  const [frames, name] = [places(), nearestName()];
   if (frames.length) return () => frames.map(frame => frame.replace('at async ', 'at '));
-  const suspension = withInspector(inspector => inspector.suspensionOf(task.work as object));
+  const suspension = withInspector(inspector => inspector.suspensionOf(generator!));
   return () => {
     const place = suspension && withInspector(inspector => inspector.placeOf(suspension.location));
     return [place ? `    at ${quoteName(suspension.name || name)} (${place})` : frameNamed(quoteName(name))];

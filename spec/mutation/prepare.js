@@ -7,6 +7,6 @@ const OUTSIDE = /bare-host|decorator|frames\.node|loop-turn|without-hand-off/;
 
 const isSlow = file => Number(/run-queue|inspect|\.node\./.test(file));
 const files = specFiles
-  .filter(file => /^(base|core|combinators|flow|streams)/.test(file) && !OUTSIDE.test(file))
+  .filter(file => /^(base|core|sources|combinators|flow|streams)/.test(file) && !OUTSIDE.test(file))
   .sort((a, b) => isSlow(a) - isSlow(b));
 await bundleSpecs(['support/unhandled.js', ...files], 'reports/specs.cjs', { platform: 'node' });

@@ -12,24 +12,27 @@ async function complaints(folder, code) {
 describe('the order of the folders', () => {
   for (const [folder, allowed, refused] of [
     ['base', './check.js', '../core/state/node.js'],
-    ['core/state', '../../base/host.js', '../watch/hooks.js'],
-    ['core/watch', '../state/node.js', '../tree/tether.js'],
+    ['core/state', '../../base/host.js', '../pause/index.js'],
+    ['core/grace', '../state/node.js', '../tree/waiting.js'],
+    ['core/grace', './postpone.js', '../commit/index.js'],
     ['core/tree', '../state/node.js', '../stop/cancel.js'],
-    ['core/stop', '../tree/tether.js', '../settle/failure.js'],
+    ['core/stop', '../tree/waiting.js', '../settle/failure.js'],
+    ['core/stop', '../grace/index.js', '../grace/postpone.js'],
     ['core/settle', '../stop/cancel.js', '../run/link.js'],
     ['core/run', '../settle/failure.js', '../surface/class.js'],
-    ['core/run', '../watch/hooks.js', '../watch/pause.js'],
     ['core/surface', '../run/link.js', '../../combinators/index.js'],
     ['core/surface', './index.js', '../../index.js'],
+    ['core/door', '../surface/outline.js', '../lowlevel.js'],
+    ['sources', '../core/lowlevel.js', '../core/state/flags.js'],
     ['combinators', '../core/surface/create.js', '../flow/retry.js'],
-    ['flow', '../core/surface/index.js', '../core/state/node.js'],
-    ['flow', '../combinators/index.js', '../platform/node/index.js'],
+    ['combinators', '../core/progress/index.js', '../core/progress/flow.js'],
+    ['flow', '../core/surface/index.js', '../core/surface/use.js'],
+    ['flow', '../combinators/index.js', '../combinators/pool.js'],
     ['flow', './once.js', '../streams/channel.js'],
-    ['streams', '../core/surface/reads.js', '../core/run/hand-off.js'],
+    ['streams', '../core/lowlevel.js', '../core/door/hand-off.js'],
     ['.', './flow/retry.js', './compat/token.js'],
     ['platform/node', '../../index.js', '../fetch/index.js'],
-    ['platform/fetch', '../../core/tree/tether.js', '../../core/stop/cancel.js'],
-    ['testing', '../core/state/observer.js', '../core/state/settings.js'],
+    ['platform/fetch', '../../core/lowlevel.js', '../../core/surface/index.js'],
     ['compat', '../base/errors.js', '../flow/retry.js'],
   ]) {
     it(`lets ${folder} import ${allowed}, and not ${refused}`, async () => {
@@ -38,8 +41,16 @@ describe('the order of the folders', () => {
     });
   }
 
-  it('keeps the flags of pause and progress out of the code that stops a task', async () => {
-    expect(await complaints('core/watch', 'export default Flag.Paused;')).to.eql([]);
-    expect(await complaints('core/stop', 'export default Flag.Paused;')).to.eql(['no-restricted-properties']);
-  });
+  for (const [home, flag] of Object.entries({
+    commit: 'Committed',
+    explain: 'Locatable',
+    grace: 'BelowGrace',
+    pause: 'Paused',
+    progress: 'Watched',
+  })) {
+    it(`keeps the flag ${flag} in the folder ${home}`, async () => {
+      expect(await complaints(`core/${home}`, `export default Flag.${flag};`)).to.eql([]);
+      expect(await complaints('core/stop', `export default Flag.${flag};`)).to.eql(['no-restricted-properties']);
+    });
+  }
 });

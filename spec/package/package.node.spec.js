@@ -89,7 +89,7 @@ describe('the built package', () => {
     for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing']) {
       const { sources } = JSON.parse(readFileSync(`dist/cjs/${name}.js.map`, 'utf8'));
       expect(
-        sources.filter(source => /lib\/base\//.test(source)),
+        sources.filter(source => /lib\/(base|core)\//.test(source)),
         name,
       ).to.eql([]);
     }
@@ -181,7 +181,7 @@ describe('the built package', () => {
       'ChannelClosedError',
       'QueueFullError',
     ];
-    const parts = ['handOff', 'runOutOfTurn', 'Reads', 'Mailbox', 'MailboxReader', 'startMember', 'Queue'];
+    const parts = ['handOff', 'runOutOfTurn', 'Reads', 'Mailbox', 'MailboxReader', 'startUnder', 'View', 'Queue'];
     const present = code =>
       [...helpers, ...parts].filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));
     expect(present(await bundle('CPromise'))).to.eql([]);

@@ -1,7 +1,7 @@
 // Postpones the wake-up of a waiter until its straggler has settled, or the time is up.
 import { Timer } from '../../base/timer.js';
 import { Flag, markBelowGrace } from '../state/flags.js';
-import { ensureRareState, type Node, type Waiter } from '../state/node.js';
+import { afterSettled, ensureRareState, type Node, type Waiter } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
 import { enqueue } from '../state/run-queue.js';
 import { reportWarning } from '../state/user-code.js';
@@ -9,21 +9,16 @@ import type { Grace, Straggler } from './state.js';
 
 const MOST_NAMES = 10;
 
-const NO_GRACE: Grace = { owner: null, ms: 0, timer: undefined, isSpent: true, postponed: new Map() };
-
 function clearIfDone({ owner, postponed, timer }: Grace): void {
-  if (!postponed.size && owner!.flags & Flag.Settled) timer?.stop();
+  if (!postponed.size && owner.flags & Flag.Settled) timer?.stop();
 }
 
 /** Gives a new node a grace of its own, in place of that of the work that it may stop with. */
 export function setGrace(owner: Node, ms: number): void {
-  const rareState = ensureRareState(owner);
-  const grace = (rareState.grace = ms
-    ? { owner, ms, timer: undefined, isSpent: false, postponed: new Map() }
-    : NO_GRACE);
+  const grace = (ensureRareState(owner).grace = { owner, ms, isSpent: !ms, postponed: new Map() });
   if (!ms) return;
   markBelowGrace(owner);
-  (rareState.onSettled ??= []).push(() => clearIfDone(grace));
+  afterSettled(owner, () => clearIfDone(grace));
 }
 
 function release(grace: Grace, waiter: Waiter): void {
@@ -48,7 +43,7 @@ function runOut(grace: Grace): void {
   grace.isSpent = true;
   for (const waiter of grace.postponed.keys()) release(grace, waiter);
   reportWarning(
-    `the grace of ${JSON.stringify(nearestName(grace.owner!))} (${grace.ms} ms) has run out. ` +
+    `the grace of ${JSON.stringify(nearestName(grace.owner))} (${grace.ms} ms) has run out. ` +
       `It leaves promises that are still pending in ${names}.`,
   );
 }

@@ -2,7 +2,7 @@ import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
 import { Timer } from '../../base/timer.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
-import { ensureRareState, type Node } from '../state/node.js';
+import { afterSettled, ensureRareState, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
 import { readProgress } from './flow.js';
 
@@ -31,9 +31,8 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
 
   const progress = readProgress(node);
   if (!(node.flags & Flag.Settled)) {
-    const rareState = ensureRareState(node);
-    (rareState.onProgress ??= []).push(receive);
-    (rareState.onSettled ??= []).push(flush);
+    (ensureRareState(node).onProgress ??= []).push(receive);
+    afterSettled(node, flush);
   }
   if (progress) receive(progress);
 }

@@ -1,8 +1,8 @@
 // Reports failures that nobody has come for.
 import { isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host.js';
+import { nextTurn, remindOfTurn } from '../../base/loop-turn.js';
 import { isPlainCancel } from '../../base/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
-import { nextTurn, remindOfTurn } from '../state/loop-turn.js';
 import { type Callback, ensureRareState, Node } from '../state/node.js';
 import { enqueue, isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';

@@ -9,13 +9,6 @@ export function parentOf({ parent }: Node): Node | null {
   return parent !== null && parent.flags & Flag.Bundle ? parent.parent : parent;
 }
 
-/** The top of the tree that the task of `scope` is in. */
-export function rootOf(scope: object): object {
-  let { node } = scope as Scope;
-  while (node.parent) node = node.parent;
-  return node;
-}
-
 const FARTHEST_NAME = 8;
 
 /** The name of a node for a warning: its own, or else that of the nearest owner that has one. */

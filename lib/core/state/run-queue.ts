@@ -1,8 +1,8 @@
 // The run queue. Every wake-up passes through it, which is why depth costs no call stack.
 import { isWorkerd, nextMicrotask, noop } from '../../base/host.js';
+import { remindOfTurn } from '../../base/loop-turn.js';
 import { swapOwner } from './current-owner.js';
 import { Flag, markDequeued, markQueued } from './flags.js';
-import { remindOfTurn } from './loop-turn.js';
 import { ensureRareState, Node, type Waiter } from './node.js';
 import { forgetStarts } from './stack-headroom.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';

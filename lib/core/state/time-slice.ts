@@ -1,7 +1,7 @@
 // Decides when the runtime has run long enough without letting the event loop turn.
 import { type FakeClock, fakeClock, realTime } from '../../base/clock.js';
 import { isWorkerd } from '../../base/host.js';
-import { askForTurn, nextTurn, remindOfTurn } from './loop-turn.js';
+import { askForTurn, nextTurn, remindOfTurn } from '../../base/loop-turn.js';
 import type { Callback } from './node.js';
 import { settings } from './settings.js';
 

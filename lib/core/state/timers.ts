@@ -1,7 +1,7 @@
 // The timers of a node: its two limits, and its delay. They stand still while it is paused.
 import { Timer } from '../../base/timer.js';
 import { Flag } from './flags.js';
-import type { Node, RareState } from './node.js';
+import { ensureRareState, type Node, type RareState } from './node.js';
 
 /** Makes a timer that calls `fire` after `ms` of the node's unpaused time. */
 export function startTimer(node: Node, ms: number, fire: () => void): Timer {
@@ -13,4 +13,9 @@ export function startTimer(node: Node, ms: number, fire: () => void): Timer {
 export function clearLimits({ timeout, scopeTimeout }: RareState): void {
   timeout?.stop();
   scopeTimeout?.stop();
+}
+
+/** Gives a node the timer that it waits for. A cancel stops that too. */
+export function startDelay(node: Node, ms: number, fire: () => void): Timer {
+  return (ensureRareState(node).delay = startTimer(node, ms, fire));
 }

@@ -13,8 +13,6 @@ import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, Node } from '../state/node.js';
-import { OBSERVER } from '../state/observer.js';
-import { observer } from '../state/settings.js';
 import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
 import { listen, toSignal } from '../stop/listen.js';
@@ -51,7 +49,6 @@ export function Constructor(executor: unknown, options?: ConstructorOptions): No
 const members = {
   constructor: Constructor,
   [BRAND]: true,
-  [OBSERVER]: observer,
   [Symbol.toStringTag]: 'CPromise',
 
   get state() {

@@ -8,9 +8,9 @@ import { callAsTask, createTask, startWork } from '../run/start.js';
 import { converted } from '../run/to-cpromise.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
-import { ensureRareState, Node } from '../state/node.js';
+import { Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';
-import { startTimer } from '../state/timers.js';
+import { startDelay } from '../state/timers.js';
 import { createNode } from '../tree/create-node.js';
 import { createWithOptions } from './options.js';
 
@@ -96,6 +96,6 @@ export function withResolvers(): {
 export function delay(ms: number, value?: unknown): Node {
   checkDuration(ms, 'ms');
   const node = createPending();
-  ensureRareState(node).delay = startTimer(node, ms, () => resolveWith(node, value));
+  startDelay(node, ms, () => resolveWith(node, value));
   return node;
 }

@@ -26,3 +26,5 @@ export const Core = Object.assign(Constructor, {
   isCPromise,
   isCanceledError,
 } satisfies Record<keyof CoreStatics, unknown>) as unknown as CoreConstructor & CoreStatics;
+
+export { inspectTree, type TreeNode } from './inspect.js';

@@ -3,8 +3,8 @@ import { abortWith } from '../../base/abort.js';
 import { attempt, isWorkerd } from '../../base/host.js';
 import { timeoutOf } from '../../base/reasons.js';
 import { Timer } from '../../base/timer.js';
-import { tieToResult } from '../../core/tree/tether.js';
 import { CPromise, type TaskScope } from '../../index.js';
+import { tieToResult } from './tether.js';
 
 /** A request in flight. */
 export interface Exchange {

@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import { check, graceOptionsOf } from '../../base/check.js';
 import { checkWork } from '../../base/kinds.js';
+import { reportError } from '../../core/lowlevel.js';
 import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';
 
@@ -54,6 +55,6 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Grace
     },
     { ...graced, label: 'response' },
   );
-  keeper.catch(error => CPromise.isCanceledError(error) || CPromise.configure({}).onError(error));
+  keeper.catch(error => CPromise.isCanceledError(error) || reportError(error));
   return task;
 }

@@ -1,9 +1,9 @@
 import { type DependencyList, useEffect } from 'react';
 import { check } from '../../base/check.js';
 import { checkBody } from '../../base/kinds.js';
-import { hasTurnDue } from '../../core/watch/turn-due.js';
+import { reportError } from '../../core/lowlevel.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
-import { reportFailure } from './lifetime.js';
+import { hasTurnDue } from './turn-due.js';
 
 // React runs all cleanups before any new effect. A cancel only queues the cleanup, so new effects wait for that.
 const stopping = new Set<CPromise<unknown>>();
@@ -51,7 +51,7 @@ export function useTaskEffect(work: unknown, deps?: DependencyList): void {
     // `flushSync` may run this in the middle of some task, which must not own it.
     CPromise.detach(() => {
       effect = CPromise.from(runEffect(work as TaskFunction), { label: 'effect' });
-      effect.catch(reportFailure);
+      effect.catch(reportError);
     });
     return () => stopEffect(effect);
   }, deps);

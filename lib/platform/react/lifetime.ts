@@ -3,21 +3,11 @@
 import * as React from 'react';
 import { abortWith } from '../../base/abort.js';
 import { nextMicrotask } from '../../base/host.js';
-import { CPromise, E_REASON_TIMEOUT, E_REASON_UNMOUNTED } from '../../index.js';
+import { E_REASON_UNMOUNTED } from '../../index.js';
 
 // A React without <Activity> forgets the insertion effects of a component that is removed while it is suspended.
 // But it never cleans a passive effect up to hide one.
 const HAS_ACTIVITY = 'Activity' in React;
-
-/** Whether `error` is a cancel, and not a timeout. */
-export function isPlainCancel(error: unknown): boolean {
-  return CPromise.isCanceledError(error) && error.code !== E_REASON_TIMEOUT;
-}
-
-/** Hands a failure that no component can show to `onError`. */
-export function reportFailure(error: unknown): void {
-  if (!isPlainCancel(error)) CPromise.configure({}).onError(error);
-}
 
 /** The tasks of one component. */
 export class Lifetime {

@@ -1,8 +1,10 @@
 import { useInsertionEffect, useRef, useState } from 'react';
 import { type AnyFunction, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
 import { checkBody } from '../../base/kinds.js';
+import { isPlainCancel } from '../../base/reasons.js';
+import { reportError } from '../../core/lowlevel.js';
 import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../../index.js';
-import { isPlainCancel, reportFailure, useLifetime } from './lifetime.js';
+import { useLifetime } from './lifetime.js';
 
 /** Options of `useTask`. */
 export interface UseTaskOptions {
@@ -91,7 +93,7 @@ export function useTask(
             const isShown = latest === task && lifetime.isMounted;
             if (isPlainCancel(error)) show({ status: 'canceled' });
             else if (isShown) show({ status: 'rejected', value: undefined, error });
-            else reportFailure(error);
+            else reportError(error);
           },
         );
     }

@@ -1,6 +1,6 @@
 // Folds siblings that are alike into rows.
 import type { Entry } from './entry.js';
-import { hasGenerator, type Places } from './places.js';
+import type { Places } from './places.js';
 
 /** Past so many groups, names are taken to be serial, as in "job 17". */
 const MOST_NAMES = 10;
@@ -36,13 +36,13 @@ export function groupAlike(entries: Entry[]): Entry[][] {
   return withoutNumbers.length <= MOST_NAMES ? withoutNumbers : groupBy(entries, ({ nature }) => nature);
 }
 
-function functionOf({ node }: Entry): unknown {
-  return hasGenerator(node) && (node.origin ? String(node.origin) : Object.getPrototypeOf(node.work));
+function functionOf({ generator, origin }: Entry): unknown {
+  return generator && (origin ? String(origin) : Object.getPrototypeOf(generator));
 }
 
 function locate(entries: Entry[], places: Places): Row[] {
-  if (!entries.some(({ node }) => hasGenerator(node))) return [{ entries }];
-  const sample = places.sample(entries).map(entry => ({ entry, ...places.of(entry.node) }));
+  if (!entries.some(({ generator }) => generator)) return [{ entries }];
+  const sample = places.sample(entries).map(entry => ({ entry, ...places.of(entry) }));
   const groups = groupBy(sample, ({ text }) => text);
   if (sample.length === entries.length)
     return groups.map(group => ({

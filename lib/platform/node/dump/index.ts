@@ -1,43 +1,38 @@
 import { check } from '../../../base/check.js';
 import { type Inspector, withInspector } from '../../../base/inspector.js';
-import { Flag } from '../../../core/state/flags.js';
-import type { Node } from '../../../core/state/node.js';
-import type { Scope } from '../../../core/state/scope.js';
-import { outline } from '../../../core/surface/outline.js';
+import { type Handle, look, outline } from '../../../core/lowlevel.js';
 import { CPromise } from '../../../index.js';
-import { describe, type Entry } from './entry.js';
+import { type Entry, entryOf } from './entry.js';
 import { drawPage } from './page.js';
 import { Places } from './places.js';
 import { programs } from './programs.js';
 
 /** A link that belongs to nothing and runs nothing is an `await` or the like, and only its source is of interest. */
-function isPlainLink({ flags, parent, firstChild, rareState }: Node): boolean {
-  return !!(flags & Flag.Link) && !parent && !firstChild && !rareState?.label;
+function isPlainLink(work: Handle): boolean {
+  const view = look(work);
+  return view.kind === 'link' && !view.owner && !view.children(1).length && !work.label();
 }
 
-function isWaitedFor({ firstWaiter, rareState }: Node): boolean {
-  if (rareState?.clients?.size) return true;
-  return !!firstWaiter && (!!(firstWaiter.flags & Flag.Edge) || !isPlainLink(firstWaiter as Node));
+function isWaitedFor(work: Handle): boolean {
+  return look(work).clients.length > 0 || !look(work).waiters(1).every(isPlainLink);
 }
 
 /** All pending work that has no owner. No list of that is kept, which would cost each task some time. */
-function findRoots(inspector: Inspector | undefined): Node[] {
-  let running = (CPromise.current() as Scope | undefined)?.node;
-  while (running?.parent) running = running.parent;
-  const all = [...programs, running, ...(inspector?.instancesOf(CPromise.prototype) ?? [])] as (Node | undefined)[];
-  const roots = all.filter(
-    (node): node is Node =>
-      node?.parent === null && !(node.flags & (Flag.Settled | Flag.Foreign | Flag.Bundle)) && !isPlainLink(node),
+function findRoots(inspector: Inspector | undefined): Handle[] {
+  const scope = CPromise.current();
+  const running = scope ? [look(scope).root] : [];
+  const roots = [...programs, ...running, ...((inspector?.instancesOf(CPromise.prototype) ?? []) as Handle[])].filter(
+    work => look(work).isRoot && !isPlainLink(work),
   );
   // Those that are waited for stand under their waiters or clients, unless they wait for each other.
-  return [...roots.filter(node => programs.has(node) || !isWaitedFor(node)), ...roots];
+  return [...roots.filter(work => programs.has(work) || !isWaitedFor(work)), ...roots];
 }
 
-function dump(task: Node | undefined, inspector?: Inspector): string {
-  const found = new Map<Node, Entry>();
+function dump(task: Handle | undefined, inspector?: Inspector): string {
+  const found = new Map<Handle, Entry>();
   const trees: Entry[] = [];
   for (const root of task ? [task] : findRoots(inspector))
-    if (!found.has(root)) trees.push(outline(root, describe, found));
+    if (!found.has(root)) trees.push(outline(root, entryOf, found));
   return trees.length ? drawPage(trees, new Places(inspector)) : 'No pending work was found.';
 }
 
@@ -50,6 +45,5 @@ function dump(task: Node | undefined, inspector?: Inspector): string {
  */
 export function dumpTree(task?: CPromise<unknown>): string {
   check(task === undefined || task instanceof CPromise, 'task', 'a CPromise', task);
-  const root = task as Node | undefined;
-  return withInspector(inspector => dump(root, inspector)) ?? dump(root);
+  return withInspector(inspector => dump(task, inspector)) ?? dump(task);
 }

@@ -1,6 +1,5 @@
 // Draws folded trees, on no more than a page or two.
 import { escapeControls, LONGEST_NAME } from '../../../base/frames.js';
-import { kindOf } from '../../../core/surface/outline.js';
 import { describeClocks, type Entry } from './entry.js';
 import { groupAlike, type Row, rowsOf } from './fold.js';
 import type { Places } from './places.js';
@@ -22,7 +21,7 @@ function sizeOf(entries: Entry[]): number {
 function describeRow({ entries, name, place }: Row): string {
   const first = entries[0]!;
   const isShared = (key: 'name' | 'waitingFor'): boolean => entries.every(entry => entry[key] === first[key]);
-  const title = clip(String(first.name ?? name ?? kindOf(first.node))) + (isShared('name') ? '' : ' and the like');
+  const title = clip(String(first.name ?? name ?? first.kind)) + (isShared('name') ? '' : ' and the like');
   const wait = first.waitingFor
     ? ` waiting for ${clip(first.waitingFor)}${isShared('waitingFor') ? '' : ' and the like'}`
     : '';

@@ -3,10 +3,7 @@ import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseFrame } from '../../../base/frames.js';
 import type { Inspector } from '../../../base/inspector.js';
-import { placesOf } from '../../../core/explain/index.js';
-import { Flag } from '../../../core/state/flags.js';
-import type { Node } from '../../../core/state/node.js';
-import { programs } from './programs.js';
+import type { Entry } from './entry.js';
 
 // To locate a task takes up to a third of a millisecond, and the program stands still meanwhile.
 const MOST_IN_ALL = 4000;
@@ -48,23 +45,18 @@ export class Places {
     return Array.from({ length: count }, (_, index) => items[Math.round((index * (items.length - 1)) / (count - 1))]!);
   }
 
-  of(node: Node): Place | undefined {
-    if (!hasGenerator(node) || programs.has(node)) return;
-    const frames = placesOf(node)
+  of({ generator, origin, isProgram, places }: Entry): Place | undefined {
+    if (!generator || isProgram) return;
+    const frames = places()
       .flatMap(frame => parseFrame(frame) ?? [])
       .map(({ name, place }) => ({ name: bareName(name), place: shorten(place) }));
     const outermost = frames.at(-1);
     if (outermost) {
       const texts = frames.map(each => (each !== outermost && each.name ? `${each.name} (${each.place})` : each.place));
-      return { name: node.origin ? undefined : outermost.name, text: texts.join(', from ') };
+      return { name: origin ? undefined : outermost.name, text: texts.join(', from ') };
     }
-    const suspension = this.#inspector?.suspensionOf(node.work as object);
+    const suspension = this.#inspector?.suspensionOf(generator);
     const place = suspension && this.#inspector!.placeOf(suspension.location);
     return suspension && { name: suspension.name || undefined, text: place && shorten(place) };
   }
-}
-
-/** Whether a node is a task whose generator is suspended. */
-export function hasGenerator({ flags, work }: Node): boolean {
-  return (flags & (Flag.Task | Flag.Running | Flag.Ended)) === Flag.Task && !!work;
 }

@@ -1,6 +1,6 @@
 // What the scheduler takes at load time can only be tested in a process of its own.
-import { expect } from '../../support/index.js';
-import { startScript } from '../../support/process.js';
+import { expect } from '../support/index.js';
+import { startScript } from '../support/process.js';
 
 /** Runs `before`, loads the package, and runs `after`. Gives the output. */
 async function outputOf(before, after) {

@@ -1,4 +1,4 @@
-import { tieToResult } from '../../../lib/core/tree/tether.ts';
+import { tieToResult } from '../../../lib/platform/fetch/tether.ts';
 import { boom, CPromise, expect, idle, log, never } from '../../support/index.js';
 
 /** A task that has fulfilled with an open thing, which logs its name when it is closed. */

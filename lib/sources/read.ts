@@ -1,10 +1,9 @@
 // The one loop that reads a source, and closes it when it is left early.
 import type { Steps, TaskScope } from '../base/types.js';
-import { ensureRareState } from '../core/state/node.js';
-import type { Scope } from '../core/state/scope.js';
-import { createPending } from '../core/surface/create.js';
-import { abandonSource, leaveSource } from './leave-source.js';
-import { openSource, type Reader } from './source.js';
+import { mark, stopOf } from '../core/lowlevel.js';
+import { Core } from '../core/surface/index.js';
+import { abandonSource, leaveSource } from './leave.js';
+import { openSource, type Reader } from './open.js';
 
 /** Where the items of a source go. */
 export interface Consumer {
@@ -25,8 +24,7 @@ export function* readSource(
   scope: TaskScope,
   { lackOfRoom, isDoomed, take, afterOpen }: Consumer,
 ): Steps<void> {
-  const { node } = scope as object as Scope;
-  ensureRareState(node).mayStall = true;
+  mark(scope, { mayStall: true });
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
   afterOpen?.(reader);
   if (reader.stop) scope.onCancel(reason => reader.stop!(reason));
@@ -35,18 +33,19 @@ export function* readSource(
   try {
     for (let index = 0; ; index++) {
       for (let room; (room = lackOfRoom(index));) yield room;
-      if (isDoomed?.()) yield createPending();
+      if (isDoomed?.()) yield Core.withResolvers().promise;
       if (!reader.isLossless) state = 'pulling';
       reading = reader.next();
       const { done, value } = (reader.isAsync ? yield reading : reading) as IteratorResult<unknown>;
       state = done ? 'done' : 'open';
       if (done) return;
-      if (isDoomed?.()) yield createPending();
+      if (isDoomed?.()) yield Core.withResolvers().promise;
       take(value, index);
       if (index % ITEMS_PER_CHECKPOINT === ITEMS_PER_CHECKPOINT - 1) yield;
     }
   } finally {
-    if (state === 'open') yield leaveSource(reader, node.reason ?? undefined);
-    else if (state === 'pulling' && node.reason) abandonSource(node, reader, reading);
+    const reason = stopOf(scope);
+    if (state === 'open') yield leaveSource(reader, reason);
+    else if (state === 'pulling' && reason) abandonSource(scope, reader, reading);
   }
 }

@@ -32,7 +32,7 @@ describe('without the hand-off', () => {
   }
 
   it('each way of waiting, and each kind of supply, loses its item', async () => {
-    const { passes, failures } = await run('core/run/hand-off.spec.js', '--grep', 'one step (through|from) [^2]');
+    const { passes, failures } = await run('core/door/hand-off.spec.js', '--grep', 'one step (through|from) [^2]');
     expect(passes.map(({ title }) => title)).to.eql([]);
     expect(failures.filter(({ err }) => /expected \[\] to deeply equal/.test(err.message))).to.have.length(24);
   });

@@ -1,4 +1,4 @@
-import { hasTurnDue } from '../../../lib/core/watch/turn-due.ts';
+import { hasTurnDue } from '../../../lib/platform/react/turn-due.ts';
 import { CPromise, expect, finish, never, sleeper, tick, useFakeClock } from '../../support/index.js';
 
 describe('whether a canceled tree has a turn due', () => {

@@ -1,7 +1,6 @@
 // Turns of the real event loop. A host may drop a callback, so each one also does the work of those before it.
-import { realSetTimeout, realTime } from '../../base/clock.js';
-import { isWorkerd, nextMicrotask, nodeModule } from '../../base/host.js';
-import type { Callback } from './node.js';
+import { realSetTimeout, realTime } from './clock.js';
+import { isWorkerd, nextMicrotask, nodeModule } from './host.js';
 
 // Only Node's own will do: a fake one waits for the test, and React Native's is a microtask.
 const immediate = nodeModule('timers')?.setImmediate;
@@ -10,7 +9,7 @@ const isImmediateReal = immediate?.name === 'setImmediate' && !immediate.clock;
 let Channel = !isImmediateReal && !isWorkerd && (nodeModule('worker_threads') ?? globalThis).MessageChannel;
 
 /** Asks the host for one callback, after a turn. */
-export function askForTurn(callback: Callback): void {
+export function askForTurn(callback: () => void): void {
   if (isImmediateReal) return void immediate(callback);
   try {
     if (Channel) {
@@ -38,7 +37,7 @@ export function askForTurn(callback: Callback): void {
 const EAGER_REMINDERS = 4;
 const REMINDER_MS = 1;
 
-const waiting: Callback[] = [];
+const waiting: (() => void)[] = [];
 let served = 0;
 let reminders = 0;
 let remindedAt = 0;
@@ -56,7 +55,7 @@ function askForAllWaiting(): void {
 }
 
 /** Calls back once the event loop has turned. */
-export function nextTurn(callback: Callback): void {
+export function nextTurn(callback: () => void): void {
   waiting.push(callback);
   askForAllWaiting();
 }

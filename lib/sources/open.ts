@@ -4,7 +4,7 @@ import type { CanceledError } from '../base/errors.js';
 import { attempt, NativePromise, nodeModule, noop } from '../base/host.js';
 import { tagOf } from '../base/kinds.js';
 import { unneeded } from '../base/reasons.js';
-import { Node } from '../core/state/node.js';
+import { Core } from '../core/surface/index.js';
 
 /** An open source. */
 export interface Reader {
@@ -57,7 +57,7 @@ export function checkSource(source: unknown): void {
       ? tagOf(source)?.endsWith('GeneratorFunction')
       : (source as AnySource)?.[Symbol.iterator] || isPulled(source);
   check(
-    isSource && !(source instanceof Node),
+    isSource && !(source instanceof Core),
     'source',
     'an iterable, an async iterable or a generator function',
     source,
