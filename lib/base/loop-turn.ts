@@ -43,7 +43,7 @@ let reminders = 0;
 let remindedAt = 0;
 
 function askForAllWaiting(): void {
-  // What comes to wait after this moment needs a turn of its own.
+  // A callback that is added later must not be served by this turn, which may have all but come.
   const last = served + waiting.length;
   askForTurn(() => {
     reminders = 0;

@@ -73,7 +73,7 @@ function checkInputs(list: unknown[]): void {
 export function gather(policy: Policy, inputs: unknown): Node {
   let list: unknown[] = [];
   try {
-    // A copy has no room to spare. Another iterable may throw halfway, and what it has given by then must be known.
+    // A spread takes the least memory. Another iterable may throw halfway, and what it has given by then must be stopped.
     if (Array.isArray(inputs)) list = [...inputs];
     else {
       const isIterable = !(inputs instanceof Node) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
@@ -100,7 +100,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
     else connect(edge, source, work);
     if (source !== undefined && source.flags & Flag.Foreign) hasForeign = true;
   }
-  // An array that has grown has room for 16 more, which a copy has not.
+  // V8 gives an array that was pushed to room for 16 more. The copy saves that memory.
   gathering.edges = edges.slice();
   markSuspended(node);
   if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);

@@ -14,7 +14,7 @@ const isFailingAll = (work: View): boolean => work.isBoundToFail && (work.kind.s
 function stopperOf(work: View): View | undefined {
   const [waiter, another] = work.waiters(2).map(look);
   if (work.isShielded || work.isDetached || another) return;
-  // Such a link is that of an `await`.
+  // A link that nothing follows is most likely that of an `await`.
   const isOutside = !waiter || (waiter.kind === 'link' && !waiter.waiters(1).length);
   return isOutside || work.isSpawned ? (work.owner ? look(work.owner) : undefined) : waiter;
 }

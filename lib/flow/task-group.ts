@@ -110,7 +110,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     // Each gets an error of its own, which may come to say `committed`.
     for (const member of members) member.cancel(reason);
     yield join();
-    // The owner has nothing more to inherit.
+    // No member is left to hand children up to the owner, so this stops the last of them.
     yield (ownerStopped ??= owner.cancelAndWait(reason).catch(onUnhandled));
   }
 
@@ -135,7 +135,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       checkDuration(ms, 'ms');
       return close('the group was drained', ms);
     },
-    // `await using` reads this at its declaration, which is the only word that a group gets of it.
+    // `await using` reads this at its declaration, which is the only way for a group to learn of that task.
     get [ASYNC_DISPOSE]() {
       tieTo(Core.current());
       return dispose;

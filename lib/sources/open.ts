@@ -115,7 +115,7 @@ function readNodeStream(stream: NodeStream): Reader {
       stream.on!('error', error => (error?.name === 'AbortError' ? resolve(undefined) : reject(error)));
       stream.on!('close', resolve);
     });
-    // As after `for await`, a `pipeline` hears of an abort. That comes as an error, so only where we listen for one.
+    // As after `for await`, a `pipeline` is to hear of an abort. The stream emits that as an error, so it needs the listener above.
     if (stream.closed === false && !('httpVersion' in stream))
       attempt(() => nodeModule('stream')?.addAbortSignal(AbortSignal.abort(unneeded()), stream));
     stream.destroy();

@@ -41,7 +41,7 @@ export function on(target: unknown, event: string | symbol, options?: CapacityOp
     if (mailbox.ending) return;
     if (mailbox.hasRoom) return mailbox.put(value);
     const error = new QueueFullError(`More than ${capacity} "${String(event)}" events are unread (see capacity)`);
-    // It is of no concern to a reader that leaves before it.
+    // A reader that leaves before it comes to this error has lost nothing, so then it is not reported.
     end({ error, isSeen: true });
   }
 

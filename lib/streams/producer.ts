@@ -96,6 +96,6 @@ export function producerOf<T>(
   }
 
   if (isEager) start([]);
-  // One that has not begun has nothing to stop, and the cleanup may yet read it.
+  // A producer that has not started is left alone at a stop, since the reader's cleanup may yet read from it.
   return { afterRead, onStop: reason => scope && stop(reason), onLeave, cleanup };
 }

@@ -72,7 +72,7 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
     const read = reads.add(this, isOwned);
     const asker = Core.current();
     this.#asker = asker ?? this.#asker;
-    // Between the stop and the close, the cleanup may still read. An async function that has run on may not.
+    // After the cancel, a `finally` or a defer may still read until the close. An async function that runs on may not.
     if (this.#cancel && (this.#state === 'left' || !(asker || this.#opener?.outcome))) reads.cancel(this, this.#cancel);
     else this.producer = this.#supplier.afterRead?.(this.#opener);
     return read;

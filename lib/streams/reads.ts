@@ -140,7 +140,7 @@ export class Reads {
   serve(ticket: Ticket): void {
     this.called--;
     if (!ticket.canTake) return this.call();
-    // A sender has withdrawn.
+    // The send that it was called for has been canceled since.
     if (!this.#countSupply()) return this.callFromStart();
     this.remove(ticket);
     ticket.deliver(ticket.taker);

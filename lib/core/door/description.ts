@@ -45,7 +45,7 @@ export function describe(subject: Subject): Description {
     protection: protectionOf(node),
     timers: { timeout, scopeTimeout, delay, grace: graceTimerOf(node) },
     origin: node.origin,
-    generator: node.flags & (Flag.Running | Flag.Ended) ? null : stepsOf(node),
+    generator: node.flags & Flag.NotSuspended ? null : stepsOf(node),
     places: () => placesOf(node),
   };
 }

@@ -5,14 +5,12 @@ import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
 import { runOutOfTurn } from '../state/run-queue.js';
 import { stepsOf } from '../state/work.js';
 
-const ENDING = Flag.Canceled | Flag.Decided;
-
 /** Whether `waiter`, which the turn of `node` has queued, carries on where that left off. */
 function isOnTheWay(waiter: Waiter, node: Node, parent: Node | null): boolean {
   if (waiter !== node) return waiter.source === node || (waiter === parent && !!(parent.flags & Flag.Ended));
-  // The turn of a node that has settled is for its failure. Only a parent that is stopping waits for that.
+  // A settled node is queued only to find a keeper for its failure, which only a parent that is stopping waits for.
   if (node.flags & Flag.Settled) return !!parent && !!(parent.flags & Flag.Stopping);
-  // A task that has yielded again has got what it waited for.
+  // The way ends at a task that has taken the result and yielded again.
   return !!(node.flags & Flag.Ended) || stepsOf(node) === null;
 }
 
@@ -24,10 +22,10 @@ function addLosers(start: Node, waiters: Waiter[]): void {
     for (const waiter of waitsOf(node)) {
       const { source } = waiter;
       waiters.push(waiter);
-      if (source && source.flags & ENDING && !(source.flags & Flag.Settled)) found.add(source);
+      if (source && source.flags & Flag.Uncancelable && !(source.flags & Flag.Settled)) found.add(source);
     }
     for (let child = node.firstChild; child; child = child.nextSibling) {
-      if (child.flags & (node.flags & Flag.Stopping ? ENDING : Flag.Canceled)) found.add(child);
+      if (child.flags & Flag.Canceled || (child.flags & Flag.Decided && node.flags & Flag.Stopping)) found.add(child);
     }
   }
 }
@@ -50,7 +48,8 @@ export function handOff(start: Waiter): void {
       if (next !== undefined || forks !== undefined) (forks ??= []).push(woken);
       else next = woken;
     }
-    if (wasOpen && (node.flags & Flag.Uncancelable) === Flag.Decided) addLosers(node, (forks ??= []));
+    const isJustDecided = wasOpen && (node.flags & Flag.Uncancelable) === Flag.Decided;
+    if (isJustDecided) addLosers(node, (forks ??= []));
     for (; forks !== undefined && next === undefined && index < forks.length; index++)
       if (forks[index]!.flags & Flag.Queued) next = forks[index];
   }

@@ -94,7 +94,7 @@ export abstract class Read implements Edge {
   isAwake(): boolean {
     const { node } = this;
     if (node.flags & Flag.Canceled) return false;
-    // It is parked in that turn, and so hears when the pause ends.
+    // The run queue parks a paused node until the pause ends, which is how `onResume` comes to be called.
     if (isPaused(node)) enqueue(node);
     return !isPaused(node);
   }

@@ -22,19 +22,19 @@ export function hasRoomForSite(error: object, trace: Trace): boolean {
 export function addToStack(node: Node, error: object, trace: Trace, isListed: boolean, site?: Error): Waypoint[] {
   const shown = explanationOf(error);
   if (isOutrun(trace, shown)) return [];
-  // If the lengths differ, a task has caught it since it last rejected anything, and this is a new way.
+  // If the lengths differ, a task caught the error on the way that the stack shows, and it has since been thrown anew.
   const isSameWay = !!shown.way && shown.way.length === trace.inherited?.length;
   const isInDoubt = isSameWay && (shown.isInDoubt || trace.isFromOutside);
   let way = isSameWay ? shown.way! : [];
   const waypoint = waypointOf(node, site);
   const own = !isListed && (site || waypoint.name) && (way.length < MOST_FRAMES || isInDoubt) ? [waypoint] : [];
   if (isInDoubt && own.length) {
-    // The same code a second time means a second throw.
+    // If the stack has this very frame already, the error was thrown a second time, and the way starts again there.
     const [first] = framesOf(waypoint);
     const repeatsAt = way.length < MOST_FRAMES ? way.findIndex(each => framesOf(each)[0] === first) : 0;
     if (repeatsAt >= 0) way = way.slice(0, repeatsAt);
   }
-  // A new list shuts the other waiters out, which a link on a side branch must not do.
+  // With a new list, `isOutrun` keeps the other waiters out of the stack. A nameless link on a side branch must not.
   if (own.length || node.flags & Flag.Task) way = way.concat(own);
   // The engine formats a stack only when it is read, so one that does not change is not read.
   if (own.length || (!isSameWay && shown.way?.length)) writeWhenRead(error, shown);

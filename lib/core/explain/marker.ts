@@ -21,7 +21,7 @@ function ask(task: Node, limit: number): ReturnType<typeof framesAt> {
 
 /** The frames of the `yield*` at which a task waits, innermost first. A plain `yield` has none. */
 export function placesOf(task: Node): string[] {
-  if ((task.flags & (Flag.Locatable | Flag.Running)) !== Flag.Locatable) return [];
+  if (!(task.flags & Flag.Locatable) || task.flags & Flag.Running) return [];
   const { frames, isWhole } = ask(task, FEW_FRAMES);
   return withoutClass(isWhole ? frames : ask(task, SITE_FRAMES).frames, task.scope?.constructor.name);
 }

@@ -14,7 +14,7 @@ function shouldPause(node: Node): boolean {
     const { flags, parent } = nodeOf(waiter);
     if (!(flags & Flag.Paused) && (!isInherited || flags & Flag.Task || parent)) return false;
   }
-  return isInherited || (!!node.firstWaiter && !(node.flags & (Flag.Spawned | Flag.Detached | Flag.Foreign)));
+  return isInherited || (!!node.firstWaiter && !(node.flags & (Flag.Independent | Flag.Foreign)));
 }
 
 /** Changes the flag of one node. A paused node has rare state, so a cancel, which skips those without, ends its pause. */
@@ -43,7 +43,7 @@ export function refreshPause(start: Node): void {
         node.rareState!.isParked = false;
         enqueue(node);
       }
-      if (!(node.flags & (Flag.Stopping | Flag.Settled))) handlers.push(...((isPaused ? onPause : onResume) ?? []));
+      if (!(node.flags & Flag.NotLive)) handlers.push(...((isPaused ? onPause : onResume) ?? []));
       for (let child = node.firstChild; child; child = child.nextSibling) due.add(child);
       for (const { source } of waitsOf(node)) if (source) due.add(source);
     }

@@ -40,7 +40,7 @@ function stopLatecomers(bundle: Node): void {
 export function moveChildrenUp(node: Node, pendingFlags: number): void {
   const heir = parentOf(node);
   const isStopping = heir && heir.flags & Flag.Stopping;
-  // Here they go no further, so each can be looked at.
+  // Children that become roots, or come to a parent that is stopping, move no further, and may have a pause to end.
   const arrived = !heir || isStopping ? childrenOf(node) : [];
   let bundle: Node | undefined;
   if (heir) {

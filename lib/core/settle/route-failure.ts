@@ -35,7 +35,7 @@ function findKeeper(node: Node): void {
     const wasStopping = parent.flags & Flag.Stopping;
     recordFailure(parent, { ...failure, inCleanup });
     if (wasStopping) return;
-    // A parent for which it is too late to be canceled must still stop its other children at once.
+    // If the parent can no longer be canceled, its other children must still stop at once.
     if (!cancel(parent, unneeded(error))) stopBelow(parent, reasonOf(parent));
     if (parent.flags & Flag.Ended) enqueue(parent);
     return;

@@ -7,7 +7,8 @@ import { type Callback, ensureRareState, Node } from '../state/node.js';
 import { enqueue, isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
-// A handler may be only a step away, at the end of a queue that takes many slices. But the queue may never be empty.
+// The step that adds a handler may stand at the end of a long run queue, so the report waits for the queue to be empty.
+// In a busy program it never is, so that wait has a limit.
 const ROUNDS = 20;
 const PASSES_PER_ROUND = 5;
 

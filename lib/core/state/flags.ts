@@ -3,7 +3,7 @@
 // Each function states what must hold before it, under the label `BEFORE`. The specs run with those checks, and the
 // build drops them. `flags` is read-only everywhere else.
 
-/** What is true of a node. An edge uses only the flags of waiters. They fill a small integer of V8, with its sign. */
+/** What is true of a node. An edge uses only the flags of waiters. All 31 bits of V8's small integers are in use. */
 export const enum Flag {
   // What it is. A node with none of these is settled from outside, as a delay is.
   Task = 1 << 0,
@@ -67,9 +67,19 @@ export const enum Flag {
   /** Its generator is suspended in a `yield*` of ours, which can tell where that is. */
   Locatable = -1 << 30,
 
+  // A test against one of these asks whether any of its flags is set.
   Settled = Fulfilled | Rejected,
   Stopping = Canceled | Failed,
-  Uncancelable = Canceled | Decided | Settled,
+  NotLive = Stopping | Settled,
+  /** It is too late to give it more work. */
+  Concluded = Decided | Settled,
+  Uncancelable = Canceled | Concluded,
+  /** The cancel of an owner or a waiter does not pass on to it. A foreign promise is only asked to stop. */
+  Protected = Shielded | Detached,
+  OutOfReach = Protected | Foreign,
+  /** It is not there just for its waiters. */
+  Independent = Spawned | Detached,
+  NotSuspended = Running | Ended,
 }
 
 /** A node or an edge, as this file alone may see it. */
@@ -255,7 +265,7 @@ export function markWakeUpArranged(waiter: Flagged): void {
 
 /** After: it is `Shielded`, `Detached` or neither, and never both. It may be in any state before. */
 export function setProtection(node: Flagged, protection: Flag.Shielded | Flag.Detached | 0): void {
-  node.flags = (node.flags & ~(Flag.Shielded | Flag.Detached)) | protection;
+  node.flags = (node.flags & ~Flag.Protected) | protection;
 }
 
 /** After: it counts in its parent's `joining`, which the caller raises. */
@@ -283,7 +293,7 @@ export function markCombined(input: Flagged): void {
 
 /** After: the run queue parks it, and its new timers do not run. The caller pauses those that do. */
 export function markPaused(node: Flagged): void {
-  BEFORE: requires(node, { none: Flag.Stopping | Flag.Settled });
+  BEFORE: requires(node, { none: Flag.NotLive });
   node.flags |= Flag.Paused;
 }
 

@@ -25,7 +25,7 @@ export function reportLateRejection(node: Node, error: unknown): void {
   for (let above: Node | null = node; above; above = above.parent) {
     const { reason, rareState } = above;
     if (isEcho(error, reason) || isKept(error, reason)) return;
-    // The failure that began the stop came before there was a reason to note it under.
+    // If a failure began this stop, it came before the cancel existed, and so could not be noted under it.
     if (error !== undefined && (error === rareState?.failure?.error || error === reason?.cause)) return;
   }
   reportError(error);

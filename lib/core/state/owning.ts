@@ -48,7 +48,8 @@ export function leaveParent(child: Node): void {
   if (child.flags & Flag.Joined) parent.rareState!.joining--;
   markParentless(child);
   if (parent.flags & Flag.Bundle && parent.firstChild === null) leaveParent(parent);
-  if ((parent.flags & (Flag.Ended | Flag.Running | Flag.Settled)) === Flag.Ended && !isJoining(parent)) enqueue(parent);
+  const waitsForChildren = (parent.flags & (Flag.Ended | Flag.Running | Flag.Settled)) === Flag.Ended;
+  if (waitsForChildren && !isJoining(parent)) enqueue(parent);
 }
 
 /** Gives `child` to another parent, or to none. */

@@ -64,7 +64,8 @@ export function servicesOf({ flags, origin, rareState }: Node): Iterable<Node> {
 export function pendingSources(node: Node, most = Infinity): Node[] {
   const sources: Node[] = [];
   // The promise of a `use` is shown beside its acquire, which does not stop with it.
-  if (node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Combinator))) return sources;
+  const isUse = node.work && !(node.flags & (Flag.Task | Flag.Link | Flag.Combinator));
+  if (isUse) return sources;
   for (const { source } of waitsOf(node)) {
     if (!most--) break;
     if (source && !(source.flags & Flag.Settled)) sources.push(source);

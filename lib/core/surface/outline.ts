@@ -32,7 +32,7 @@ export function stateOf(node: Node): TreeNode['state'] {
 /** What a node waits for, in words. */
 export function describeWait(node: Node): string | null {
   const { flags } = node;
-  if (flags & Flag.Settled || (flags & (Flag.Running | Flag.Ended)) === Flag.Running) return null;
+  if (flags & Flag.Settled || (flags & Flag.Running && !(flags & Flag.Ended))) return null;
   if (flags & Flag.Ended) return flags & Flag.Decided ? 'cleanup' : 'its children';
   if (flags & Flag.Bridged) return 'a foreign promise';
   if (isWaitingUnderGrace(node)) return 'a foreign promise, under grace';

@@ -16,7 +16,7 @@ export function isNeeded(node: Node, spared: Set<Node>): boolean {
       for (; dependent && !(dependent.flags & Flag.Stopping) && !seen.has(dependent); dependent = dependent.parent) {
         const { flags, parent, firstChild, rareState } = dependent;
         const isLiveRoot = !parent && !rareState?.isSpared && (flags & Flag.Task || firstChild);
-        if (isLiveRoot || flags & (Flag.Shielded | Flag.Detached) || spared.has(dependent)) return true;
+        if (isLiveRoot || flags & Flag.Protected || spared.has(dependent)) return true;
         seen.add(dependent);
       }
     }
