@@ -22,9 +22,6 @@ const ENTRIES = {
 const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
 const CORE_TYPES = './base/types.js';
 
-// Where the classes and interfaces are whose fields no program sees.
-const INTERNAL_TYPES = /lib\/(core\/(?!surface\/inspect|door|lowlevel)|combinators\/gathering)/;
-
 function createProgram() {
   const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
   const { options, fileNames } = ts.parseJsonConfigFileContent(config, ts.sys, '.');
@@ -38,58 +35,7 @@ function createProgram() {
   return ts.createProgram(fileNames, { ...options, ...emitOptions });
 }
 
-const program = createProgram();
-const checker = program.getTypeChecker();
-
-/** Whether `node` declares a field of an internal type. */
-function isInternalField(node) {
-  if (!(ts.isPropertySignature(node) || ts.isPropertyDeclaration(node)) || !ts.isIdentifier(node.name)) return false;
-  // A type that is written in place may describe a user's object.
-  if (ts.isTypeLiteralNode(node.parent)) return isInternalField(node.parent.parent);
-  return INTERNAL_TYPES.test(node.getSourceFile().fileName);
-}
-
-/** If `node` names a property, gives the type that has it. */
-function holderOf(node) {
-  const { parent } = node;
-  if ((parent.propertyName ?? parent.name) !== node) return;
-  if (ts.isPropertyAccessExpression(parent)) return checker.getTypeAtLocation(parent.expression);
-  if (ts.isObjectBindingPattern(parent.parent)) return checker.getTypeAtLocation(parent.parent);
-  if (ts.isObjectLiteralExpression(parent.parent))
-    return checker.getContextualType(parent.parent) ?? checker.getAnyType();
-}
-
-/** Whether the name at `node` must stay: it is a key in quotes, or a member of something that is not internal. */
-function mustKeep(node) {
-  if (ts.isStringLiteralLike(node))
-    return checker.getContextualType(node)?.getNonNullableType() !== checker.getStringType();
-  const { parent } = node;
-  if (parent.name === node && (ts.isClassElement(parent) || ts.isTypeElement(parent))) return !isInternalField(parent);
-  const holder = holderOf(node);
-  if (!holder) return false;
-  const types = holder.isUnion() ? holder.types : [holder];
-  const declarations = types.flatMap(type => type.getProperty(node.text)?.declarations ?? []);
-  return !declarations.length || !declarations.every(isInternalField);
-}
-
-/** Short names for the internal fields. The prefix keeps them apart from what a program puts on a promise or a scope. */
-function shortenFields() {
-  const nodes = program.getRootFileNames().map(file => program.getSourceFile(file));
-  for (const node of nodes) ts.forEachChild(node, child => void nodes.push(child));
-  // A stack names a function after the field that holds it.
-  const holdsFunction = field => checker.getTypeAtLocation(field).getNonNullableType().getCallSignatures().length;
-  const fields = nodes.filter(node => isInternalField(node) && !holdsFunction(node));
-  const names = new Set(fields.map(field => field.name.text));
-  for (const node of nodes) if (names.has(node.text) && mustKeep(node)) names.delete(node.text);
-  return Object.fromEntries([...names].map((name, index) => [name, `$${index.toString(36)}`]));
-}
-
-const shortNames = shortenFields();
-
 const common = {
-  // All entries get the same names, since some read the nodes of the main one.
-  mangleProps: new RegExp(`^(${Object.keys(shortNames).join('|')})$`),
-  mangleCache: shortNames,
   bundle: true,
   target: 'es2022',
   sourcemap: true,
@@ -122,7 +68,7 @@ const fromText = contents => ({ stdin: { contents, resolveDir: 'lib' } });
 
 /** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
 function buildSharedCore() {
-  const files = ['index.ts', 'core/lowlevel.ts', ...readdirSync('lib/base').map(file => `base/${file}`)];
+  const files = ['core/lowlevel.ts', 'index.ts', ...readdirSync('lib/base').map(file => `base/${file}`)];
   const lines = files.map(file => `export * from './${file}';`);
   return buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
 }
@@ -177,7 +123,7 @@ function mergeClassWithInterface(text) {
 /** Writes the declarations that the entries lead to, and no others: the rest describe internals. */
 async function buildDeclarations() {
   const emitted = new Map();
-  program.emit(undefined, (file, text) => emitted.set(relative('.', file), text));
+  createProgram().emit(undefined, (file, text) => emitted.set(relative('.', file), text));
 
   const reached = new Set(Object.values(ENTRIES).map(source => join(source.replace(/\.ts$/, '.d.ts'))));
   for (const file of reached) {

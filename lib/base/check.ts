@@ -1,8 +1,6 @@
 // Argument checks. Each runs before anything is started, and names the argument.
+import { type AnyFunction, tagOf } from './kinds.js';
 import type { GraceOptions } from './types.js';
-
-/** Any function. */
-export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
 /** Throws a `TypeError` that says what `name` must be, unless `isValid`. */
 export function check(isValid: unknown, name: string, expected: string, value: unknown): asserts isValid {
@@ -54,4 +52,26 @@ export function graceOptionsOf(options: GraceOptions | undefined): GraceOptions 
   const { grace } = optionsOf(options);
   checkGrace(grace);
   return grace === undefined ? undefined : { grace };
+}
+
+/** Refuses an `async function*` and its generator, whose steps cannot be driven. */
+export function checkWork(work: unknown, name = 'work'): void {
+  const tag = tagOf(work);
+  check(
+    tag !== 'AsyncGeneratorFunction' && tag !== 'AsyncGenerator',
+    name,
+    'a function* with yield in place of await, not an async function*',
+    work,
+  );
+}
+
+/** Refuses anything but a function that can be the body of a task. A promise or a generator object runs only once. */
+export function checkBody(fn: unknown, name: string, expected = 'a function'): asserts fn is AnyFunction {
+  check(typeof fn === 'function', name, expected, fn);
+  checkWork(fn, name);
+}
+
+/** `checkBody`, for work that is run more than once. */
+export function checkRepeatable(work: unknown): void {
+  checkBody(work, 'work', 'a function, so that it can run again');
 }

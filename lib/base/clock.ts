@@ -51,6 +51,4 @@ export function timerClock(): Clock {
 }
 
 /** The whole milliseconds since `clock` read `start`. A fake one may have been set back. */
-export function msSince(start: number, clock: Clock): number {
-  return Math.max(Math.floor(clock() - start), 0);
-}
+export const msSince = (start: number, clock: Clock): number => Math.max(Math.floor(clock() - start), 0);

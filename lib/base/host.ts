@@ -29,9 +29,7 @@ export const host = globalThis as Host;
 export const isWorkerd = host.navigator?.userAgent === 'Cloudflare-Workers';
 
 /** Whether a Worker has a compatibility flag, by its date or by name. */
-export function hasWorkerFlag(name: string): boolean {
-  return !!host.Cloudflare?.compatibilityFlags?.[name];
-}
+export const hasWorkerFlag = (name: string): boolean => !!host.Cloudflare?.compatibilityFlags?.[name];
 
 /** Gives what `use` gives, or nothing if it throws. A sandbox may have a function of the host that refuses every call. */
 export function attempt<R>(use: () => R): R | undefined {

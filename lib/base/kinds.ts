@@ -1,7 +1,9 @@
 // Tells the kinds of work apart.
-import { type AnyFunction, check } from './check.js';
 import { NativePromise, nativeThen } from './host.js';
 import type { Steps } from './types.js';
+
+/** Any function. */
+export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
 type Tagged = { [Symbol.toStringTag]?: string } | undefined;
 
@@ -27,9 +29,7 @@ export function isEager(thenable: PromiseLike<unknown>): boolean {
 }
 
 /** The built-in tag of a value, which `bind` and transpilers keep. */
-export function tagOf(value: unknown): string | undefined {
-  return (value as Tagged)?.[Symbol.toStringTag];
-}
+export const tagOf = (value: unknown): string | undefined => (value as Tagged)?.[Symbol.toStringTag];
 
 /** Whether `value` is a `function*`. */
 export function isGeneratorFunction(value: unknown): value is AnyFunction {
@@ -60,26 +60,4 @@ export function isNativeGenerator(value: unknown): boolean {
   } catch {
     return false;
   }
-}
-
-/** Refuses an `async function*` and its generator, whose steps cannot be driven. */
-export function checkWork(work: unknown, name = 'work'): void {
-  const tag = tagOf(work);
-  check(
-    tag !== 'AsyncGeneratorFunction' && tag !== 'AsyncGenerator',
-    name,
-    'a function* with yield in place of await, not an async function*',
-    work,
-  );
-}
-
-/** Refuses anything but a function that can be the body of a task. A promise or a generator object runs only once. */
-export function checkBody(fn: unknown, name: string, expected = 'a function'): asserts fn is AnyFunction {
-  check(typeof fn === 'function', name, expected, fn);
-  checkWork(fn, name);
-}
-
-/** `checkBody`, for work that is run more than once. */
-export function checkRepeatable(work: unknown): void {
-  checkBody(work, 'work', 'a function, so that it can run again');
 }

@@ -34,9 +34,6 @@ export function askForTurn(callback: () => void): void {
   }
 }
 
-const EAGER_REMINDERS = 4;
-const REMINDER_MS = 1;
-
 const waiting: (() => void)[] = [];
 let served = 0;
 let reminders = 0;
@@ -62,6 +59,8 @@ export function nextTurn(callback: () => void): void {
 
 /** Asks again for the turn that is awaited, in case it was dropped. It may be called as often as work comes. */
 export function remindOfTurn(): void {
+  const EAGER_REMINDERS = 4;
+  const REMINDER_MS = 1;
   const time = realTime();
   if (++reminders > EAGER_REMINDERS && time - remindedAt < REMINDER_MS) return;
   remindedAt = time;

@@ -3,6 +3,7 @@ import { unneeded } from '../base/reasons.js';
 import * as progress from '../core/progress/index.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';
+import { settledResult } from '../core/settle/outcome.js';
 import { Flag, markLeft } from '../core/state/flags.js';
 import { type Combinator, type Edge, HELPER, type Node, type Policy, type Waiter } from '../core/state/node.js';
 import { reportError } from '../core/state/user-code.js';
@@ -10,26 +11,17 @@ import { stopBelow } from '../core/stop/cancel.js';
 import { createNode } from '../core/tree/create-node.js';
 
 /** The state of one running combinator. */
-export class Gathering implements Combinator {
-  policy: Policy;
-  edges: Edge[] | Set<Edge>;
+export interface Gathering extends Combinator {
   results: unknown[] | undefined;
-  open = 0;
   /** The result, once one input has decided it. */
-  hasFailed = false;
-  outcome: unknown = undefined;
-  decidedBy: Node | null | undefined = undefined;
+  hasFailed: boolean;
+  outcome: unknown;
   /** Called after an input has ended without deciding the result. */
-  onInputDone: ((edge: Edge) => void) | undefined = undefined;
-
-  constructor(policy: Policy, edges: Edge[] | Set<Edge>, results: unknown[] | undefined) {
-    this.policy = policy;
-    this.edges = edges;
-    this.results = results;
-  }
+  afterInput?: (edge: Edge) => void;
 }
 
-const gatheringOf = (node: Node): Gathering => node.work as Gathering;
+/** The state of a node that `createCombinator` has made. */
+export const gatheringOf = (node: Node): Gathering => node.work as Gathering;
 
 /** Ends the combinator if all its edges are back. */
 export function concludeIfDone(node: Node): void {
@@ -42,9 +34,17 @@ export function concludeIfDone(node: Node): void {
 }
 
 /** Makes the node of a combinator. */
-export function createCombinator(gathering: Gathering): Node {
+export function createCombinator(policy: Policy, edges: Combinator['edges'], results: unknown[] | undefined): Node {
   const node = createNode(Flag.Combinator, concludeIfDone);
-  node.work = gathering;
+  node.work = {
+    policy,
+    edges,
+    results,
+    open: 0,
+    hasFailed: false,
+    outcome: undefined,
+    winner: undefined,
+  } satisfies Gathering;
   return node;
 }
 
@@ -56,13 +56,14 @@ function takeOutcome(node: Node, gathering: Gathering, edge: Edge): void {
   if (hasFailed ? policy.stopsOnError || index === HELPER : policy.stopsOnValue) {
     gathering.hasFailed = hasFailed;
     gathering.outcome = value;
-    gathering.decidedBy = edge.source;
+    gathering.winner = edge.source;
     decide(node);
     if (gathering.open) stopBelow(node, unneeded(hasFailed ? value : undefined));
     return;
   }
-  if (results && index !== HELPER) results[index] = policy.describe ? policy.describe(hasFailed, value) : value;
-  gathering.onInputDone?.(edge);
+  if (results && index !== HELPER)
+    results[index] = policy.name === 'allSettled' ? settledResult(hasFailed, value) : value;
+  gathering.afterInput?.(edge);
   progress.afterInput(edge);
 }
 

@@ -10,12 +10,7 @@ import type { Combinators, PoolOptions } from './types.js';
 const ALL: Policy = { name: 'all', stopsOnValue: false, stopsOnError: true };
 const RACE: Policy = { name: 'race', stopsOnValue: true, stopsOnError: true };
 const ANY: Policy = { name: 'any', stopsOnValue: true, stopsOnError: false };
-const ALL_SETTLED: Policy = {
-  name: 'allSettled',
-  stopsOnValue: false,
-  stopsOnError: false,
-  describe: (hasFailed, value) => (hasFailed ? { status: 'rejected', reason: value } : { status: 'fulfilled', value }),
-};
+const ALL_SETTLED: Policy = { name: 'allSettled', stopsOnValue: false, stopsOnError: false };
 
 function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
   return options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source);

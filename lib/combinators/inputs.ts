@@ -1,7 +1,7 @@
 // Starts the inputs of a combinator, and makes it wait for them.
-import { check } from '../base/check.js';
+import { check, checkWork } from '../base/check.js';
 import { nextMicrotask } from '../base/host.js';
-import { checkWork, isGenerator, isObject } from '../base/kinds.js';
+import { isGenerator, isObject } from '../base/kinds.js';
 import { unneeded } from '../base/reasons.js';
 import { runArray, runningPartOf } from '../core/run/generator.js';
 import { isPlainNode, sourceOf } from '../core/run/resolution.js';
@@ -14,7 +14,7 @@ import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
 import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';
-import { concludeIfDone, createCombinator, Gathering, InputEdge } from './gathering.js';
+import { concludeIfDone, createCombinator, gatheringOf, InputEdge } from './gathering.js';
 
 /** Starts one input of `combinator`, and gives the node to wait for unless it is a plain value. */
 export function startInput(combinator: Node, work: unknown): Node | undefined {
@@ -87,8 +87,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
   }
   const edges: Edge[] = [];
   // Each result takes the place of its input.
-  const gathering = new Gathering(policy, edges, list);
-  const node = createCombinator(gathering);
+  const node = createCombinator(policy, edges, list);
   let hasForeign = false;
   markRunning(node);
   for (let index = 0; index < list.length; index++) {
@@ -101,7 +100,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
     if (source !== undefined && source.flags & Flag.Foreign) hasForeign = true;
   }
   // V8 gives an array that was pushed to room for 16 more. The copy saves that memory.
-  gathering.edges = edges.slice();
+  gatheringOf(node).edges = edges.slice();
   markSuspended(node);
   if (node.flags & Flag.Canceled) stopBelow(node, node.reason!);
   concludeIfDone(node);

@@ -1,7 +1,7 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
-import { type AnyFunction, checkCount, checkGrace, checkOptional, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
+import { checkCount, checkGrace, checkOptional, checkWork, optionsOf } from '../base/check.js';
+import type { AnyFunction } from '../base/kinds.js';
 import { setGrace } from '../core/grace/index.js';
 import * as progress from '../core/progress/index.js';
 import { resolveWith } from '../core/run/resolution.js';
@@ -14,7 +14,7 @@ import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
 import { checkSource, sizeOf, sizeOfGrowing } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
-import { createCombinator, Gathering, InputEdge } from './gathering.js';
+import { createCombinator, gatheringOf, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';
 import type { PoolOptions } from './types.js';
 
@@ -42,13 +42,13 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   checkSource(source);
 
   const edges = new Set<Edge>();
-  const gathering = new Gathering(policy, edges, ignoreResults ? undefined : []);
-  const node = createCombinator(gathering);
+  const node = createCombinator(policy, edges, ignoreResults ? undefined : []);
+  const gathering = gatheringOf(node);
   if (grace !== undefined) setGrace(node, grace);
   let place: Node | undefined;
   let largestSize = 0;
   progress.afterCount(node, sizeOf(source));
-  gathering.onInputDone = edge => {
+  gathering.afterInput = edge => {
     edges.delete(edge);
     if (outlet && edge.index !== HELPER) add(HELPER, outlet.onResult(edge.value, edge.index) as Node);
     else if (place && !(place.flags & Flag.Uncancelable)) resolveWith(place, undefined);
@@ -73,7 +73,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   const consumer: Consumer = {
     // The feeder's own edge is one of the open ones.
     lackOfRoom: index => gathering.open > (isExhaustedAt(index) ? 1 : concurrency) && (place = createPending()),
-    isDoomed: () => !!(node.flags & Flag.Uncancelable || node.rareState?.willFail),
+    isDoomed: () => !!(node.flags & Flag.Uncancelable || node.rare?.willFail),
     take(item, index) {
       const input = mapper
         ? callAsTask(withOwner(node, createTask), mapper, undefined, [item, index])

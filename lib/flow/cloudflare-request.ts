@@ -111,7 +111,7 @@ export class CloudflareRequest {
 /** On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task. */
 export function requestOf(scope: TaskScope, onLost?: () => void): CloudflareRequest | undefined {
   if (!isWorkerd) return;
-  const { root } = look(scope);
+  const root = look(scope).root();
   const request = requestsByRoot.get(root) ?? running ?? new CloudflareRequest();
   try {
     request.add(scope, onLost);

@@ -1,5 +1,4 @@
-import { optionsOf } from '../base/check.js';
-import { checkBody } from '../base/kinds.js';
+import { checkBody, optionsOf } from '../base/check.js';
 import type { CPromise, GraceOptions, Mapper, Source, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 

@@ -1,6 +1,6 @@
 // What `exclusive` and `shared` have in common: a function whose calls are tasks, grouped by a key.
-import { type AnyFunction, checkFunction, optionsOf } from '../base/check.js';
-import { checkBody } from '../base/kinds.js';
+import { checkBody, checkFunction, optionsOf } from '../base/check.js';
+import type { AnyFunction } from '../base/kinds.js';
 import type { CPromise, TaskScope } from '../base/types.js';
 
 /** Options of `exclusive` and `shared`. */

@@ -1,6 +1,5 @@
 import { abortWith } from '../base/abort.js';
-import { check, optionsOf } from '../base/check.js';
-import { checkWork } from '../base/kinds.js';
+import { check, checkWork, optionsOf } from '../base/check.js';
 import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 import { Core } from '../core/surface/index.js';

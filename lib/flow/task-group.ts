@@ -1,7 +1,6 @@
-import { checkDuration, checkOptional, graceOptionsOf, optionsOf } from '../base/check.js';
+import { checkDuration, checkOptional, checkWork, graceOptionsOf, optionsOf } from '../base/check.js';
 import { E_REASON_DISPOSED } from '../base/errors.js';
 import { ASYNC_DISPOSE, noop } from '../base/host.js';
-import { checkWork } from '../base/kinds.js';
 import type {
   CPromise,
   GraceOptions,

@@ -15,15 +15,14 @@ export interface Consumer {
   afterOpen?: (reader: Reader) => void;
 }
 
-// While there is room, nothing else would make the loop pass a checkpoint.
-const ITEMS_PER_CHECKPOINT = 1024;
-
 /** The body of the task of `scope`: hands the items of `source` to a consumer, as it has room for them. */
 export function* readSource(
   source: unknown,
   scope: TaskScope,
   { lackOfRoom, isDoomed, take, afterOpen }: Consumer,
 ): Steps<void> {
+  // While there is room, nothing else would make the loop pass a checkpoint.
+  const ITEMS_PER_CHECKPOINT = 1024;
   mark(scope, { mayStall: true });
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
   afterOpen?.(reader);

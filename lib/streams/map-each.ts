@@ -1,8 +1,7 @@
-import { checkCount, checkOptional, optionsOf } from '../base/check.js';
+import { checkBody, checkCount, checkOptional, optionsOf } from '../base/check.js';
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { NativePromise } from '../base/host.js';
-import { checkBody } from '../base/kinds.js';
 import { Queue } from '../base/queue.js';
 import type { CPromise, Mapper, Returned, Source, Steps, TaskScope } from '../base/types.js';
 import { forEachResult } from '../combinators/index.js';

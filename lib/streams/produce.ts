@@ -1,5 +1,4 @@
-import { checkCount, optionsOf } from '../base/check.js';
-import { checkBody } from '../base/kinds.js';
+import { checkBody, checkCount, optionsOf } from '../base/check.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';

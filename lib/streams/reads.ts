@@ -109,7 +109,7 @@ export class Reads {
 
   /** Whether a shield, or a task that goes on, waits for a read of `taker`. */
   areNeeded(taker: Taker<unknown>): boolean {
-    return this.#ticketsOf(taker).some(({ promise }) => look(promise).isShielded || look(promise).isNeeded);
+    return this.#ticketsOf(taker).some(({ promise }) => look(promise).isShielded || look(promise).isNeeded());
   }
 
   /** Fulfills the reads of `taker` with `value` in place of an item. */

@@ -1,5 +1,4 @@
-import { check as checkThat, optionsOf } from '../base/check.js';
-import { checkBody, checkRepeatable } from '../base/kinds.js';
+import { check as checkThat, checkBody, checkRepeatable, optionsOf } from '../base/check.js';
 import { CPromise, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { type Fault, type Run, runOnce } from './run.js';
 

@@ -7,7 +7,7 @@ import { type Handle, look } from '../core/lowlevel.js';
 function foreignPromisesBelow(task: Handle): unknown[] {
   const found = new Set([task]);
   for (const work of found) for (const source of look(work).sources()) found.add(source);
-  return Array.from(found, work => look(work).foreignPromise).filter(Boolean);
+  return Array.from(found, work => look(work).foreignPromise()).filter(Boolean);
 }
 
 /** The errors that were there before the cancel of a run. */

@@ -11,7 +11,7 @@ export function membersOf(root: Handle): (task: Handle) => boolean {
     for (const work of found) {
       if (known.has(work)) return !!known.add(task);
       const view = look(work);
-      for (const above of [view.owner, ...view.clients, ...(view.isDetached ? [] : view.waiters())])
+      for (const above of [view.owner, ...view.clients(), ...(view.isDetached ? [] : view.waiters())])
         if (above) found.add(above);
     }
     return false;

@@ -101,47 +101,19 @@ describe('the built package', () => {
     await request.cancelAndWait();
   });
 
-  describe('with its short names for internal fields', () => {
-    it('leaves a program the short names for its own', async () => {
-      const { CPromise } = await import('cpromise');
-      const fields = Object.keys(CPromise.resolve());
-      expect(fields).to.not.include('rareState');
-      expect(fields.filter(name => name.length < 4 && !name.startsWith('$'))).to.eql([]);
-    });
-
-    for (const entry of ['', '/fetch', '/node', '/react', '/compat', '/testing', '/token']) {
-      it(`gives none to a member of what cpromise${entry} exports`, async () => {
-        const exported = Object.values(await import(`cpromise${entry}`));
-        const members = exported.flatMap(value => [value, value.prototype ?? {}]).flatMap(Object.getOwnPropertyNames);
-        expect(members).to.not.be.empty;
-        expect(members.filter(name => name.startsWith('$'))).to.eql([]);
+  it('lets the entries that show a tree see that of the main one', async () => {
+    const { CPromise } = await import('cpromise');
+    const { dumpTree } = await import('cpromise/node');
+    const { cancelAtEveryStep } = await import('cpromise/testing');
+    const work = function* parent() {
+      yield* CPromise.from(function* child() {
+        yield* CPromise.delay(1);
       });
-    }
-
-    it('shows none in a stack', async () => {
-      const { CPromise, wait } = await import('cpromise');
-      const stacks = await CPromise.from(function* () {
-        yield* wait(Promise.resolve());
-        return [new Error().stack, yield* CPromise.delay(1).then(() => new Error().stack)];
-      });
-      expect(stacks.join()).to.include('resumeTask').and.include('runThen');
-      expect(stacks.join()).to.not.match(/[ .]\$\w/);
-    });
-
-    it('has the same ones in the entries that read nodes', async () => {
-      const { CPromise } = await import('cpromise');
-      const { dumpTree } = await import('cpromise/node');
-      const { cancelAtEveryStep } = await import('cpromise/testing');
-      const work = function* parent() {
-        yield* CPromise.from(function* child() {
-          yield* CPromise.delay(1);
-        });
-      };
-      const task = CPromise.from(work);
-      expect(dumpTree(task)).to.match(/parent[^]*child[^]*delay/);
-      await task;
-      expect(await cancelAtEveryStep(work, () => {})).to.equal(2);
-    });
+    };
+    const task = CPromise.from(work);
+    expect(dumpTree(task)).to.match(/parent[^]*child[^]*delay/);
+    await task;
+    expect(await cancelAtEveryStep(work, () => {})).to.equal(2);
   });
 
   it('runs from a script tag, on a host with only timers', async () => {

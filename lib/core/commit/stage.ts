@@ -5,9 +5,7 @@ import { nodeOf, parentOf } from '../state/relations.js';
 import { CommitStage } from './state.js';
 
 /** Whether a commit has fulfilled in the work of `node`. */
-export function hasCommitted(node: Node): boolean {
-  return node.rareState?.commitStage === CommitStage.Fulfilled;
-}
+export const hasCommitted = (node: Node): boolean => node.rare?.stage === CommitStage.Fulfilled;
 
 /** `node` may have been canceled. If a commit has fulfilled in its work, the cancel is made to say so. */
 export function afterCancel(node: Node): void {
@@ -19,12 +17,12 @@ export function afterCancel(node: Node): void {
 export function raiseCommitStage(start: Node, stage: CommitStage): void {
   const due = [start];
   for (const node of due) {
-    const rareState = ensureRareState(node);
-    if ((rareState.commitStage ?? 0) >= stage) continue;
-    rareState.commitStage = stage;
+    const rare = ensureRareState(node);
+    if ((rare.stage ?? 0) >= stage) continue;
+    rare.stage = stage;
     afterCancel(node);
     if (node.parent) due.push(parentOf(node)!);
-    rareState.clients?.forEach(client => due.push(client));
+    rare.clients?.forEach(client => due.push(client));
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) due.push(nodeOf(waiter));
   }
 }

@@ -8,7 +8,7 @@ export const enum CommitStage {
 export interface CommitState {
   isCommit?: boolean;
   /** The furthest stage of any commit that it owns or waits for, directly or not. */
-  commitStage?: CommitStage;
+  stage?: CommitStage;
   /** Its cancel has stopped one of its spawned children, which counts as a checkpoint. */
   hasLostChild?: boolean;
 }

@@ -1,5 +1,3 @@
-import type { Timer } from '../../base/timer.js';
-import { CleanupScope } from '../state/scope.js';
 import { isCommit } from '../commit/index.js';
 import { placesOf } from '../explain/index.js';
 import { graceTimerOf } from '../grace/index.js';
@@ -7,36 +5,24 @@ import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
 import { stepsOf } from '../state/work.js';
-import type { TreeNode } from '../surface/inspect.js';
 import { describeWait, kindOf, stateOf } from '../surface/outline.js';
 import { nodeBehind, type Subject } from './view.js';
 
-/** A piece of work at one moment, for a tool that shows it to a person. */
-export interface Description extends Pick<TreeNode, 'kind' | 'state' | 'waitingFor'> {
-  /** Its label, or else its function's name. The nearest is that, or else the name of an owner. */
-  name: string | undefined;
-  nearestName(): string;
-  protection: 'commit' | 'defer' | 'shield' | 'detached' | undefined;
-  /** The timers that may run for it. */
-  timers: Record<'timeout' | 'scopeTimeout' | 'delay' | 'grace', Timer | undefined>;
-  /** The function that it runs, and its generator while that is suspended. */
-  origin: object | null;
-  generator: object | null;
-  /** The frames of the `yield*` at which it waits, innermost first. A plain `yield` has none. */
-  places(): string[];
-}
-
-function protectionOf(node: Node): Description['protection'] {
+function protectionOf(node: Node): 'commit' | 'defer' | 'shield' | 'detached' | undefined {
   if (isCommit(node)) return 'commit';
-  if (node.flags & Flag.Shielded) return node.scope instanceof CleanupScope ? 'defer' : 'shield';
+  if (node.flags & Flag.Shielded) return node.scope?.subject ? 'defer' : 'shield';
   return node.flags & Flag.Detached ? 'detached' : undefined;
 }
 
+/** A piece of work at one moment, for a tool that shows it to a person. */
+export type Description = ReturnType<typeof describe>;
+
 /** Describes a piece of work. */
-export function describe(subject: Subject): Description {
+export function describe(subject: Subject) {
   const node = nodeBehind(subject);
-  const { timeout, scopeTimeout, delay } = node.rareState ?? {};
+  const { timeout, scopeTimeout, delay } = node.rare ?? {};
   return {
+    /** Its label, or else its function's name. The nearest is that, or else the name of an owner. */
     name: nameOf(node),
     nearestName: () => nearestName(node),
     kind: kindOf(node),
@@ -44,8 +30,10 @@ export function describe(subject: Subject): Description {
     waitingFor: describeWait(node),
     protection: protectionOf(node),
     timers: { timeout, scopeTimeout, delay, grace: graceTimerOf(node) },
-    origin: node.origin,
+    /** The function that it runs, and its generator while that is suspended. */
+    origin: node.origin as object | null,
     generator: node.flags & Flag.NotSuspended ? null : stepsOf(node),
+    /** The frames of the `yield*` at which it waits, innermost first. A plain `yield` has none. */
     places: () => placesOf(node),
   };
 }

@@ -8,20 +8,20 @@ type Side = 'services' | 'clients';
 
 /** Notes `other` on one side of `node`, and takes `node` off the opposite side of all those when it settles. */
 function relate(node: Node, side: Side, opposite: Side, other: Node): void {
-  const rareState = ensureRareState(node);
-  if (!rareState[side]) {
-    const others = (rareState[side] = new Set<Node>());
+  const rare = ensureRareState(node);
+  if (!rare[side]) {
+    const others = (rare[side] = new Set<Node>());
     afterSettled(node, () => {
-      for (const each of others) each.rareState![opposite]!.delete(node);
+      for (const each of others) each.rare![opposite]!.delete(node);
       others.clear();
     });
   }
-  rareState[side].add(other);
+  rare[side].add(other);
 }
 
 /** Makes `service` count as below `client`, until either settles. */
 export function serve(service: Node, client: Node): void {
-  if ((client.flags | service.flags) & Flag.Settled || client.rareState?.services?.has(service)) return;
+  if ((client.flags | service.flags) & Flag.Settled || client.rare?.services?.has(service)) return;
   relate(client, 'services', 'clients', service);
   relate(service, 'clients', 'services', client);
   commit.afterWait(client, service);

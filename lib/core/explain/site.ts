@@ -16,8 +16,11 @@ export const SITE_FRAMES = 40;
 
 let onSite: Callback<Error> | undefined;
 
-/** Sets who gets the site of the next throw that reaches a `yield*` of ours, before any `catch` has seen that. */
-export function listenForSite(listener: typeof onSite): void {
+/**
+ * Sets who gets the site of the next throw that reaches a `yield*` of ours, before any `catch` has seen that.
+ * Code that wraps a generator may keep the throw from the `yield*`, so it is called again afterwards, with nothing.
+ */
+export function listenForSite(listener?: typeof onSite): void {
   onSite = listener;
 }
 
@@ -26,7 +29,7 @@ export function throwAtYield(this: { work: unknown }, error: unknown): Whereabou
   // For the marker the generators stay suspended, since it yields again.
   if (error === WHERE) return { done: false, value: this.work, site: new Error() };
   const listener = onSite;
-  if (listener !== undefined) {
+  if (listener) {
     onSite = undefined;
     // `withFrameLimit` would put two more frames on top.
     const usual = swapFrameLimit(SITE_FRAMES);

@@ -9,16 +9,13 @@ import { writeWhenRead } from './added-frames.js';
 import { explanationOf, shortened } from './state.js';
 import { MOST_FRAMES, type Waypoint, waypointOf } from './waypoint.js';
 
-/** How many ways down are followed beside the first. */
-const MOST_BRANCHES = 4;
-
-// To take the site of a task costs more than to cancel it. So only so many timeouts in a period get lines.
-const MOST_WITH_LINES = 100;
-const PERIOD_MS = 100;
 let period: { clock: Clock; start: number; count: number } | undefined;
 
 /** Counts a timeout, and tells whether it is one of a burst. */
 function isInBurst(): boolean {
+  // To take the site of a task costs more than to cancel it. So only so many timeouts in a period get lines.
+  const MOST_WITH_LINES = 100;
+  const PERIOD_MS = 100;
   const clock = timerClock();
   const now = clock();
   if (period?.clock !== clock || Math.abs(now - period.start) >= PERIOD_MS) period = { clock, start: now, count: 0 };
@@ -41,6 +38,8 @@ function workBelow(node: Node, most: number): Node[] {
  * timeout does not stop may be below any number of timeouts, so each looks at only a little of it.
  */
 function waitingWork(root: Node): Node[] {
+  // How many ways down are followed beside the first.
+  const MOST_BRANCHES = 4;
   const [order, due, seen] = [[] as Node[], [root], new Set([root])];
   for (let node, branches = 0, others = 0; (node = due.pop());) {
     const names: unknown[] = [];

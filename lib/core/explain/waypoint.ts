@@ -28,7 +28,7 @@ export function waitingFrame(text: string): string {
 export function waypointOf(node: Node, site?: Error): Waypoint {
   return {
     name: nameOf(node),
-    isLabel: node.rareState?.label !== undefined,
+    isLabel: node.rare?.label !== undefined,
     site,
     scopeClass: site && node.scope?.constructor.name,
     frames: undefined,

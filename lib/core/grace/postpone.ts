@@ -7,8 +7,6 @@ import { enqueue } from '../state/run-queue.js';
 import { reportWarning } from '../state/user-code.js';
 import type { Grace, Straggler } from './state.js';
 
-const MOST_NAMES = 10;
-
 function clearIfDone({ owner, postponed, timer }: Grace): void {
   if (!postponed.size && owner.flags & Flag.Settled) timer?.stop();
 }
@@ -29,6 +27,7 @@ function release(grace: Grace, waiter: Waiter): void {
 }
 
 function describe(stragglers: Iterable<Straggler>): string {
+  const MOST_NAMES = 10;
   const counts = new Map<string, number>();
   for (const { name } of new Set(stragglers)) counts.set(name, (counts.get(name) ?? 0) + 1);
   const names = Array.from(counts, ([name, count]) => JSON.stringify(name) + (count > 1 ? ` (${count} times)` : ''));

@@ -6,19 +6,14 @@ import { ensureRareState, Node } from '../state/node.js';
 import { adopt, leaveParent } from '../state/owning.js';
 import { nodeOf, parentOf } from '../state/relations.js';
 import { postpone } from './postpone.js';
-import type { Remembered, Straggler, Weakly } from './state.js';
-
-/** A promise that nobody can settle any more is collected, and its straggler with it. */
-function weakly(straggler: Straggler): Weakly {
-  return (straggler.weakly ??= attempt(() => new WeakRef(straggler)) ?? { deref: () => straggler });
-}
+import type { Remembered, Straggler } from './state.js';
 
 /** Adds the smaller set to the larger. Each time that has doubled, it forgets those that are no longer pending. */
 function giveStragglers(node: Node, given: Remembered): void {
-  const rareState = ensureRareState(node);
-  const own = rareState.stragglers ?? { all: new Set(), counted: 0 };
+  const rare = ensureRareState(node);
+  const own = rare.stragglers ?? { all: new Set(), counted: 0 };
   const [larger, smaller] = own.all.size < given.all.size ? [given, own] : [own, given];
-  const { all } = (rareState.stragglers = larger);
+  const { all } = (rare.stragglers = larger);
   for (const each of smaller.all) all.add(each);
   if (all.size <= 2 * larger.counted) return;
   for (const each of all) if (!each.deref()?.waiters) all.delete(each);
@@ -27,15 +22,17 @@ function giveStragglers(node: Node, given: Remembered): void {
 
 /** Notes that `node` has left a promise without waiting for it. */
 export function remember(node: Node, straggler: Straggler): void {
-  giveStragglers(node, { all: new Set([weakly(straggler)]), counted: 1 });
+  // A promise that nobody can settle any more is collected, and its straggler with it.
+  straggler.weakly ??= attempt(() => new WeakRef(straggler)) ?? { deref: () => straggler };
+  giveStragglers(node, { all: new Set([straggler.weakly]), counted: 1 });
 }
 
 /** If `node` is stopping under a grace, makes it wait for its stragglers before its defers: each becomes a child. */
 export function waitForRemembered(node: Node): void {
-  const rareState = node.rareState!;
-  const { grace, stragglers } = rareState;
-  if (!grace || !stragglers || !(node.flags & Flag.Stopping) || rareState.hasStartedDefers) return;
-  rareState.stragglers = undefined;
+  const rare = node.rare!;
+  const { grace, stragglers } = rare;
+  if (!grace || !stragglers || !(node.flags & Flag.Stopping) || rare.isInDefers) return;
+  rare.stragglers = undefined;
   for (const each of grace.isSpent ? [] : stragglers.all) {
     const straggler = each.deref();
     if (!straggler?.waiters) continue;
@@ -49,13 +46,13 @@ export function waitForRemembered(node: Node): void {
 
 /** `node` is about to settle. It hands its stragglers on. */
 export function beforeSettle(node: Node): void {
-  const stragglers = node.rareState?.stragglers;
-  if (stragglers === undefined) return;
+  const stragglers = node.rare?.stragglers;
+  if (!stragglers) return;
   const parent = parentOf(node);
   const waiter = node.firstWaiter && nodeOf(node.firstWaiter);
   // The grace may be that of a wrapper beside it, as in `from(child(), { grace })`, which hands them on in its turn.
   const heir = waiter && (!parent || parent === parentOf(waiter)) ? waiter : parent;
-  node.rareState!.stragglers = undefined;
+  node.rare!.stragglers = undefined;
   if (!heir || !(heir.flags & Flag.BelowGrace) || node.flags & Flag.Detached) return;
   giveStragglers(heir, stragglers);
   waitForRemembered(heir);

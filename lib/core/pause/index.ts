@@ -10,8 +10,8 @@ import { refreshPause, setPaused } from './spread.js';
 
 /** Pauses or resumes a node, and tells whether that changed anything. */
 export function requestPause(node: Node, isWanted: boolean): boolean {
-  if (!!node.rareState?.pauseRequested === isWanted || node.flags & Flag.Uncancelable) return false;
-  ensureRareState(node).pauseRequested = isWanted;
+  if (!!node.rare?.wantsPause === isWanted || node.flags & Flag.Uncancelable) return false;
+  ensureRareState(node).wantsPause = isWanted;
   refreshPause(node);
   return true;
 }
@@ -24,9 +24,7 @@ export function onPauseEvent(node: Node, event: 'onPause' | 'onResume', handler:
 }
 
 /** Whether a node is paused, by itself or with its tree. */
-export function isPaused({ flags }: Node): boolean {
-  return !!(flags & Flag.Paused);
-}
+export const isPaused = ({ flags }: Node): boolean => !!(flags & Flag.Paused);
 
 /** `child` is new, or a new bundle, and takes after an owner with these flags. */
 export function afterAdopt(child: Node, ownerFlags: number): void {
@@ -50,15 +48,14 @@ export function afterRelease(node: Node): void {
 
 /** The outcome of `node` is known. May call user code. */
 export function afterDecide(node: Node): void {
-  if (!node.rareState?.pauseRequested) return;
-  node.rareState.pauseRequested = false;
+  if (!node.rare?.wantsPause) return;
+  node.rare.wantsPause = false;
   refreshPause(node);
 }
 
 /** `node` has its outcome, and its waiters are about to be woken. */
 export function beforeWake(node: Node): void {
-  const { rareState } = node;
+  const { rare } = node;
   markUnpaused(node);
-  if (rareState !== null && (rareState.onPause || rareState.onResume))
-    rareState.onPause = rareState.onResume = undefined;
+  if (rare?.onPause || rare?.onResume) rare.onPause = rare.onResume = undefined;
 }

@@ -8,7 +8,7 @@ import { enqueue } from '../state/run-queue.js';
 function shouldPause(node: Node): boolean {
   const parentFlags = parentOf(node)?.flags ?? 0;
   if ((node.flags | parentFlags) & Flag.Stopping || node.flags & Flag.Settled) return false;
-  if (node.rareState?.pauseRequested) return true;
+  if (node.rare?.wantsPause) return true;
   const isInherited = !!(parentFlags & Flag.Paused);
   for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
     const { flags, parent } = nodeOf(waiter);
@@ -34,13 +34,13 @@ export function refreshPause(start: Node): void {
     const hasChanged = isPaused !== !!(node.flags & Flag.Paused);
     if (hasChanged) {
       setPaused(node, isPaused);
-      const { timeout, scopeTimeout, delay, onPause, onResume, isParked } = node.rareState ?? {};
+      const { timeout, scopeTimeout, delay, onPause, onResume, isParked } = node.rare ?? {};
       for (const timer of [timeout, scopeTimeout, delay]) {
         if (isPaused) timer?.pause();
         else timer?.run();
       }
       if (isParked) {
-        node.rareState!.isParked = false;
+        node.rare!.isParked = false;
         enqueue(node);
       }
       if (!(node.flags & Flag.NotLive)) handlers.push(...((isPaused ? onPause : onResume) ?? []));

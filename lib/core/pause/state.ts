@@ -3,7 +3,7 @@ import type { Callback } from '../state/node.js';
 /** What a pause keeps on a node, beside the flag `Paused`. */
 export interface PauseState {
   /** `pause()` was called on this very node. */
-  pauseRequested?: boolean;
+  wantsPause?: boolean;
   onPause?: Callback[];
   onResume?: Callback[];
 }

@@ -18,15 +18,13 @@ const dueCalls: Callback[] = [];
 let nextCall = 0;
 
 /** A node's share in what waits for it. */
-export function weightOf(node: Node | null): number {
-  return node?.rareState?.weight ?? 1;
-}
+export const weightOf = (node: Node | null): number => node?.rare?.weight ?? 1;
 
 /** The weight of a chain up to and including `node`. A link that only catches adds no work to it. */
 export function chainWeightOf(node: Node): number {
   const handlers = handlersOf(node);
   return handlers !== null
-    ? handlers.weightBefore + (node.rareState?.weight ?? (handlers.onFulfilled ? 1 : 0))
+    ? handlers.weightBefore + (node.rare?.weight ?? (handlers.onFulfilled ? 1 : 0))
     : weightOf(node);
 }
 
@@ -40,10 +38,10 @@ function waitingHandlers(waiter: Waiter): Handlers | null {
 function skipFrom(start: Node): Node {
   const passed: Node[] = [];
   let link = start;
-  for (let next; !link.rareState?.onProgress && link.liveWaiters === 1 && (next = link.firstWaiter);) {
+  for (let next; !link.rare?.onProgress && link.liveWaiters === 1 && (next = link.firstWaiter);) {
     if (waitingHandlers(next)?.weightBefore !== chainWeightOf(link)) break;
     passed.push(link);
-    link = link.rareState?.skipTo ?? (next as Node);
+    link = link.rare?.skipTo ?? (next as Node);
   }
   for (const each of passed) ensureRareState(each).skipTo = link;
   return link;
@@ -52,17 +50,17 @@ function skipFrom(start: Node): Node {
 /** Brings a link that reports have passed over up to date, with those above it, and has them passed over no more. */
 export function catchUp(last: Node | null): void {
   const passed: Node[] = [];
-  for (let link = last; link?.rareState?.skipTo; link = link.source) {
-    link.rareState.skipTo = undefined;
+  for (let link = last; link?.rare?.skipTo; link = link.source) {
+    link.rare.skipTo = undefined;
     passed.push(link);
   }
-  for (const link of passed.reverse()) link.rareState!.progress = Math.max(measure(link) || 0, progressOf(link));
+  for (const link of passed.reverse()) link.rare!.progress = Math.max(measure(link) || 0, progressOf(link));
 }
 
 /** How far a node has come, as far as is known. */
 export function progressOf(node: Node | null): number {
-  if (node?.rareState?.skipTo) catchUp(node);
-  return node && node.flags & Flag.Fulfilled ? 1 : (node?.rareState?.progress ?? 0);
+  if (node?.rare?.skipTo) catchUp(node);
+  return node && node.flags & Flag.Fulfilled ? 1 : (node?.rare?.progress ?? 0);
 }
 
 /** The progress of a combinator, given that the input at `edge` has come this far. */
@@ -72,21 +70,20 @@ export function measureInput(edge: Edge, progress: number): number {
   const isDone = edge.flags & Flag.Left;
   if (edge.index === HELPER || node.flags & Flag.Uncancelable) return 0;
   if (policy.stopsOnValue) return isDone ? 0 : progress;
-  const rareState = ensureRareState(node);
+  const rare = ensureRareState(node);
   // A pool has given its total, in which each input counts as one.
   const isFixed = Array.isArray(edges);
-  if (isFixed) rareState.innerWeight ||= edges.reduce((sum, { source }) => sum + weightOf(source), 0);
+  if (isFixed) rare.innerWeight ||= edges.reduce((sum, { source }) => sum + weightOf(source), 0);
   const counted = isDone ? 1 : progress;
-  rareState.doneWeight =
-    (rareState.doneWeight ?? 0) + (counted - (edge.counted ?? 0)) * (isFixed ? weightOf(edge.source) : 1);
+  rare.doneWeight = (rare.doneWeight ?? 0) + (counted - (edge.counted ?? 0)) * (isFixed ? weightOf(edge.source) : 1);
   // A pool forgets an edge that is done.
   if (isFixed || !isDone) edge.counted = counted;
-  return rareState.doneWeight / rareState.innerWeight!;
+  return rare.doneWeight / rare.innerWeight!;
 }
 
 /** The progress that a waiter's source amounts to for the waiter's node. */
 function measure(waiter: Waiter): number {
-  const { flags, work, rareState } = nodeOf(waiter);
+  const { flags, work, rare } = nodeOf(waiter);
   const progress = progressOf(waiter.source);
   if (flags & Flag.Ended) return 0;
   if (flags & Flag.Combinator) return measureInput(waiter as Edge, progress);
@@ -95,8 +92,7 @@ function measure(waiter: Waiter): number {
     const total = chainWeightOf(waiter as Node);
     return (hasRun ? weightBefore + (total - weightBefore) * progress : weightBefore * progress) / total;
   }
-  if (rareState?.innerWeight)
-    return (rareState.doneWeight! + weightOf(waiter.source) * progress) / rareState.innerWeight;
+  if (rare?.innerWeight) return (rare.doneWeight! + weightOf(waiter.source) * progress) / rare.innerWeight;
   // A running generator may yield any number of times; a node that follows its source is as far as that.
   return work ? 0 : progress;
 }
@@ -105,11 +101,11 @@ function measure(waiter: Waiter): number {
 export function raiseProgress(start: Node, value: number, data?: unknown): void {
   const due: [Node, number][] = [[start, value]];
   for (const [node, measured] of due) {
-    const rareState = ensureRareState(node);
-    const before = rareState.progress ?? 0;
-    const progress = (rareState.progress = measured > before ? Math.min(measured, 1) : before);
+    const rare = ensureRareState(node);
+    const before = rare.progress ?? 0;
+    const progress = (rare.progress = measured > before ? Math.min(measured, 1) : before);
     if (progress === before && (data === undefined || due.length > 1)) continue;
-    for (const listener of rareState.onProgress ?? []) dueCalls.push(() => listener(progress, data));
+    for (const listener of rare.onProgress ?? []) dueCalls.push(() => listener(progress, data));
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       const above = nodeOf(waiter);
       const handlers = waitingHandlers(waiter);

@@ -36,9 +36,7 @@ export function setWeight(node: Node, weight: number): void {
 }
 
 /** `scope.isCaptured` */
-export function isWatched({ flags }: Node): boolean {
-  return !!(flags & Flag.Watched);
-}
+export const isWatched = ({ flags }: Node): boolean => !!(flags & Flag.Watched);
 
 /** `waiter` has begun to wait on behalf of `node`. May call user code. */
 export function afterWait(node: Node, waiter: Waiter): void {
@@ -47,17 +45,17 @@ export function afterWait(node: Node, waiter: Waiter): void {
 
 /** Counts the yield that a task with an `innerWeight` has come back from. */
 function countYield(task: Node): void {
-  const rareState = task.rareState!;
+  const rare = task.rare!;
   // A listener may cancel it, which must not queue it for a second turn.
   markRunning(task);
-  reportProgress(task, (rareState.doneWeight! += weightOf(task.source)) / rareState.innerWeight!);
+  reportProgress(task, (rare.doneWeight! += weightOf(task.source)) / rare.innerWeight!);
 }
 
 /** A task or a link is about to take what its `source` gave. May call user code. */
 export function beforeTurn(node: Node): void {
   const { flags } = node;
   if (flags & Flag.Watched && flags & Flag.Link) catchUp(node);
-  if (node.rareState?.innerWeight && !(flags & Flag.Canceled)) countYield(node);
+  if (node.rare?.innerWeight && !(flags & Flag.Canceled)) countYield(node);
 }
 
 /** A combinator that pulls its inputs expects `count` of them, if that is known. */
@@ -70,7 +68,7 @@ export function afterInput(edge: Edge): void {
   const { node } = edge;
   if (node.flags & Flag.Watched) reportProgress(node, measureInput(edge, 1));
   // A pool forgets the edge, so it could not be counted when somebody begins to watch.
-  else if (node.rareState?.innerWeight) measureInput(edge, 1);
+  else if (node.rare?.innerWeight) measureInput(edge, 1);
 }
 
 /** `node` is about to be marked as canceled. */

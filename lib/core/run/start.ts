@@ -1,9 +1,9 @@
 // Starts work of any kind as a task.
-import type { AnyFunction } from '../../base/check.js';
+import { checkWork } from '../../base/check.js';
 import { captureContext } from '../../base/context.js';
 import type { CanceledError } from '../../base/errors.js';
 import { NativePromise } from '../../base/host.js';
-import { checkWork, isObject } from '../../base/kinds.js';
+import { type AnyFunction, isObject } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';

@@ -4,8 +4,6 @@ import { ensureRareState, functionNameOf, type Node } from '../state/node.js';
 import { observer } from '../state/settings.js';
 import { warn } from '../state/user-code.js';
 
-const SUSPECT_SHIELD_COUNT = 100;
-
 // Each evaluation of a function expression is a new function, so its text stands for its place in
 // the code. A bare generator object does not lead to its function, only to that one's prototype.
 const warnedTexts = new Set<string>();
@@ -21,8 +19,9 @@ function isFirstWarning(task: Node): boolean {
 
 /** Notes a yield of a canceled task, and warns if it looks like a mistake. */
 export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
-  const rareState = ensureRareState(task);
-  if (isShielded && (rareState.shields = (rareState.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
+  const SUSPECT_SHIELD_COUNT = 100;
+  const rare = ensureRareState(task);
+  if (isShielded && (rare.shields = (rare.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
   if (!observer.afterYield && !isFirstWarning(task)) return;
   warn(
     task,

@@ -24,13 +24,13 @@ export function isEchoFor(node: Node, error: unknown): boolean {
 
 /** Makes `node` reject with `failure`. Of two, the first stays and the other goes to `onError`. */
 export function recordFailure(node: Node, failure: Failure): void {
-  const rareState = ensureRareState(node);
-  const earlier = rareState.failure;
+  const rare = ensureRareState(node);
+  const earlier = rare.failure;
   const isFirst = !earlier || (earlier.inCleanup && failure.inCleanup && failure.order < earlier.order);
   markFailed(node);
   noteKept(failure.error, node.reason);
   foretellFailure(node);
-  if (isFirst) rareState.failure = failure;
+  if (isFirst) rare.failure = failure;
   if (earlier && earlier.error !== failure.error) reportError((isFirst ? earlier : failure).error);
 }
 
@@ -39,7 +39,7 @@ export function recordFailure(node: Node, failure: Failure): void {
  * nothing if there is none, if a live waiter gets it, or if it is only a cancel or the echo of one.
  */
 export function claimFailure(node: Node, source: Node | null): Failure | undefined {
-  const failure = source?.rareState?.failure;
+  const failure = source?.rare?.failure;
   if (!failure || source.flags & Flag.Claimed) return;
   const stoppedTogether = failure.inCleanup && source.reason && source.reason === node.reason;
   if (source.liveWaiters && !stoppedTogether) return;

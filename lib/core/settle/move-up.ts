@@ -11,7 +11,7 @@ import { enqueue } from '../state/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 
-const sizeOf = (node: Node | undefined): number => (node ? (node.rareState?.bundled ?? 1) : 0);
+const sizeOf = (node: Node | undefined): number => (node ? (node.rare?.bundled ?? 1) : 0);
 
 /** Adds `child`, or what it holds, to the end of `bundle`. Of two bundles the larger is kept, and given back. */
 function pack(bundle: Node | undefined, child: Node): Node {
@@ -29,11 +29,6 @@ function pack(bundle: Node | undefined, child: Node): Node {
   }
   ensureRareState(bundle).bundled = bundled;
   return bundle;
-}
-
-/** Stops what has come up to a parent that stopped its other children earlier. */
-function stopLatecomers(bundle: Node): void {
-  if (bundle.parent) stopBelow(bundle, reasonOf(bundle.parent));
 }
 
 /** Gives the children of a node that has fulfilled to its parent. `pendingFlags` are those that it had until then. */
@@ -57,7 +52,8 @@ export function moveChildrenUp(node: Node, pendingFlags: number): void {
     pause.afterAdopt(bundle, pendingFlags);
     pause.afterMove(bundle);
     if (isStopping && heir.flags & Flag.Ended) {
-      bundle.onTurn = stopLatecomers;
+      // That parent has stopped its other children already.
+      bundle.onTurn = late => late.parent && stopBelow(late, reasonOf(late.parent));
       enqueue(bundle);
     }
   }

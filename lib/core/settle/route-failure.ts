@@ -22,7 +22,7 @@ function findKeeper(node: Node): void {
   const { flags, liveWaiters } = node;
   const parent = parentOf(node);
   const keeper = ownerPastSuccesses(node);
-  const failure = node.rareState!.failure!;
+  const failure = node.rare!.failure!;
   const { error } = failure;
   leaveParent(node);
   if (flags & Flag.Claimed) return;

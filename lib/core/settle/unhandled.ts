@@ -7,29 +7,22 @@ import { type Callback, ensureRareState, Node } from '../state/node.js';
 import { enqueue, isBusy } from '../state/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
-// The step that adds a handler may stand at the end of a long run queue, so the report waits for the queue to be empty.
-// In a busy program it never is, so that wait has a limit.
-const ROUNDS = 20;
-const PASSES_PER_ROUND = 5;
-
 // A Worker's request may end before the next turn, and the report with it.
 const later = isWorkerd ? nextMicrotask : nextTurn;
 
 const suspects: Node[] = [];
 
-function isUnhandled({ liveWaiters, flags }: Node): boolean {
-  return !liveWaiters && !(flags & Flag.Claimed);
-}
+const isUnhandled = ({ liveWaiters, flags }: Node): boolean => !liveWaiters && !(flags & Flag.Claimed);
 
 function report(node: Node): void {
-  const { flags, value, rareState } = node;
+  const { flags, value, rare } = node;
   if (!isUnhandled(node)) return;
   markClaimed(node);
   if (isPlainCancel(value)) {
     if (flags & Flag.Task && !(flags & (Flag.Canceled | Flag.Combined))) {
       warn(node, 'ended with the cancel of other work, and nobody waits for it');
     }
-  } else if (rareState?.onUnhandled) rareState.onUnhandled(value);
+  } else if (rare?.onUnhandled) rare.onUnhandled(value);
   else if (flags & Flag.Combined) reportError(value);
   else {
     const rejection = NativePromise.reject(value);
@@ -43,6 +36,10 @@ function afterPasses(passes: number, callback: Callback): void {
 }
 
 function reportOrWait(batch: Node[], round = 1): void {
+  // The step that adds a handler may stand at the end of a long run queue, so the report waits for the queue to be empty.
+  // In a busy program it never is, so that wait has a limit.
+  const ROUNDS = 20;
+  const PASSES_PER_ROUND = 5;
   const unhandled = batch.filter(isUnhandled);
   if (round === ROUNDS || !(isBusy || isWorkerd)) unhandled.forEach(report);
   else if (unhandled.length) afterPasses(PASSES_PER_ROUND, () => later(() => reportOrWait(unhandled, round + 1)));

@@ -15,18 +15,14 @@ export function noteKept(error: unknown, reason: object | null): void {
   kept.get(reason)![+isObject(error)]!.add(error as object);
 }
 
-/** Whether work which stops with `reason` has taken charge of `error`. */
-function isKept(error: unknown, reason: object | null): boolean {
-  return !!kept.get(reason!)?.[+isObject(error)]!.has(error as object);
-}
-
 /** Hands to `onError` what a promise rejected with while `node` was stopping, unless that is no news. */
 export function reportLateRejection(node: Node, error: unknown): void {
   for (let above: Node | null = node; above; above = above.parent) {
-    const { reason, rareState } = above;
-    if (isEcho(error, reason) || isKept(error, reason)) return;
+    const { reason, rare } = above;
+    const isKept = kept.get(reason!)?.[+isObject(error)]!.has(error as object);
+    if (isKept || isEcho(error, reason)) return;
     // If a failure began this stop, it came before the cancel existed, and so could not be noted under it.
-    if (error !== undefined && (error === rareState?.failure?.error || error === reason?.cause)) return;
+    if (error !== undefined && (error === rare?.failure?.error || error === reason?.cause)) return;
   }
   reportError(error);
 }

@@ -32,9 +32,7 @@ export function join(parent: Node, child: Node): void {
 }
 
 /** Whether a node that has ended still has children to wait for. */
-export function isJoining(node: Node): boolean {
-  return !!(node.flags & Flag.Stopping ? node.firstChild : node.rareState?.joining);
-}
+export const isJoining = (node: Node): boolean => !!(node.flags & Flag.Stopping ? node.firstChild : node.rare?.joining);
 
 /** Takes `child` from its parent, and wakes the parent if it was waiting for that. */
 export function leaveParent(child: Node): void {
@@ -45,7 +43,7 @@ export function leaveParent(child: Node): void {
   const after = nextSibling ?? parent.firstChild;
   if (after !== null) after.prevSibling = prevSibling;
   child.parent = child.prevSibling = child.nextSibling = null;
-  if (child.flags & Flag.Joined) parent.rareState!.joining--;
+  if (child.flags & Flag.Joined) parent.rare!.joining--;
   markParentless(child);
   if (parent.flags & Flag.Bundle && parent.firstChild === null) leaveParent(parent);
   const waitsForChildren = (parent.flags & (Flag.Ended | Flag.Running | Flag.Settled)) === Flag.Ended;
@@ -63,5 +61,5 @@ export function noteCanceledChild(child: Node): void {
   const parent = parentOf(child)!;
   if (parent.flags & Flag.Stopping) return;
   if (parent !== child.parent) move(child, parent);
-  parent.rareState?.canceledChildren?.push(child);
+  parent.rare?.canceling?.push(child);
 }

@@ -9,10 +9,9 @@ export function parentOf({ parent }: Node): Node | null {
   return parent !== null && parent.flags & Flag.Bundle ? parent.parent : parent;
 }
 
-const FARTHEST_NAME = 8;
-
 /** The name of a node for a warning: its own, or else that of the nearest owner that has one. */
 export function nearestName(start: Node): string {
+  const FARTHEST_NAME = 8;
   for (let node: Node | null = start, depth = 0; node && depth < FARTHEST_NAME; node = node.parent, depth++) {
     const name = nameOf(node);
     if (name) return name;
@@ -30,14 +29,10 @@ export function childrenOf(node: Node, children: Node[] = [], most = Infinity): 
 }
 
 /** The node on whose behalf a waiter waits. */
-export function nodeOf(waiter: Waiter): Node {
-  return waiter.flags & Flag.Edge ? (waiter as Edge).node : (waiter as Node);
-}
+export const nodeOf = (waiter: Waiter): Node => (waiter.flags & Flag.Edge ? (waiter as Edge).node : (waiter as Node));
 
 /** The waiters through which a pending node waits. */
-export function waitsOf(node: Node): Iterable<Waiter> {
-  return combinatorOf(node)?.edges ?? [node];
-}
+export const waitsOf = (node: Node): Iterable<Waiter> => combinatorOf(node)?.edges ?? [node];
 
 /** A node and its owners, as far as their cancels would reach it: a shield is the last. */
 export function* ownersUpToShield(start: Node | null): Iterable<Node> {
@@ -45,9 +40,7 @@ export function* ownersUpToShield(start: Node | null): Iterable<Node> {
 }
 
 /** Whether a node is stopping. An acquire is never canceled, but is given the reason. */
-export function isToldToStop(node: Node): boolean {
-  return !!(node.reason || node.flags & Flag.Failed);
-}
+export const isToldToStop = (node: Node): boolean => !!(node.reason || node.flags & Flag.Failed);
 
 /** Whether a node waits for a promise that is not ours. */
 export function waitsForForeign({ flags, source }: Node): boolean {
@@ -55,9 +48,9 @@ export function waitsForForeign({ flags, source }: Node): boolean {
 }
 
 /** The work that counts as below a node, though it is no child and no source. For a read, that is its stream's producer. */
-export function servicesOf({ flags, origin, rareState }: Node): Iterable<Node> {
+export function servicesOf({ flags, origin, rare }: Node): Iterable<Node> {
   const producer = !(flags & Flag.Task) && (origin?.producer as Scope | undefined);
-  return producer ? [producer.node] : (rareState?.services ?? []);
+  return producer ? [producer.node] : (rare?.services ?? []);
 }
 
 /** The pending work that a node waits for, among its first `most` waits. */

@@ -8,9 +8,6 @@ import { forgetStarts } from './stack-headroom.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
 import { reportError } from './user-code.js';
 
-// Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
-const BATCH = 256;
-
 let first: Waiter | null = null;
 let last: Waiter | null = null;
 let turnsLeft = 0;
@@ -82,6 +79,8 @@ function drainSoon(): void {
 }
 
 function drain(): void {
+  // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
+  const BATCH = 256;
   awaitsSlice = false;
   for (turnsLeft = BATCH; first !== null;) {
     if (!turnsLeft--) return nextMicrotask(drain);
@@ -120,9 +119,7 @@ export function runOutOfTurn(waiter: Waiter): Waiter | null {
 }
 
 /** Counts a step that `node` would take at once, and tells whether it must go through the queue instead. */
-export function mustQueue(node: Node): boolean {
-  return !!(node.flags & Flag.Paused) || isSliceOver();
-}
+export const mustQueue = (node: Node): boolean => !!(node.flags & Flag.Paused) || isSliceOver();
 
 /** Like `enqueue`, but saves a microtask. The caller is one, in the node's own async context. */
 export function resumeFromMicrotask(node: Node): void {

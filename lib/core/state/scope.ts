@@ -3,24 +3,12 @@ import type { Node } from './node.js';
 
 /** What user code sees of its node. surface/scope-members.ts gives it its members. */
 export class Scope {
-  node: Node;
-
-  constructor(node: Node) {
-    this.node = node;
-  }
-}
-
-/** The scope of a defer or a release, whose `outcome` is that of the work that it cleans up after. */
-export class CleanupScope extends Scope {
-  subject: Node;
-
-  constructor(node: Node, subject: Node) {
-    super(node);
-    this.subject = subject;
-  }
+  /** For a defer or a release, `subject` is the work that it cleans up after, whose `outcome` it shows. */
+  constructor(
+    public node: Node,
+    public subject?: Node,
+  ) {}
 }
 
 /** The scope of a node, made on first use. */
-export function scopeOf(node: Node): TaskScope {
-  return (node.scope ??= new Scope(node)) as TaskScope;
-}
+export const scopeOf = (node: Node): TaskScope => (node.scope ??= new Scope(node)) as object as TaskScope;

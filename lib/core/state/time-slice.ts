@@ -8,10 +8,6 @@ import { settings } from './settings.js';
 // Where the clock stands still while code runs, a slice is a number of steps. Workerd has real timers to be late for.
 const STEPS_PER_SLICE = isWorkerd ? 1000 : 10_000;
 
-// Reading the clock costs more than a step, so it is read every `stride` steps: often while steps
-// are slow, seldom while they are quick.
-const MAX_STRIDE = 32;
-const QUICK_STRIDE_MS = 0.25;
 let stride = 1;
 let nextReading = 0;
 let lastReading = 0;
@@ -34,6 +30,10 @@ function endSlice(): void {
 }
 
 function readClock(): boolean {
+  // Reading the clock costs more than a step, so it is read every `stride` steps: often while steps
+  // are slow, seldom while they are quick.
+  const MAX_STRIDE = 32;
+  const QUICK_STRIDE_MS = 0.25;
   const fake = fakeClock();
   const time = fake ? fake.now : realTime();
   if (time !== lastReading || fake !== lastFake) steps = 0;
@@ -51,14 +51,10 @@ function readClock(): boolean {
   return false;
 }
 
-function hasUsedSteps(): boolean {
-  return steps > STEPS_PER_SLICE && settings.sliceMs < Infinity;
-}
+const hasUsedSteps = (): boolean => steps > STEPS_PER_SLICE && settings.sliceMs < Infinity;
 
 /** Counts one step, and tells whether it must wait for the next slice. */
-export function isSliceOver(): boolean {
-  return ++steps >= nextReading && (isWorkerd ? hasUsedSteps() : readClock());
-}
+export const isSliceOver = (): boolean => ++steps >= nextReading && (isWorkerd ? hasUsedSteps() : readClock());
 
 /** Makes the next step look at the clock. */
 export function expireStride(): void {

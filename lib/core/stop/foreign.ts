@@ -1,9 +1,8 @@
 // Passes a cancel on to thenables that are not ours.
 import type { CanceledError } from '../../base/errors.js';
 import type { Node } from '../state/node.js';
-import { standIns } from '../state/stand-ins.js';
 import { callHandler } from '../state/user-code.js';
-import { foreignPromiseOf } from '../state/work.js';
+import { foreignPromiseOf, standIns } from '../state/work.js';
 
 /** Calls a foreign thenable's `cancel`, if it has one. */
 export function cancelForeign(thenable: { cancel?: unknown }, reason: CanceledError): void {

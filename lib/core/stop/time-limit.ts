@@ -7,9 +7,9 @@ import { cancel, isCancelable } from './cancel.js';
 /** Cancels `node` with a `TimeoutError` after `ms`, in place of any earlier limit of that kind. */
 export function setTimeLimit(node: Node, ms: number, kind: 'timeout' | 'scopeTimeout' = 'timeout'): void {
   if (!isCancelable(node)) return;
-  const rareState = ensureRareState(node);
-  rareState[kind]?.stop();
-  rareState[kind] = startTimer(node, ms, () => cancel(node, timeoutOf(ms)));
+  const rare = ensureRareState(node);
+  rare[kind]?.stop();
+  rare[kind] = startTimer(node, ms, () => cancel(node, timeoutOf(ms)));
 }
 
 /** `scope.timeLeft` */
@@ -17,11 +17,7 @@ export function timeLeft(start: Node): number {
   let soonest = Infinity;
   for (const node of ownersUpToShield(start)) {
     if (isToldToStop(node)) return 0;
-    soonest = Math.min(
-      soonest,
-      node.rareState?.timeout?.left ?? Infinity,
-      node.rareState?.scopeTimeout?.left ?? Infinity,
-    );
+    soonest = Math.min(soonest, node.rare?.timeout?.left ?? Infinity, node.rare?.scopeTimeout?.left ?? Infinity);
   }
   return Math.floor(soonest);
 }

@@ -1,8 +1,9 @@
 // The constructor and the instance members. base/types.ts documents them.
-import { type AnyFunction, check, checkDuration, checkFunction, checkWeight } from '../../base/check.js';
+import { check, checkDuration, checkFunction, checkWeight } from '../../base/check.js';
 import { keepName } from '../../base/class-name.js';
 import { E_REASON_DISPOSED } from '../../base/errors.js';
 import { ASYNC_DISPOSE, NativePromise } from '../../base/host.js';
+import type { AnyFunction } from '../../base/kinds.js';
 import { isCanceledError } from '../../base/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { isPaused, requestPause } from '../pause/index.js';
@@ -19,14 +20,11 @@ import { listen, toSignal } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
 import { cancelAndWait } from './cancel-and-wait.js';
 import { createPending, delay, runExecutor } from './create.js';
-import { setLabel } from './label.js';
-import { createWithOptions } from './options.js';
+import { createWithOptions, setLabel } from './options.js';
 import { setAtomic } from './protect.js';
 
 /** `CPromise.isCPromise` */
-export function isCPromise(value: unknown): boolean {
-  return !!(value as Record<symbol, unknown> | undefined)?.[BRAND];
-}
+export const isCPromise = (value: unknown): boolean => !!(value as Record<symbol, unknown> | undefined)?.[BRAND];
 
 /** The state of a node as a promise. */
 function promiseStateOf({ flags }: Node): State {
@@ -117,7 +115,7 @@ const members = {
   },
 
   label(name: unknown) {
-    if (name === undefined) return this.rareState?.label;
+    if (name === undefined) return this.rare?.label;
     setLabel(this, name);
     return this;
   },
@@ -145,8 +143,7 @@ const members = {
 } satisfies Record<Exclude<keyof CPromise<unknown>, symbol>, unknown> & Record<PropertyKey, unknown> & ThisType<Node>;
 
 Object.setPrototypeOf(Node.prototype, NativePromise.prototype);
-for (const key of Reflect.ownKeys(members)) {
+for (const key of Reflect.ownKeys(members))
   Object.defineProperty(Node.prototype, key, { ...Object.getOwnPropertyDescriptor(members, key), enumerable: false });
-}
 keepName(Constructor, 'CPromise');
 Constructor.prototype = Node.prototype;

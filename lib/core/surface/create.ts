@@ -1,7 +1,7 @@
 // The ways to make a CPromise.
-import { type AnyFunction, check, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
+import { check, checkBody, checkDuration, checkOptional, checkWork, optionsOf } from '../../base/check.js';
 import { noop } from '../../base/host.js';
-import { checkBody, checkWork, isGeneratorFunction, isObject } from '../../base/kinds.js';
+import { type AnyFunction, isGeneratorFunction, isObject } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
 import { resolversOf, resolveWith } from '../run/resolution.js';
 import { callAsTask, createTask, startWork } from '../run/start.js';
@@ -15,9 +15,7 @@ import { createNode } from '../tree/create-node.js';
 import { createWithOptions } from './options.js';
 
 /** Makes a node that is settled from outside. */
-export function createPending(): Node {
-  return createNode(0, endWithInput);
-}
+export const createPending = (): Node => createNode(0, endWithInput);
 
 /** Runs the executor of `new CPromise`. */
 export function runExecutor(node: Node, executor: AnyFunction): void {

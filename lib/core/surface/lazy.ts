@@ -1,4 +1,4 @@
-import { checkWork } from '../../base/kinds.js';
+import { checkWork } from '../../base/check.js';
 import type { CPromise, Result, TaskFunction, Work } from '../../base/types.js';
 import { ensureRareState } from '../state/node.js';
 import { from, withResolvers } from './create.js';

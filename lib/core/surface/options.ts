@@ -1,4 +1,4 @@
-import { checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
+import { check, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
 import type { Options } from '../../base/types.js';
 import { setGrace } from '../grace/index.js';
 import { ensureRareState, type Node } from '../state/node.js';
@@ -19,4 +19,10 @@ export function createWithOptions(create: () => Node, options: Options | undefin
   if (abortSignal) listen(node, abortSignal);
   if (timeout !== undefined) setTimeLimit(node, timeout);
   return node;
+}
+
+/** `promise.label(name)` and `scope.label(name)` */
+export function setLabel(node: Node, name: unknown): void {
+  check(typeof name === 'string', 'name', 'a string', name);
+  ensureRareState(node).label = name;
 }

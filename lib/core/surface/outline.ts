@@ -9,10 +9,10 @@ import type { TreeNode } from './inspect.js';
 
 /** What a node is. */
 export function kindOf(node: Node): TreeNode['kind'] {
-  const { flags, rareState } = node;
+  const { flags, rare } = node;
   const combinator = combinatorOf(node);
   if (combinator) return combinator.policy.name;
-  return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rareState?.delay ? 'delay' : 'promise';
+  return flags & Flag.Task ? 'task' : flags & Flag.Link ? 'link' : rare?.delay ? 'delay' : 'promise';
 }
 
 /** The name of a node, or else its kind. */
@@ -38,9 +38,9 @@ export function describeWait(node: Node): string | null {
   if (isWaitingUnderGrace(node)) return 'a foreign promise, under grace';
   const sources = pendingSources(node);
   if (sources.length) return sources.length === 1 ? displayName(sources[0]!) : `${sources.length} inputs`;
-  if (flags & (Flag.Queued | Flag.Task) || node.rareState?.isParked) return 'its turn';
-  if (node.rareState?.waitsFor) return node.rareState.waitsFor;
-  return node.rareState?.delay ? 'a timer' : node.origin ? 'an item' : 'a call of resolve or reject';
+  if (flags & (Flag.Queued | Flag.Task) || node.rare?.isParked) return 'its turn';
+  if (node.rare?.waitsFor) return node.rare.waitsFor;
+  return node.rare?.delay ? 'a timer' : node.origin ? 'an item' : 'a call of resolve or reject';
 }
 
 /**

@@ -1,5 +1,5 @@
-import { type AnyFunction, check, checkOptional } from '../../base/check.js';
-import { checkBody, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
+import { check, checkBody, checkOptional } from '../../base/check.js';
+import { type AnyFunction, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
 import { callAsTask, createTask } from '../run/start.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';

@@ -15,6 +15,4 @@ export function addToOwner(node: Node): Node {
 }
 
 /** Makes a pending node that belongs to the running owner. */
-export function createNode(flags: number, resume: Resume): Node {
-  return addToOwner(new Node(flags, resume));
-}
+export const createNode = (flags: number, resume: Resume): Node => addToOwner(new Node(flags, resume));

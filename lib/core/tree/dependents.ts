@@ -14,8 +14,8 @@ export function isNeeded(node: Node, spared: Set<Node>): boolean {
     for (let waiter = each.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       let dependent: Node | null = waiter.flags & Flag.Left ? null : nodeOf(waiter);
       for (; dependent && !(dependent.flags & Flag.Stopping) && !seen.has(dependent); dependent = dependent.parent) {
-        const { flags, parent, firstChild, rareState } = dependent;
-        const isLiveRoot = !parent && !rareState?.isSpared && (flags & Flag.Task || firstChild);
+        const { flags, parent, firstChild, rare } = dependent;
+        const isLiveRoot = !parent && !rare?.isSpared && (flags & Flag.Task || firstChild);
         if (isLiveRoot || flags & Flag.Protected || spared.has(dependent)) return true;
         seen.add(dependent);
       }

@@ -17,9 +17,9 @@ function failsWithSource(waiter: Waiter): boolean {
 export function foretellFailure(start: Node): void {
   const due = [start];
   for (const node of due) {
-    const rareState = ensureRareState(node);
-    if (rareState.willFail) continue;
-    rareState.willFail = true;
+    const rare = ensureRareState(node);
+    if (rare.willFail) continue;
+    rare.willFail = true;
     for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) {
       if (failsWithSource(waiter)) due.push(nodeOf(waiter));
     }

@@ -31,14 +31,14 @@ export function countAsLive(waiter: Waiter, source: Node): void {
   waiter.source = source;
   markLive(waiter);
   source.liveWaiters++;
-  const { rareState } = source;
-  if (rareState === null) return;
-  const { onWait } = rareState;
-  if (source.flags & Flag.Settled) rareState.tether?.passOn(source, nodeOf(waiter));
+  const { rare } = source;
+  if (rare === null) return;
+  const { onWait } = rare;
+  if (source.flags & Flag.Settled) rare.tether?.passOn(source, nodeOf(waiter));
   commit.afterWait(nodeOf(waiter), source);
-  if (rareState.willFail) foretellTo(waiter);
-  if (onWait !== undefined) {
-    rareState.onWait = undefined;
+  if (rare.willFail) foretellTo(waiter);
+  if (onWait) {
+    rare.onWait = undefined;
     onWait();
   }
 }

@@ -64,11 +64,10 @@ class Share {
 
 function attach(work: Handle, share: Share): Share {
   const view = look(work);
-  const keeps = isKeeper(view);
   mark(work, { tether: share });
   whenSettled(work, () => {
-    const { winner } = view;
-    if (work.isCanceled || keeps) mark(work, { tether: undefined });
+    const winner = view.winner();
+    if (work.isCanceled || isKeeper(view)) mark(work, { tether: undefined });
     if (work.isCanceled && !share.takers.size) share.drop(share.givers);
     else if (winner !== undefined)
       share.drop([...share.givers].filter(giver => giver !== (winner && look(winner).tether)));
@@ -82,7 +81,7 @@ function attach(work: Handle, share: Share): Share {
  */
 export function tieToResult(scope: TaskScope, users: Iterable<Handle>, close: () => void): () => void {
   const root = new Share();
-  root.onDropped = () => [...users].some(user => look(user).isNeeded) || close();
+  root.onDropped = () => [...users].some(user => look(user).isNeeded()) || close();
   root.giveTo(look(scope).promise);
   return () => root.untie();
 }

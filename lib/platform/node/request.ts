@@ -1,7 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import { check, graceOptionsOf } from '../../base/check.js';
-import { checkWork } from '../../base/kinds.js';
+import { check, checkWork, graceOptionsOf } from '../../base/check.js';
 import { reportError } from '../../core/lowlevel.js';
 import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';

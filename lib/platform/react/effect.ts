@@ -1,6 +1,5 @@
 import { type DependencyList, useEffect } from 'react';
-import { check } from '../../base/check.js';
-import { checkBody } from '../../base/kinds.js';
+import { check, checkBody } from '../../base/check.js';
 import { reportError } from '../../core/lowlevel.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { hasTurnDue } from './turn-due.js';

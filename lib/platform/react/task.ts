@@ -1,6 +1,6 @@
 import { useInsertionEffect, useRef, useState } from 'react';
-import { type AnyFunction, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
-import { checkBody } from '../../base/kinds.js';
+import { checkBody, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
+import type { AnyFunction } from '../../base/kinds.js';
 import { isPlainCancel } from '../../base/reasons.js';
 import { reportError } from '../../core/lowlevel.js';
 import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../../index.js';

@@ -14,13 +14,13 @@ function isPlainLink(work: Handle): boolean {
 }
 
 function isWaitedFor(work: Handle): boolean {
-  return look(work).clients.length > 0 || !look(work).waiters(1).every(isPlainLink);
+  return look(work).clients().length > 0 || !look(work).waiters(1).every(isPlainLink);
 }
 
 /** All pending work that has no owner. No list of that is kept, which would cost each task some time. */
 function findRoots(inspector: Inspector | undefined): Handle[] {
   const scope = CPromise.current();
-  const running = scope ? [look(scope).root] : [];
+  const running = scope ? [look(scope).root()] : [];
   const roots = [...programs, ...running, ...((inspector?.instancesOf(CPromise.prototype) ?? []) as Handle[])].filter(
     work => look(work).isRoot && !isPlainLink(work),
   );
