@@ -33,7 +33,7 @@ class Ticket extends Read implements Entry<Ticket> {
     this.taker = taker;
   }
 
-  get canTake(): boolean {
+  canTake(): boolean {
     return this.isInLine && this.isAwake() && !this.taker.isDoomed?.();
   }
 
@@ -86,7 +86,7 @@ export class Reads {
 
   /** Whether a read could take an item, and has none coming. */
   hasIdle(): boolean {
-    while (this.#next !== undefined && (this.#next.value.isCalled || !this.#next.value.canTake))
+    while (this.#next !== undefined && (this.#next.value.isCalled || !this.#next.value.canTake()))
       this.#next = this.#next.next;
     return !!this.#next;
   }
@@ -139,7 +139,7 @@ export class Reads {
 
   serve(ticket: Ticket): void {
     this.called--;
-    if (!ticket.canTake) return this.call();
+    if (!ticket.canTake()) return this.call();
     // The send that it was called for has been canceled since.
     if (!this.#countSupply()) return this.callFromStart();
     this.remove(ticket);

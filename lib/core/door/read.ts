@@ -61,7 +61,7 @@ function onInterrupted(node: Node): void {
 export abstract class Read implements Edge {
   readonly flags = Flag.Edge;
   onTurn: Resume<Edge> = onCalled;
-  value: unknown = undefined;
+  abstract value: unknown;
   source = null;
   prevWaiter: Waiter | null = null;
   nextWaiter: Waiter | null = null;

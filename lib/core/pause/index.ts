@@ -53,9 +53,9 @@ export function afterDecide(node: Node): void {
   refreshPause(node);
 }
 
-/** `node` has its outcome, and its waiters are about to be woken. */
+/** `node`, which has rare state, has its outcome, and its waiters are about to be woken. */
 export function beforeWake(node: Node): void {
-  const { rare } = node;
+  const rare = node.rare!;
   markUnpaused(node);
-  if (rare?.onPause || rare?.onResume) rare.onPause = rare.onResume = undefined;
+  if (rare.onPause || rare.onResume) rare.onPause = rare.onResume = undefined;
 }

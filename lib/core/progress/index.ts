@@ -86,5 +86,5 @@ export function beforeWake(node: Node): void {
 export function afterSettle(node: Node): void {
   if (!(node.flags & Flag.Watched)) return;
   callProgressListeners();
-  ensureRareState(node).onProgress = undefined;
+  node.rare!.onProgress = undefined;
 }

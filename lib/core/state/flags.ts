@@ -7,54 +7,54 @@
 export const enum Flag {
   // How far it has come. Only `Committed` is ever cleared.
   Canceled = 1 << 0,
-  /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
-  Committed = 1 << 1,
-  /** The cancel has been thrown into its generator. */
-  CancelThrown = 1 << 2,
   /** It has a failure, and will reject with it. */
-  Failed = 1 << 3,
-  /** Its own work is over; children and defers may remain. */
-  Ended = 1 << 4,
+  Failed = 1 << 1,
+  Rejected = 1 << 2,
+  Fulfilled = 1 << 3,
   /** Its outcome is known, so it is too late to cancel it. */
-  Decided = 1 << 5,
-  Fulfilled = 1 << 6,
-  Rejected = 1 << 7,
+  Decided = 1 << 4,
+  /** Its own work is over; children and defers may remain. */
+  Ended = 1 << 5,
+  /** The cancel has been thrown into its generator. */
+  CancelThrown = 1 << 6,
   /** Somebody has taken charge of its failure. */
-  Claimed = 1 << 8,
-
-  // Its place in the tree.
-  Shielded = 1 << 9,
-  Detached = 1 << 10,
-  Spawned = 1 << 11,
-  /** Its parent counts it in `joining`, and waits for it even on success. */
-  Joined = 1 << 12,
-  /** It has a grace, or work that has one has owned it or waited for it, directly or not. */
-  BelowGrace = 1 << 13,
-  /** A combinator has waited for it, so it is never an unhandled rejection. */
-  Combined = 1 << 14,
+  Claimed = 1 << 7,
+  /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
+  Committed = 1 << 8,
 
   // What it is. A node with none of these is settled from outside, as a delay is.
-  Task = 1 << 15,
-  Link = 1 << 16,
-  Combinator = 1 << 17,
-  /** It stands in for a thenable that is not ours. */
-  Foreign = 1 << 18,
-  Edge = 1 << 19,
+  Combinator = 1 << 9,
   /** It is no promise, but holds children that were handed up, so that they can move on together. */
-  Bundle = 1 << 20,
+  Bundle = 1 << 10,
+  Edge = 1 << 11,
+  Link = 1 << 12,
   /** It is a task whose generator has the engine's own `next`. */
-  NativeSteps = 1 << 21,
+  NativeSteps = 1 << 13,
+  Task = 1 << 14,
+  /** It stands in for a thenable that is not ours. */
+  Foreign = 1 << 15,
 
   // As a waiter.
-  /** User code of its own is on the stack, so it must not be queued. */
-  Running = 1 << 22,
-  Queued = 1 << 23,
   /** `value` holds an error, not a result. */
-  InputFailed = 1 << 24,
-  /** It no longer counts among its source's live waiters. */
-  Left = 1 << 25,
+  InputFailed = 1 << 16,
+  /** User code of its own is on the stack, so it must not be queued. */
+  Running = 1 << 17,
   /** The cancel in progress has yet to decide whether it stays with its source. */
-  Leaving = 1 << 26,
+  Leaving = 1 << 18,
+  /** It no longer counts among its source's live waiters. */
+  Left = 1 << 19,
+  Queued = 1 << 20,
+
+  // Its place in the tree.
+  Shielded = 1 << 21,
+  Detached = 1 << 22,
+  /** It has a grace, or work that has one has owned it or waited for it, directly or not. */
+  BelowGrace = 1 << 23,
+  Spawned = 1 << 24,
+  /** A combinator has waited for it, so it is never an unhandled rejection. */
+  Combined = 1 << 25,
+  /** Its parent counts it in `joining`, and waits for it even on success. */
+  Joined = 1 << 26,
 
   // Only the folders `pause` and `progress` set these.
   Paused = 1 << 27,

@@ -3,11 +3,17 @@ import type { Node } from './node.js';
 
 /** What user code sees of its node. surface/scope-members.ts gives it its members. */
 export class Scope {
-  /** For a defer or a release, `subject` is the work that it cleans up after, whose `outcome` it shows. */
+  constructor(public node: Node) {}
+}
+
+/** The scope of a defer or a release, whose `outcome` is that of the work that it cleans up after. */
+export class CleanupScope extends Scope {
   constructor(
-    public node: Node,
-    public subject?: Node,
-  ) {}
+    node: Node,
+    public subject: Node,
+  ) {
+    super(node);
+  }
 }
 
 /** The scope of a node, made on first use. */
