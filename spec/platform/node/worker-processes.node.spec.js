@@ -12,7 +12,8 @@ describe('exec in a worker thread', () => {
   beforeEach(() => (folder = mkdtempSync(join(tmpdir(), 'cpromise-'))));
   afterEach(() => rmSync(folder, { recursive: true }));
   const read = name => (existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8') : '');
-  const pidOf = async name => (await until(() => read(name).endsWith('\n')), Number(read(name)));
+  // A process may write its id before `exec` has returned, and so before its watchdog knows it.
+  const pidOf = async name => (await until(() => read('returned') && read(name).endsWith('\n')), Number(read(name)));
   const SLEEPS = `sh('sleep 50 & echo $! > child; echo $$ > leader; wait')`;
 
   /** Writes a worker that has `sh(script, options)`, and gives its path. */
@@ -21,7 +22,11 @@ describe('exec in a worker thread', () => {
       join(folder, name),
       `const { exec, runWorker } = require(${JSON.stringify(join(ROOT, 'dist/node.js'))});
       const { parentPort, Worker } = require('worker_threads'), fs = require('fs'), cwd = __dirname;
-      const sh = (script, options) => exec('sh', ['-c', script], { cwd, ...options });
+      function sh(script, options) {
+        const running = exec('sh', ['-c', script], { cwd, ...options });
+        fs.writeFileSync(cwd + '/returned', 'yes');
+        return running;
+      }
       ${source}`,
     );
     return join(folder, name);
