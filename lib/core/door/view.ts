@@ -28,7 +28,7 @@ export class View {
   readonly kind = kindOf(this.node);
   /** Its scope, if any code has been given that. */
   readonly scope = this.node.scope as object as TaskScope | null;
-  readonly owner: Handle | null = handleOf(parentOf(this.node));
+  readonly owner: Handle | null = handleOf(this.node.parent && parentOf(this.node));
   /** For a defer or a release, the work that it cleans up after. */
   readonly cleansUpAfter: Handle | undefined = handleOf(this.node.scope?.subject);
   readonly tether = this.node.rare?.tether as Marks<Handle>['tether'];
@@ -44,7 +44,7 @@ export class View {
   readonly isPastCancel = this.has(Flag.Uncancelable);
   /** Whether it will reject, though the failure may still be cleaning up further down. */
   readonly isBoundToFail = !!this.node.rare?.willFail;
-  /** Whether it is a program's own work that is pending and has no owner. A mere heir of our prototype is not. */
+  /** Whether it is a program's own work that is pending and has no owner. The prototype of a subclass is not. */
   readonly isRoot = this.node.parent === null && !this.has(Flag.Settled | Flag.Foreign | Flag.Bundle);
   /** Whether it is a `catch` or a `finally`, which passes a value on unseen. */
   readonly passesValueOn = this.has(Flag.Link) && !handlersOf(this.node)?.onFulfilled;

@@ -280,4 +280,12 @@ describe('SIGQUIT under main', () => {
     );
     expect((await ended.result).stdout).to.equal('0 No pending work was found.\n');
   });
+
+  it('finds work in a program that has a subclass of CPromise', async () => {
+    const { result } = startProgram(`globalThis.Request = class extends CPromise {};
+      const job = CPromise.delay(50_000).label('lonely');
+      console.log(require('cpromise/node').dumpTree());
+      job.cancel();`);
+    expect((await result).stdout).to.match(/^lonely \[running\]/);
+  });
 });
