@@ -39,7 +39,7 @@ function isStuck(task: TaskScope, gate: Gate): boolean {
     if (isRace(view)) return sources.length > 0 && !view.isDue() && sources.every(waitsForKeptOut);
     if (sources.some(waitsForKeptOut)) return true;
     // What an async function waits for cannot be seen, but a child of its task that is being awaited is likely it.
-    const isOpaque = [work, ...sources].some(each => look(each).foreignPromise());
+    const isOpaque = [work, ...sources.slice(0, 1)].some(each => look(each).foreignPromise());
     const isWaitedFor = (child: Handle): boolean => look(child).isJoined || (isOpaque && isAwaited(child));
     return view.children(MOST_VISITS - visits).some(child => (visits++, isWaitedFor(child) && waitsForKeptOut(child)));
   }

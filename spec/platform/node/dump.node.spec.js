@@ -280,7 +280,9 @@ describe('SIGQUIT under main', () => {
     );
     expect((await ended.result).stdout).to.equal('0 No pending work was found.\n');
   });
+});
 
+describe('a dump of a whole program', () => {
   it('finds work in a program that has a subclass of CPromise', async () => {
     const { result } = startProgram(`globalThis.Request = class extends CPromise {};
       const job = CPromise.delay(50_000).label('lonely');
