@@ -1,4 +1,5 @@
 import {
+  ASYNC_DISPOSE,
   boom,
   clock,
   CPromise,
@@ -24,7 +25,7 @@ import {
   warnings,
 } from '../support/index.js';
 
-const dispose = group => group[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]();
+const dispose = group => group[ASYNC_DISPOSE]();
 
 describe('taskGroup', () => {
   useFakeClock();

@@ -1,4 +1,5 @@
 import {
+  ASYNC_DISPOSE,
   boom,
   ChannelClosedError,
   CPromise,
@@ -88,7 +89,7 @@ describe('produce', () => {
 
   it('never starts if it is left before a read', async () => {
     const stream = produce(count);
-    await stream[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]();
+    await stream[ASYNC_DISPOSE]();
     expect([await toArray(stream), log]).to.eql([[], []]);
   });
 

@@ -1,4 +1,5 @@
 import {
+  ASYNC_DISPOSE,
   boom,
   CanceledError,
   channel,
@@ -26,7 +27,6 @@ import {
   useFakeClock,
 } from '../support/index.js';
 
-const DISPOSE = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 const ignore = () => {};
 
 /** Each passes the items of a channel on. */
@@ -206,7 +206,7 @@ describe('a cancel does not look like the end of the data', () => {
       const stream = create();
       const saving = save(stream);
       await tick(5);
-      await stream[DISPOSE]();
+      await stream[ASYNC_DISPOSE]();
       await saving;
       expect(log).to.eql(['first', 'complete']);
     });

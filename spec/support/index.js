@@ -10,6 +10,10 @@ export { expect, sinon };
 /** The settings before any spec has changed them. */
 export const defaults = CPromise.configure({});
 
+// Firefox 140 has neither symbol, and there the package uses the same ones as transpilers.
+export const DISPOSE = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+export const ASYNC_DISPOSE = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+
 export const LONG = 3_600_000;
 export const boom = new Error('boom');
 export const dirty = new Error('cleanup failed');

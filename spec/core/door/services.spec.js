@@ -1,6 +1,7 @@
 import { cancelAtEveryStep } from '../../../lib/testing/index.ts';
 import { framesIn, hasPlaces } from '../../support/frames.js';
 import {
+  ASYNC_DISPOSE,
   boom,
   CPromise,
   expect,
@@ -22,7 +23,6 @@ import {
   useFakeClock,
 } from '../../support/index.js';
 
-const DISPOSE = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 const ignore = () => {};
 
 /** Each gives the body of a task for which `work` runs in a producer or a group. */
@@ -43,7 +43,7 @@ const services = {
     function* () {
       const group = yield this.use(
         async () => taskGroup(),
-        group => group[DISPOSE](),
+        group => group[ASYNC_DISPOSE](),
       );
       group.spawn(work);
       yield group.join();
@@ -60,7 +60,7 @@ const asyncServices = {
   },
   'a group that it has declared with await using': work => async () => {
     const group = taskGroup();
-    const dispose = group[DISPOSE];
+    const dispose = group[ASYNC_DISPOSE];
     group.spawn(work);
     await sleep(30).finally(dispose);
   },
@@ -144,7 +144,7 @@ describe('a producer or a group counts as below the task that it works for', () 
       group.spawn(stuck);
       for (const wait of [reader.next, group.join])
         expect((await rejection(wait().timeout(5))).stack).to.include('stuck');
-      await CPromise.all([reader.return(), group[DISPOSE]()]);
+      await CPromise.all([reader.return(), group[ASYNC_DISPOSE]()]);
     });
 
     (hasPlaces ? it : it.skip)('and a producer that the timeout stops gives its lines', async () => {

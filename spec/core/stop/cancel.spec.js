@@ -1,4 +1,5 @@
 import {
+  ASYNC_DISPOSE,
   boom,
   CanceledError,
   clock,
@@ -219,7 +220,7 @@ describe('cancel', () => {
 
   it('by asyncDispose has the code E_REASON_DISPOSED, and waits for the cleanup', async () => {
     const task = CPromise.from(sleeper('cleaned', 5));
-    await finish(task[Symbol.asyncDispose]());
+    await finish(task[ASYNC_DISPOSE]());
     expect(log).to.eql(['cleaned']);
     expect(await failure(task)).to.include({ code: E_REASON_DISPOSED, message: 'disposed' });
   });

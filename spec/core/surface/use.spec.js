@@ -1,9 +1,11 @@
 import {
+  ASYNC_DISPOSE,
   boom,
   CanceledError,
   clock,
   CPromise,
   dirty,
+  DISPOSE,
   errors,
   expect,
   failing,
@@ -61,14 +63,14 @@ describe('use', () => {
     await finish(
       CPromise.from(function* () {
         yield this.use({
-          [Symbol.dispose]() {
+          [DISPOSE]() {
             release(this.name);
           },
           name: 'sync',
         });
         yield this.use({
-          [Symbol.asyncDispose]: () => sleep(5, 'async').then(release),
-          [Symbol.dispose]: () => release('both'),
+          [ASYNC_DISPOSE]: () => sleep(5, 'async').then(release),
+          [DISPOSE]: () => release('both'),
         });
         yield this.use(null);
       }),
