@@ -1,7 +1,7 @@
 // Notices tasks that keep others out, and wait for those very others.
 import { nextTurn, remindOfTurn } from '../base/loop-turn.js';
 import type { TaskScope } from '../base/types.js';
-import { type Handle, look, reportWarning, type Subject, whenWaitedFor } from '../core/lowlevel.js';
+import { type Handle, look, promiseOf, reportWarning, type Subject, whenWaitedFor } from '../core/lowlevel.js';
 import { isRace } from './siblings.js';
 
 // It is only for a warning, so it gives up on a large tree and does not slow that down.
@@ -43,7 +43,7 @@ function isStuck(task: TaskScope, gate: Gate): boolean {
     const isWaitedFor = (child: Handle): boolean => look(child).isJoined || (isOpaque && isAwaited(child));
     return view.children(MOST_VISITS - visits).some(child => (visits++, isWaitedFor(child) && waitsForKeptOut(child)));
   }
-  return waitsForKeptOut(look(task).promise);
+  return waitsForKeptOut(promiseOf(task));
 }
 
 /** Warns once if all the tasks inside a gate come to wait for tasks that it keeps out. */
@@ -61,7 +61,7 @@ export class DeadlockWatch {
     if (!this.#gate) return;
     if (this.#due.size) remindOfTurn();
     else nextTurn(() => this.#check());
-    this.#due.add(look(work).promise);
+    this.#due.add(promiseOf(work));
   }
 
   #check(): void {

@@ -1,6 +1,6 @@
 import { CanceledError } from '../base/errors.js';
 import type { TaskScope } from '../base/types.js';
-import { type Handle, look, mark, moveUnder, whenSettled } from '../core/lowlevel.js';
+import { type Handle, look, mark, moveUnder, promiseOf, whenSettled } from '../core/lowlevel.js';
 
 function isBelow(work: Handle | null, ancestor: Handle): boolean {
   while (work && work !== ancestor) work = look(work).owner;
@@ -14,7 +14,7 @@ function isBelow(work: Handle | null, ancestor: Handle): boolean {
 export function replace(previous: TaskScope, successor: TaskScope): void {
   const old = look(previous);
   if (old.isPastCancel) return;
-  if (old.children(1).length && isBelow(look(successor).promise, old.promise)) moveUnder(old.owner, successor);
+  if (old.children(1).length && isBelow(promiseOf(successor), old.promise)) moveUnder(old.owner, successor);
   const outlives = new CanceledError();
   // Until it is read, a stack keeps its callers' closures: the old task would keep the next, and that one its next.
   void outlives.stack;

@@ -3,7 +3,7 @@ import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
 import { unneeded } from '../base/reasons.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
-import { bindContext, countAsBelow, look } from '../core/lowlevel.js';
+import { bindContext, countAsBelow, promiseOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { ChannelClosedError } from './closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
@@ -33,7 +33,7 @@ function cancelInTurn(scope: TaskScope | undefined, reason: CanceledError): void
 
 /** Has a producer count as below the first of `clients` that is pending. */
 function countAsBelowFirst(producer: TaskScope, clients: (TaskScope | undefined)[]): void {
-  const client = clients.find(each => each && look(each).promise.isPending);
+  const client = clients.find(each => each && promiseOf(each).isPending);
   if (client) countAsBelow(client, producer);
 }
 

@@ -2,7 +2,7 @@
 import type { CanceledError } from '../base/errors.js';
 import { ASYNC_DISPOSE, noop } from '../base/host.js';
 import type { CPromise, TaskScope } from '../base/types.js';
-import { look, stopOf } from '../core/lowlevel.js';
+import { look, promiseOf, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { OPEN_READER, type OwnSource, type Reader } from '../sources/open.js';
 import type { Mailbox } from './mailbox.js';
@@ -26,7 +26,7 @@ export interface Supplier {
 
 const end = (): IteratorReturnResult<undefined> => ({ done: true, value: undefined });
 
-const isGoingOn = (task: TaskScope | undefined): boolean => !!task && look(task).promise.isPending && !stopOf(task);
+const isGoingOn = (task: TaskScope | undefined): boolean => !!task && promiseOf(task).isPending && !stopOf(task);
 
 /** The cancel with which the running task is stopping, or else the task that it cleans up after. */
 function stopOfCaller(): CanceledError | undefined {

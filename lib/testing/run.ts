@@ -1,7 +1,7 @@
 // One run of the work under test, from its start until its whole tree has stopped.
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
-import { type Handle, look, observer, outline } from '../core/lowlevel.js';
+import { type Handle, observer, outline, promiseOf } from '../core/lowlevel.js';
 import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { OvertakenErrors } from './overtaken.js';
 import { isProtected, membersOf, noteWhere } from './step.js';
@@ -72,7 +72,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   const cancel = new CanceledError(`canceled at step ${cancelAt}`);
 
   function observe(scope: TaskScope): void {
-    const task = (root = look(scope).promise);
+    const task = (root = promiseOf(scope));
     const isMember = membersOf(task);
     observer.afterFailure = overtaken.note;
     observer.afterUse = (node, arrival) => isMember(node) && arrivals.push(arrival);
