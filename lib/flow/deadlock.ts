@@ -22,8 +22,9 @@ function isAwaited(work: Handle): boolean {
 }
 
 function isOwnedBy(scopes: ReadonlySet<TaskScope>, work: Handle): boolean {
-  for (let { owner } = look(work), visits = 0; owner && visits < MOST_VISITS; visits++, { owner } = look(owner)) {
-    if (scopes.has(look(owner).scope!)) return true;
+  for (let view = look(work), visits = 0; view.owner && visits < MOST_VISITS; visits++) {
+    view = look(view.owner);
+    if (scopes.has(view.scope!)) return true;
   }
   return false;
 }
@@ -39,7 +40,7 @@ function isStuck(task: TaskScope, gate: Gate): boolean {
     if (isRace(view)) return sources.length > 0 && !view.isDue() && sources.every(waitsForKeptOut);
     if (sources.some(waitsForKeptOut)) return true;
     // What an async function waits for cannot be seen, but a child of its task that is being awaited is likely it.
-    const isOpaque = [work, ...sources.slice(0, 1)].some(each => look(each).foreignPromise());
+    const isOpaque = view.waitsForForeign();
     const isWaitedFor = (child: Handle): boolean => look(child).isJoined || (isOpaque && isAwaited(child));
     return view.children(MOST_VISITS - visits).some(child => (visits++, isWaitedFor(child) && waitsForKeptOut(child)));
   }

@@ -13,7 +13,7 @@ function isBelow(work: Handle | null, ancestor: Handle): boolean {
  */
 export function replace(previous: TaskScope, successor: TaskScope): void {
   const old = look(previous);
-  if (old.isPastCancel) return;
+  if (old.isUncancelable) return;
   if (old.children(1).length && isBelow(promiseOf(successor), old.promise)) moveUnder(old.owner, successor);
   const outlives = new CanceledError();
   // Until it is read, a stack keeps its callers' closures: the old task would keep the next, and that one its next.

@@ -8,7 +8,8 @@ const FARTHEST = 16;
 /** Whether it is a combinator that the first value decides. */
 export const isRace = ({ kind }: View): boolean => kind === 'race' || kind === 'any';
 
-const isFailingAll = (work: View): boolean => work.isBoundToFail && (work.kind.startsWith('all') || isRace(work));
+const isFailingCombinator = (work: View): boolean =>
+  work.isBoundToFail && (work.kind.startsWith('all') || isRace(work));
 
 /** What would take `work` with it if it stopped: its only waiter, or else its owner. */
 function stopperOf(work: View): View | undefined {
@@ -31,7 +32,7 @@ export function isInRace(scope: TaskScope): boolean {
 
 /** Tells whether an `all` that is bound to fail is about to cancel the task of `scope`. If so, calls back at its end. */
 export function afterFailingAll(scope: TaskScope, callback: () => void): boolean {
-  const all = findAbove(scope, isFailingAll);
+  const all = findAbove(scope, isFailingCombinator);
   if (all) whenSettled(all.promise, callback);
   return !!all;
 }

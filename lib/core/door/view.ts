@@ -2,7 +2,7 @@
 import type { CPromise, Scope as PublicScope, TaskScope } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
 import type { Bridge, Marks, Node } from '../state/node.js';
-import { childrenOf, nodeOf, parentOf, waitsOf } from '../state/relations.js';
+import { childrenOf, nodeOf, parentOf, waitsForForeign, waitsOf } from '../state/relations.js';
 import { Scope } from '../state/scope.js';
 import { combinatorOf, foreignPromiseOf, handlersOf } from '../state/work.js';
 import { kindOf } from '../surface/outline.js';
@@ -41,7 +41,7 @@ export class View {
   /** Whether its owner waits for it on every exit. */
   readonly isJoined = this.has(Flag.Joined);
   /** Whether it is canceled already, or its outcome is known. */
-  readonly isPastCancel = this.has(Flag.Uncancelable);
+  readonly isUncancelable = this.has(Flag.Uncancelable);
   /** Whether it will reject, though the failure may still be cleaning up further down. */
   readonly isBoundToFail = !!this.node.rare?.willFail;
   /** Whether it is a program's own work that is pending and has no owner. The prototype of a subclass is not. */
@@ -83,6 +83,11 @@ export class View {
   /** The work that it counts as below, by `countAsBelow`. */
   clients(): Handle[] {
     return Array.from(this.node.rare?.clients ?? [], handleOf);
+  }
+
+  /** Whether it waits for a promise that is not ours. */
+  waitsForForeign(): boolean {
+    return waitsForForeign(this.node);
   }
 
   /** The promise that is not ours, and that it waits for directly or stands in for. */

@@ -1,4 +1,4 @@
-// Reads how nodes are related. The `tree` folder changes that.
+// Reads how nodes are related. owning.ts and the `tree` folder change that.
 import { Flag } from './flags.js';
 import { type Edge, nameOf, type Node, type Waiter } from './node.js';
 import type { Scope } from './scope.js';

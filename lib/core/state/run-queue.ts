@@ -44,9 +44,9 @@ function survive(error: unknown): void {
 function giveTurn(waiter: Node): void {
   const { flags } = waiter;
   try {
-    const runsNoUserCode = flags & (Flag.Edge | Flag.Ended);
+    const needsNoContext = flags & (Flag.Edge | Flag.Ended);
     if (flags & Flag.Paused) ensureRareState(waiter).isParked = true;
-    else if (runsNoUserCode || waiter.context === null) waiter.onTurn(waiter);
+    else if (needsNoContext || waiter.context === null) waiter.onTurn(waiter);
     else waiter.context.runInAsyncScope(waiter.onTurn, undefined, waiter);
   } catch (error) {
     survive(error);

@@ -1,4 +1,4 @@
-// A tree as users see it: what stands under what, and the words for each node. It has no state.
+// A tree as users see it: what stands under what, and the words for each node.
 import { isWaitingUnderGrace } from '../grace/index.js';
 import { isPaused } from '../pause/index.js';
 import { Flag } from '../state/flags.js';

@@ -7,10 +7,12 @@ import { combinatorOf, handlersOf } from '../state/work.js';
 
 /** Whether no code of the user's stands between a failure of the waiter's source and its own. */
 function failsWithSource(waiter: Waiter): boolean {
-  const node = nodeOf(waiter);
-  const [policy, handlers] = [combinatorOf(node)?.policy, handlersOf(node)];
   if (waiter.flags & Flag.Left) return false;
-  return policy ? policy.stopsOnError && !policy.stopsOnValue : handlers ? !handlers.onRejected : !node.work;
+  const node = nodeOf(waiter);
+  const policy = combinatorOf(node)?.policy;
+  if (policy) return policy.stopsOnError && !policy.stopsOnValue;
+  const handlers = handlersOf(node);
+  return handlers ? !handlers.onRejected : !node.work;
 }
 
 /** Notes that `start` is bound to reject, and so is all that would only pass that on. Each node is noted once. */

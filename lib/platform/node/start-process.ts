@@ -2,14 +2,13 @@
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { attempt } from '../../base/host.js';
 
 function canEnter(directory: string): boolean {
-  try {
+  return !!attempt(() => {
     accessSync(directory, constants.X_OK);
     return statSync(directory).isDirectory();
-  } catch {
-    return false;
-  }
+  });
 }
 
 function blameDirectory(error: NodeJS.ErrnoException, file: string, cwd: SpawnOptions['cwd']): void {
