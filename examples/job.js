@@ -1,11 +1,11 @@
 import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CPromise } from 'cpromise';
+import { CPromise, currentScope, task } from 'cpromise';
 
 /** Each download is a task with a signal of its own, so that it can be stopped alone. */
-export const download = CPromise.promisify(function* download(url) {
-  const response = yield fetch(url, { signal: this.signal });
+export const download = task(function* download(url) {
+  const response = yield fetch(url, { signal: currentScope().signal });
   if (!response.ok) throw new Error(`${url} answered ${response.status}`);
   return Buffer.from(yield response.arrayBuffer());
 });

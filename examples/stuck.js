@@ -1,10 +1,10 @@
 // A job that hangs: what `dumpTree` says of it, and then what its timeout says. SIGQUIT (Ctrl-\) prints a dump too.
-import { CPromise, wait } from 'cpromise';
+import { CPromise, task, wait } from 'cpromise';
 import { dumpTree, main } from 'cpromise/node';
 
 const bank = { charge: () => new Promise(() => {}) };
 
-const reserve = CPromise.promisify(function* reserve(item) {
+const reserve = task(function* reserve(item) {
   yield* CPromise.delay(60_000, item).label('warehouse');
 });
 

@@ -12,6 +12,7 @@ export {
 export { inspectTree, taskTrace, type TreeNode } from './core/surface/inspect.js';
 export { lazy } from './core/surface/lazy.js';
 export { currentScope } from './core/surface/scope-members.js';
+export { task } from './core/surface/task.js';
 export { wait } from './core/surface/wait.js';
 export type {
   CallerThis,

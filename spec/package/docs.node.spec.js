@@ -68,9 +68,9 @@ describe('the docs', () => {
       const routes = await serveRoutes();
       const { child, output, result } = startScript(`${transformSync(source, { loader: 'ts' }).code}
         const { formatTree, poll } = await import('cpromise');
-        const task = ${name}('${routes.url}/partial');
-        await poll(() => !formatTree(task).includes('retry'), { interval: 2 });
-        await task.cancelAndWait();
+        const reading = ${name}('${routes.url}/partial');
+        await poll(() => !formatTree(reading).includes('retry'), { interval: 2 });
+        await reading.cancelAndWait();
         console.log('canceled');
         // The socket must not close merely because the process ends.
         process.stdin.on('end', () => process.exit()).resume();`);

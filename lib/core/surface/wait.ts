@@ -9,6 +9,8 @@ import { OneYield } from '../run/one-yield.js';
  */
 export function wait<T>(work: PromiseLike<T>): Steps<Awaited<T>>;
 export function wait<T>(work: TaskFunction<T>): Steps<Awaited<T>>;
+// For a generic `T | PromiseLike<T>`, which `Yielded` could not take apart. No other work gives `T` a type.
+export function wait<T = never>(work: NoInfer<T> | PromiseLike<T>): Steps<Awaited<T>>;
 export function wait<W extends Work>(work: W): Steps<NoInfer<Yielded<W>>>;
 export function wait(work: unknown): unknown {
   return new OneYield(work);

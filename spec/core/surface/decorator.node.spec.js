@@ -1,25 +1,25 @@
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
-import { CanceledError, CPromise, currentScope, expect, failure, log, never } from '../../support/index.js';
+import { CanceledError, CPromise, currentScope, expect, failure, log, never, task } from '../../support/index.js';
 
 const source = `
   return class Users {
     static table = 'Users';
     name = 'users';
 
-    @CPromise.promisify
+    @wrap
     *load(id) {
       currentScope().defer(() => log.push('cleaned'));
       return [this.name, yield id];
     }
 
-    @CPromise.promisify
+    @wrap
     async save() {
       currentScope().onCancel(() => log.push('told'));
       await never();
     }
 
-    @CPromise.promisify
+    @wrap
     static *count() {
       return yield this.table;
     }
@@ -29,9 +29,11 @@ const compilers = {
   TypeScript: text => ts.transpile(text, { target: ts.ScriptTarget.ES2022 }),
 };
 
-for (const [name, compile] of Object.entries(compilers)) {
-  describe(`promisify as a method decorator, compiled by ${name}`, () => {
-    const given = { CPromise, currentScope, log, never };
+const variants = Object.entries(compilers).flatMap(each => [task, CPromise.promisify].map(wrap => [wrap, ...each]));
+
+for (const [wrap, name, compile] of variants) {
+  describe(`${wrap.name} as a method decorator, compiled by ${name}`, () => {
+    const given = { wrap, currentScope, log, never };
     const code = `${compile(`function define() { ${source} }`)}; return define();`;
     const Users = new Function(...Object.keys(given), code)(...Object.values(given));
 

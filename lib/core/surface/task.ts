@@ -1,0 +1,52 @@
+import { check, checkBody, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
+import type { AnyFunction } from '../../base/kinds.js';
+import type { CPromise, Options, Returned, Steps } from '../../base/types.js';
+import { callAsTask, createTask } from '../run/start.js';
+import { createWithOptions } from './options.js';
+
+/** Checks the options now, and not at the first call. Gives a copy, or nothing if none is set, since that starts faster. */
+function optionsForEachCall(options: Options | undefined): Options | undefined {
+  const { timeout, grace, label, signal } = optionsOf(options);
+  check(
+    signal === undefined,
+    'signal',
+    'left out, since it would hold for all calls; use call().listen(signal)',
+    signal,
+  );
+  if (timeout !== undefined) checkDuration(timeout, 'timeout');
+  checkGrace(grace);
+  checkOptional(label, 'label', 'string');
+  return (timeout ?? grace ?? label) === undefined ? undefined : { timeout, grace, label };
+}
+
+/**
+ * Defines a function whose every call is a task. It takes the arguments and the `this` of its caller, and gets its scope
+ * from `currentScope()`. The options hold for each call by itself.
+ *
+ * @example
+ * const loadUser = task(function* (id: number) {
+ *   const { signal } = currentScope();
+ *   return yield* wait(db.findUser(id, { signal }));
+ * }, { timeout: 5000 });
+ */
+// With `never` as the default of `A`, a parameter that has only a default value keeps the type of that.
+export function task<A extends unknown[] = never, T = unknown, This = unknown>(
+  fn: (this: This, ...args: A) => Steps<T> | PromiseLike<T>,
+  options?: Omit<Options, 'signal'>,
+): (this: This, ...args: A) => CPromise<Awaited<T>>;
+export function task<A extends unknown[] = never, R = unknown, This = unknown>(
+  fn: (this: This, ...args: A) => R,
+  options?: Omit<Options, 'signal'>,
+): (this: This, ...args: A) => CPromise<Returned<R>>;
+export function task(fn: unknown, options?: Options): AnyFunction {
+  checkBody(fn, 'fn');
+  const each = optionsForEachCall(options);
+
+  function call(this: unknown, ...args: unknown[]): unknown {
+    const node = createWithOptions(createTask, each);
+    node.origin = fn as AnyFunction;
+    // `callAsTask` would put the scope in the place of a missing `this`.
+    return callAsTask(node, Reflect.apply as AnyFunction, Reflect, [fn, this, args]);
+  }
+  return Object.defineProperties(call, { name: { value: fn.name }, length: { value: fn.length } });
+}
