@@ -11,7 +11,7 @@ export interface Trace {
   /** What the work below has added to its stack. There is nothing where it was thrown. */
   inherited: Waypoint[] | undefined;
   /** The same with the node's own, once it has had its turn to add that. */
-  way: Waypoint[] | undefined;
+  way?: Waypoint[];
   /** Whether it came from no source of ours, and the native promise that it came from, if that is known. */
   isFromOutside: boolean;
   promise: unknown;

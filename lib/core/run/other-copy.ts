@@ -10,7 +10,5 @@ let hasWarned = false;
 export function checkForOtherCopy(thenable: object): void {
   if (hasWarned || !(BRAND in thenable)) return;
   hasWarned = true;
-  reportWarning(
-    'two copies of the package are in use, and no cleanup or commit is awaited across them. Run npm dedupe.',
-  );
+  reportWarning('two copies are in use, and one waits for no cleanup or commit of the other. Run npm dedupe.');
 }

@@ -5,9 +5,6 @@ import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { withResolvers } from './create.js';
 
-// c-promise2 has these too. To ignore one would give another result than its user expects.
-const REFUSED_OPTIONS = ['decorator', 'finalize', 'fnType', 'types'];
-
 /** Turns a function that takes a Node callback into one that returns work. */
 function withCallback(fn: AnyFunction, multiArgs: unknown): AnyFunction {
   return function (...args) {
@@ -30,7 +27,9 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
   checkBody(fn, 'fn');
   checkOptional(multiArgs, 'multiArgs', 'boolean');
   checkOptional(scopeArg, 'scopeArg', 'boolean');
-  for (const name of REFUSED_OPTIONS) check(options[name] === undefined, name, 'left out', options[name]);
+  // c-promise2 has these too. To ignore one would give another result than its user expects.
+  for (const name of ['decorator', 'finalize', 'fnType', 'types'])
+    check(options[name] === undefined, name, 'left out', options[name]);
   const body = isGeneratorFunction(fn) || tagOf(fn) === 'AsyncFunction' ? fn : withCallback(fn, multiArgs);
   return function (this: unknown, ...args) {
     const task = createTask();
