@@ -21,6 +21,7 @@ type Stage = 'outside' | 'waiting' | 'aside' | 'admitted' | 'started';
 export interface Job {
   scope: TaskScope;
   stage: Stage;
+  priority: number;
   /** Its number in the order of the calls. */
   serial: number;
   heapIndex: number;
@@ -29,6 +30,9 @@ export interface Job {
   request: CloudflareRequest | undefined;
 }
 
+const goesBefore = (one: Job, other: Job): boolean =>
+  one.priority === other.priority ? one.serial < other.serial : one.priority > other.priority;
+
 export class Places {
   concurrency: number;
   isPaused = false;
@@ -36,7 +40,7 @@ export class Places {
   readonly active = new Set<TaskScope>();
   readonly queued = new Set<TaskScope>();
   #starts: RateWindow;
-  #waiting = new Heap<Job>((one, other) => one.serial < other.serial);
+  #waiting = new Heap(goesBefore);
   /** These count against the rate. */
   #admitted = new Set<Job>();
   #lullLeft = 0;
@@ -82,7 +86,7 @@ export class Places {
     else this.active.delete(scope);
   }
 
-  /** Gives the free places to the jobs that have waited longest. */
+  /** Gives the free places to the jobs that are first in the queue. */
   readonly admitWaiting = (): void => {
     // The alarm is set anew each time, since a host may have dropped it.
     this.#alarm?.stop();

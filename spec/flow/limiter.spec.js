@@ -383,4 +383,54 @@ describe('limiter', () => {
       expect(log).to.eql(['a', [1, 0], 'b@10', 'c@20']);
     });
   });
+
+  describe('with priorities', () => {
+    const job = name => () => (log.push(name), CPromise.delay(10));
+
+    it('starts the highest first, keeps the order within one, and interrupts nothing', async () => {
+      const run = limiter({ concurrency: 1 });
+      const priorities = { a: -1, b: -1, c: undefined, d: 2, e: 0, f: Infinity, g: 2, h: Infinity, i: 0.5 };
+      await finish(CPromise.all(Object.entries(priorities).map(([name, priority]) => run(job(name), { priority }))));
+      expect(log.join('')).to.equal('afhdgiceb');
+    });
+
+    it('takes the index that map passes for no options', async () => {
+      await finish(CPromise.all(['a', 'b', 'c'].map(job).map(limiter({ concurrency: 1 }))));
+      expect(log).to.eql(['a', 'b', 'c']);
+    });
+
+    it('gives the next start of a rate to a job that came later', async () => {
+      const run = limiter({ rate: 1, per: 100 });
+      const jobs = [run(job('a')), run(job('b'))];
+      await tick(50);
+      await finish(CPromise.all([...jobs, run(job('urgent'), { priority: 1 })]));
+      expect(log).to.eql(['a', 'urgent', 'b']);
+    });
+
+    it('keeps the priority of a job through a pause, and forgets one that is canceled', async () => {
+      const run = limiter({ concurrency: 1 });
+      const [paused, canceled, ...rest] = [run(job('a')), run(job('b')), run(job('c'))]
+        .concat(run(job('canceled'), { priority: 2 }), run(job('paused'), { priority: 1 }))
+        .reverse();
+      paused.pause();
+      canceled.cancel();
+      await tick(15);
+      paused.resume();
+      await finish(CPromise.all([paused, ...rest]));
+      expect(log).to.eql(['a', 'b', 'paused', 'c']);
+    });
+
+    it('refuses even an urgent job when the queue is full', async () => {
+      const run = limiter({ concurrency: 1, maxQueued: 0 });
+      const first = run(job('a'));
+      expect(await failure(run(job('b'), { priority: 9 }))).to.be.instanceOf(QueueFullError);
+      await finish(first);
+    });
+
+    it('refuses a priority that is no number, and starts nothing', () => {
+      for (const priority of ['high', NaN, null])
+        expect(() => limiter()(job('a'), { priority })).to.throw(TypeError, /^priority must be a number/);
+      expect(log).to.eql([]);
+    });
+  });
 });

@@ -67,3 +67,18 @@ exact<CPromise<[number]>>()(args);
 CPromise.retry(number);
 // @ts-expect-error -- the body takes the wrong type of item
 forEach([1], (item: string) => item);
+
+const prioritized = limiter();
+exact<CPromise<number>>()(prioritized(() => number, { priority: 1 }));
+exact<CPromise<string>>()(
+  prioritized(
+    function* () {
+      exact<TaskScope>()(this);
+      return String(yield text);
+    },
+    { priority: undefined },
+  ),
+);
+exact<CPromise<unknown>[]>()([() => number].map(prioritized));
+// @ts-expect-error -- a job takes no limit
+prioritized(() => number, { timeout: 1 });
