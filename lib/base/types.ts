@@ -56,6 +56,12 @@ export interface GraceOptions {
   grace?: number | undefined;
 }
 
+/** The option that ties a helper to an outside signal. */
+export interface SignalOptions {
+  /** Cancels all of it when it aborts. If it has already, nothing starts. `null` is none. */
+  signal?: AbortSignal | null | undefined;
+}
+
 /** Options for new work. One that is `undefined` is absent. */
 export interface Options extends GraceOptions {
   /** Cancels the work with a `TimeoutError` after this many milliseconds. */

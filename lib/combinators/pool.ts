@@ -1,9 +1,9 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
-import { checkCount, checkGrace, checkOptional, checkWork, optionsOf } from '../base/check.js';
+import { checkCount, checkOptional, checkWork, optionsOf } from '../base/check.js';
 import type { AnyFunction } from '../base/kinds.js';
-import { setGrace } from '../core/grace/index.js';
 import * as progress from '../core/progress/index.js';
+import { runningPartOf } from '../core/run/generator.js';
 import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
@@ -12,6 +12,7 @@ import { type Edge, ensureRareState, HELPER, type Node, type Policy } from '../c
 import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
+import { createWithOptions } from '../core/surface/options.js';
 import { checkSource, sizeOf, sizeOfGrowing } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
 import { createCombinator, gatheringOf, InputEdge } from './gathering.js';
@@ -33,18 +34,20 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     mapper,
     ignoreResults,
     grace,
+    signal,
   } = optionsOf(options as PoolOptions & { mapper?: AnyFunction });
   checkCount(concurrency, 'concurrency', 1);
   checkOptional(mapper, 'mapper', 'function');
   checkWork(mapper, 'mapper');
   checkOptional(ignoreResults, 'ignoreResults', 'boolean');
-  checkGrace(grace);
   checkSource(source);
 
   const edges = new Set<Edge>();
-  const node = createCombinator(policy, edges, ignoreResults ? undefined : []);
+  const node = createWithOptions(() => createCombinator(policy, edges, ignoreResults ? undefined : []), {
+    grace,
+    signal: signal ?? undefined,
+  });
   const gathering = gatheringOf(node);
-  if (grace !== undefined) setGrace(node, grace);
   let place: Node | undefined;
   let largestSize = 0;
   progress.afterCount(node, sizeOf(source));
@@ -84,6 +87,8 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   const feeder = withOwner(node, createTask);
   ensureRareState(feeder).label = 'source';
   add(HELPER, feeder);
+  // If the signal has aborted already, no item is pulled. The promises in an array must not run on for that.
+  if (node.reason && !mapper && Array.isArray(source)) add(HELPER, runningPartOf(source, node.reason));
   callAsTask(feeder, (outlet?.feed ?? readSource) as AnyFunction, undefined, [source, scopeOf(feeder), consumer]);
   return node;
 }

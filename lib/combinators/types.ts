@@ -4,6 +4,7 @@ import type {
   Mapper,
   Result,
   Returned,
+  SignalOptions,
   Source,
   Steps,
   TaskFunction,
@@ -11,7 +12,7 @@ import type {
 } from '../base/types.js';
 
 /** Options of `all` and `allSettled`. */
-export interface PoolOptions extends GraceOptions {
+export interface PoolOptions extends GraceOptions, SignalOptions {
   /** How many items run at once. The source is pulled only as places free up. */
   concurrency?: number | undefined;
   /** Keeps no results, so that memory stays flat, and fulfills with `undefined`. */

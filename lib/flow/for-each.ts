@@ -1,9 +1,9 @@
 import { checkBody, optionsOf } from '../base/check.js';
-import type { CPromise, GraceOptions, Mapper, Source, Steps } from '../base/types.js';
+import type { CPromise, GraceOptions, Mapper, SignalOptions, Source, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 
 /** Options of `forEach`. */
-export interface ForEachOptions extends GraceOptions {
+export interface ForEachOptions extends GraceOptions, SignalOptions {
   /** How many items are handled at once. By default 1. */
   concurrency?: number | undefined;
 }
@@ -21,7 +21,7 @@ export interface ForEachOptions extends GraceOptions {
 export function forEach<T>(source: Source<T>, body: Mapper<T, Steps>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void> {
-  const { concurrency = 1, grace } = optionsOf(options);
+  const { concurrency = 1, grace, signal } = optionsOf(options);
   checkBody(body, 'body');
-  return combinators.all(source, { concurrency, grace, mapper: body, ignoreResults: true });
+  return combinators.all(source, { concurrency, grace, signal, mapper: body, ignoreResults: true });
 }
