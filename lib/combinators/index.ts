@@ -1,5 +1,6 @@
 import { checkDuration } from '../base/check.js';
 import { setArrayRunner } from '../core/run/generator.js';
+import { warnOfIgnored } from '../core/state/ignored-limits.js';
 import type { Node, Policy } from '../core/state/node.js';
 import { from } from '../core/surface/create.js';
 import { isPulled } from '../sources/open.js';
@@ -13,7 +14,13 @@ const ANY: Policy = { name: 'any', stopsOnValue: true, stopsOnError: false };
 const ALL_SETTLED: Policy = { name: 'allSettled', stopsOnValue: false, stopsOnError: false };
 
 function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
+  warnOfIgnored(`CPromise.${policy.name}`, options, ['timeout']);
   return options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source);
+}
+
+function takeFirst(policy: Policy, inputs: unknown, options: unknown): Node {
+  warnOfIgnored(`CPromise.${policy.name}`, options);
+  return gather(policy, inputs);
 }
 
 /** `all` over a source, with each result handed to `outlet` and none kept. */
@@ -27,10 +34,11 @@ setArrayRunner(inputs => gather(ALL, inputs));
 export const combinators = {
   all: (source: unknown, options?: PoolOptions) => collect(ALL, source, options),
   allSettled: (source: unknown, options?: PoolOptions) => collect(ALL_SETTLED, source, options),
-  race: (inputs: unknown) => gather(RACE, inputs),
-  any: (inputs: unknown) => gather(ANY, inputs),
-  timeout(work: unknown, ms: number) {
+  race: (inputs: unknown, options?: unknown) => takeFirst(RACE, inputs, options),
+  any: (inputs: unknown, options?: unknown) => takeFirst(ANY, inputs, options),
+  timeout(work: unknown, ms: number, options?: unknown) {
     checkDuration(ms, 'ms');
+    warnOfIgnored('CPromise.timeout', options);
     return from(work, { timeout: ms });
   },
 } satisfies Record<keyof Combinators, unknown> as unknown as Combinators;

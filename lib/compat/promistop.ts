@@ -1,5 +1,6 @@
 // The interface of Promistop.
 import { checkFunction, checkOptional, optionsOf } from '../base/check.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';
 
 /** Options of `makeCancellable`. */
@@ -28,6 +29,7 @@ export function makeCancellable<T>(
   const { abortable, cancelReason } = optionsOf(options);
   checkFunction(fn, 'fn');
   checkOptional(abortable, 'abortable', 'boolean');
+  warnOfIgnored('makeCancellable', options);
   // The extra link leaves time to cancel a plain value too.
   const promise = CPromise.from(scope => fn(abortable ? { signal: scope.signal } : {})).then() as CPromise<T>;
   return Object.assign(promise, {

@@ -1,6 +1,7 @@
 import { checkBody, optionsOf } from '../base/check.js';
 import type { CPromise, GraceOptions, Mapper, SignalOptions, Source, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 
 /** Options of `forEach`. */
 export interface ForEachOptions extends GraceOptions, SignalOptions {
@@ -23,5 +24,6 @@ export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void> {
   const { concurrency = 1, grace, signal } = optionsOf(options);
   checkBody(body, 'body');
+  warnOfIgnored('forEach', options, ['timeout'], 'CPromise.from(() => forEach(…), {})');
   return combinators.all(source, { concurrency, grace, signal, mapper: body, ignoreResults: true });
 }

@@ -2,6 +2,7 @@
 import { checkBody, checkFunction, optionsOf } from '../base/check.js';
 import type { AnyFunction } from '../base/kinds.js';
 import type { CPromise, TaskScope } from '../base/types.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 
 /** Options of `exclusive` and `shared`. */
 export interface KeyOptions<A extends unknown[], This = unknown> {
@@ -21,10 +22,11 @@ export interface Call {
 }
 
 /**
- * Wraps `fn` so that `handle` decides what each call does.
+ * Wraps `fn` for the helper of that `name`, so that `handle` decides what each call does.
  * @internal
  */
 export function keyed(
+  name: string,
   fn: unknown,
   options: KeyOptions<unknown[]> | undefined,
   defaultKey: AnyFunction,
@@ -33,6 +35,8 @@ export function keyed(
   const { key = defaultKey } = optionsOf(options);
   checkBody(fn, 'fn');
   checkFunction(key, 'key');
+  warnOfIgnored(name, options, ['signal'], 'CPromise.from(() => call(…), {})');
+  warnOfIgnored(name, options, ['timeout', 'grace', 'concurrency'], `${name}(task(fn, {}))`);
 
   return function (this: unknown, ...args) {
     const context = this === globalThis ? undefined : this;

@@ -1,4 +1,5 @@
 import type { CPromise } from '../base/types.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from './events.js';
 
@@ -24,8 +25,13 @@ export interface EventEmitterLike {
  */
 export function once<A extends unknown[] = unknown[]>(target: EventEmitterLike, event: string | symbol): CPromise<A>;
 export function once<E = Event>(target: EventTargetLike, event: string): CPromise<E>;
-export function once(target: EventTargetLike | EventEmitterLike, event: string | symbol): CPromise<unknown> {
+export function once(
+  target: EventTargetLike | EventEmitterLike,
+  event: string | symbol,
+  options?: unknown,
+): CPromise<unknown> {
   const { start, stop } = listeningTo(target, event);
+  warnOfIgnored('once', options, undefined, 'CPromise.from(() => once(…), {})');
   return new Core(
     (resolve, reject, { onCancel }) => {
       start(

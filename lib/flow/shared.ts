@@ -96,5 +96,5 @@ export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: 
     });
   }
 
-  return keyed(fn, options, first => first, startOrJoin);
+  return keyed('shared', fn, options, first => first, startOrJoin);
 }

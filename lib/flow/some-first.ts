@@ -2,6 +2,7 @@ import { abortWith } from '../base/abort.js';
 import { check, checkWork, optionsOf } from '../base/check.js';
 import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 
 /** Options of `someFirst`. */
@@ -43,6 +44,7 @@ export function someFirst<W extends Work, F = never>(
 export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<unknown>): CPromise<unknown> {
   const { fallback } = optionsOf(options);
   check(inputs?.[Symbol.iterator] && !Core.isCPromise(inputs), 'inputs', 'an iterable, such as an array', inputs);
+  warnOfIgnored('someFirst', options, undefined, 'CPromise.from(() => someFirst(…), {})');
   const list = listOf(inputs);
 
   const hasFailed: boolean[] = [];

@@ -13,7 +13,16 @@ import type {
   Work,
 } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import { bindHandler, countAsBelow, mark, reportError, startUnder, whenSettled, whenUsed } from '../core/lowlevel.js';
+import {
+  bindHandler,
+  countAsBelow,
+  mark,
+  reportError,
+  startUnder,
+  warnOfIgnored,
+  whenSettled,
+  whenUsed,
+} from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { DeadlockWatch } from './deadlock.js';
 
@@ -60,6 +69,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const { onError = reportError } = optionsOf(options);
   const graced = graceOptionsOf(options);
   checkOptional(onError, 'onError', 'function');
+  warnOfIgnored('taskGroup', options, ['timeout', 'signal', 'concurrency'], 'group.spawn(work, {})');
 
   const owner = createOwner(graced);
   /** Once it takes no more members, the reason with which their work is canceled before it starts. */
@@ -127,11 +137,17 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     spawn(work: unknown, own?: Options) {
       const options = graced && optionsOf(own).grace === undefined ? { ...own, ...graced } : own;
       checkWork(work);
+      warnOfIgnored("a group's spawn", own, ['concurrency']);
       return startUnder(refusal ? null : owner, work, options, enter);
     },
-    join,
-    drain(ms) {
+    join(options?: unknown) {
+      warnOfIgnored('join', options, undefined, 'CPromise.from(group.join, {})');
+      return join();
+    },
+    drain(ms, options?: unknown) {
       checkDuration(ms, 'ms');
+      warnOfIgnored('drain', options, ['grace'], 'taskGroup({})');
+      warnOfIgnored('drain', options, ['timeout', 'signal', 'concurrency'], 'CPromise.from(() => group.drain(ms), {})');
       return close('the group was drained', ms);
     },
     // `await using` reads this at its declaration, which is the only way for a group to learn of that task.

@@ -1,5 +1,6 @@
 import { checkCount, optionsOf } from '../base/check.js';
 import type { CPromise } from '../base/types.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { ChannelClosedError } from './closed.js';
 import { Mailbox } from './mailbox.js';
@@ -26,6 +27,8 @@ export interface Channel<T> extends AsyncIterable<T> {
   readonly close: (error?: unknown) => void;
 }
 
+const LIMITED_RECEIVE = 'CPromise.from(() => receive(), {})';
+
 /**
  * Makes a channel for any number of senders and receivers. With the default `capacity` of 0, a send waits for a receiver.
  *
@@ -38,6 +41,7 @@ export interface Channel<T> extends AsyncIterable<T> {
 export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
   const { capacity = 0 } = optionsOf(options);
   checkCount(capacity, 'capacity', 0);
+  warnOfIgnored('channel', options, undefined, LIMITED_RECEIVE);
   const mailbox = new Mailbox<T>(capacity);
   const receiver = {
     name: 'receive',
@@ -50,9 +54,15 @@ export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
   };
 
   const members: Omit<Channel<T>, 'size'> = {
-    send: item => mailbox.send(item),
+    send(item, options?: unknown) {
+      warnOfIgnored('send', options, undefined, 'CPromise.from(() => send(item), {})');
+      return mailbox.send(item);
+    },
     trySend: item => mailbox.trySend(item),
-    receive: () => mailbox.reads.add(receiver, true),
+    receive(options?: unknown) {
+      warnOfIgnored('receive', options, undefined, LIMITED_RECEIVE);
+      return mailbox.reads.add(receiver, true);
+    },
     close(error) {
       // As a defer it is given a scope, and as the release of a `use` the channel.
       const isPlain = error === undefined || error === members || error === Core.current();

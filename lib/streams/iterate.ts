@@ -1,5 +1,5 @@
 import type { Source } from '../base/types.js';
-import { deferRevocably, whenStopped } from '../core/lowlevel.js';
+import { deferRevocably, warnOfIgnored, whenStopped } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { WakeUp } from '../flow/wake-up.js';
 import { checkSource, OPEN_READER, type OwnSource } from '../sources/open.js';
@@ -63,8 +63,10 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
  * const chunks = iterate(response.body);
  * for (let step; !(step = yield* chunks.next().timeout(5000)).done; ) yield* handle(step.value);
  */
-export function iterate<T>(source: Source<T>): SourceReader<T> {
+export function iterate<T>(source: Source<T>): SourceReader<T>;
+export function iterate<T>(source: Source<T>, options?: unknown): SourceReader<T> {
   checkSource(source);
+  warnOfIgnored('iterate', options, undefined, 'CPromise.from(() => reader.next(), {})');
   const reader = (source as Partial<OwnSource<MailboxReader<T>>>)[OPEN_READER]?.() ?? readThroughMailbox(source);
   const scope = Core.current();
   if (scope) {

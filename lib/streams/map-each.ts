@@ -5,14 +5,14 @@ import { NativePromise } from '../base/host.js';
 import { Queue } from '../base/queue.js';
 import type { CPromise, Mapper, Returned, Source, Steps, TaskScope } from '../base/types.js';
 import { forEachResult } from '../combinators/index.js';
-import { reportError } from '../core/lowlevel.js';
+import { reportError, warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { WakeUp } from '../flow/wake-up.js';
 import { checkSource } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
-import { streamOf } from './stream.js';
+import { LIMITED_READER, streamOf } from './stream.js';
 import type { Stream } from './types.js';
 
 /** Options of `mapEach`. */
@@ -39,6 +39,8 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
   checkBody(fn, 'fn');
   checkCount(concurrency, 'concurrency', 1);
   checkOptional(ordered, 'ordered', 'boolean');
+  warnOfIgnored('mapEach', options, ['timeout', 'grace'], 'mapEach(source, task(fn, {}))');
+  warnOfIgnored('mapEach', options, ['signal'], LIMITED_READER);
 
   const mailbox = new Mailbox(Infinity);
   /** Each frees the place of one result. Only their number matters, so any will do for any result. */

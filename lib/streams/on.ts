@@ -1,12 +1,12 @@
 import { checkCount, optionsOf } from '../base/check.js';
 import { noop } from '../base/host.js';
-import { observer } from '../core/lowlevel.js';
+import { observer, warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
 import { QueueFullError } from '../flow/queue-full.js';
 import { type Failure, Mailbox } from './mailbox.js';
-import { cutShortBy, reportUnreadFailure, streamOf } from './stream.js';
+import { cutShortBy, LIMITED_READER, reportUnreadFailure, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';
 
 /**
@@ -27,6 +27,7 @@ export function on(target: unknown, event: string | symbol, options?: CapacityOp
   const { start, stop } = listeningTo(target, event);
   const { capacity = 10_000 } = optionsOf(options);
   checkCount(capacity, 'capacity', 0);
+  warnOfIgnored('on', options, undefined, LIMITED_READER);
   const mailbox = new Mailbox(capacity);
   let leaveTree = noop;
 

@@ -1,8 +1,9 @@
 import { checkBody, checkCount, optionsOf } from '../base/check.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
-import { streamOf } from './stream.js';
+import { LIMITED_READER, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';
 
 /** Gives an item to the reader of a stream, and waits for room. A thenable is a `TypeError`. */
@@ -24,6 +25,8 @@ export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, opti
   const { capacity = 0 } = optionsOf(options);
   checkBody(fn, 'fn');
   checkCount(capacity, 'capacity', 0);
+  warnOfIgnored('produce', options, ['grace'], 'produce(task(fn, {}))');
+  warnOfIgnored('produce', options, ['timeout', 'signal', 'concurrency'], LIMITED_READER);
   const mailbox = new Mailbox<T>(capacity);
   const emit: Emit<T> = item => mailbox.send(item);
   return streamOf(mailbox, producerOf(mailbox, { label: fn.name || 'produce', fill: scope => fn.call(scope, emit) }));

@@ -1,4 +1,5 @@
 import { check as checkThat, checkBody, checkRepeatable, optionsOf } from '../base/check.js';
+import { warnOfIgnored } from '../core/lowlevel.js';
 import { CPromise, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { type Fault, type Run, runOnce } from './run.js';
 
@@ -40,6 +41,8 @@ export function cancelAtEveryStep<T>(
   checkRepeatable(work);
   checkBody(check, 'check');
   checkThat(typeof timeout === 'number' && timeout > 0, 'timeout', 'a number of milliseconds above 0', timeout);
+  warnOfIgnored('cancelAtEveryStep', options, ['grace', 'concurrency'], 'cancelAtEveryStep(task(work, {}), check)');
+  warnOfIgnored('cancelAtEveryStep', options, ['signal'], 'CPromise.from(() => cancelAtEveryStep(…), {})');
 
   return CPromise.from(
     function* ({ signal, throwIfCanceled }) {

@@ -2,6 +2,7 @@ import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
 import { Timer } from '../../base/timer.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 import { afterSettled, ensureRareState, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
 import { readProgress } from './flow.js';
@@ -11,6 +12,7 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
   const { throttle = 0 } = optionsOf(options);
   checkFunction(listener, 'listener');
   checkDuration(throttle, 'throttle');
+  warnOfIgnored('progress', options);
   const call = bindHandler((report: [number, unknown]) => listener(...report));
   let unsent: [number, unknown] | undefined;
   let period: Timer | undefined;

@@ -29,6 +29,13 @@ export function reportWarning(message: string): void {
   callHook(settings.onWarning, `cpromise: ${escapeControls(message)}`);
 }
 
+const warned = new Set<string>();
+
+/** Hands a message to `onWarning`, unless that has had it before. */
+export function warnOnce(message: string): void {
+  if (!warned.has(message) && warned.add(message)) reportWarning(message);
+}
+
 /** Tells `onWarning` what `task` did. */
 export function warn(task: Node, what: string): void {
   reportWarning(`task "${nameOf(task) ?? 'anonymous'}" ${what}`);

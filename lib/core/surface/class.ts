@@ -13,6 +13,7 @@ import { OneYield } from '../run/one-yield.js';
 import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 import { nameOf, Node } from '../state/node.js';
 import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
@@ -35,6 +36,7 @@ function promiseStateOf({ flags }: Node): State {
 export function Constructor(executor: unknown, options?: ConstructorOptions): Node {
   check(new.target, 'CPromise', 'called with new', undefined);
   checkFunction(executor, 'executor');
+  warnOfIgnored('new CPromise', options, ['concurrency']);
   const weight = options?.weight;
   if (weight !== undefined) checkWeight(weight, 'weight');
   const node = createWithOptions(createPending, options);

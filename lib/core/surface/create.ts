@@ -8,6 +8,7 @@ import { callAsTask, createTask, startWork } from '../run/start.js';
 import { converted } from '../run/to-cpromise.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 import { Node } from '../state/node.js';
 import { Scope, scopeOf } from '../state/scope.js';
 import { startDelay } from '../state/timers.js';
@@ -33,6 +34,7 @@ export function runExecutor(node: Node, executor: AnyFunction): void {
 export function from(work: unknown, options?: Options): Node {
   if (work instanceof Node && options === undefined) return work;
   checkWork(work);
+  warnOfIgnored('CPromise.from', options, ['concurrency']);
   return startWork(createWithOptions(createTask, options), work);
 }
 
@@ -42,6 +44,7 @@ export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { sc
   checkBody(fn, 'generatorFn');
   check(args === undefined || Array.isArray(args), 'args', 'an array', args);
   checkOptional(scopeArg, 'scopeArg', 'boolean');
+  warnOfIgnored('CPromise.run', options, ['concurrency']);
   const task = createWithOptions(createTask, options);
   if (task.flags & Flag.Canceled) return startWork(task, fn);
   return callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]);
@@ -58,7 +61,8 @@ export function tryCall(fn: unknown, ...args: unknown[]): Node {
 }
 
 /** `CPromise.resolve` */
-export function resolve(given?: unknown): Node {
+export function resolve(given?: unknown, options?: unknown): Node {
+  warnOfIgnored('CPromise.resolve', options);
   if (!isObject(given)) {
     // It is never pending, so it needs no owner.
     const fulfilled = new Node(Flag.Ended | Flag.Fulfilled, noop);
@@ -80,19 +84,21 @@ export function reject(error?: unknown): Node {
 }
 
 /** `CPromise.withResolvers` */
-export function withResolvers(): {
+export function withResolvers(options?: unknown): {
   promise: Node;
   resolve: (value?: unknown) => void;
   reject: (error?: unknown) => void;
 } {
+  warnOfIgnored('CPromise.withResolvers', options);
   const promise = createPending();
   const [resolve, reject] = resolversOf(promise);
   return { promise, resolve, reject };
 }
 
 /** `CPromise.delay` */
-export function delay(ms: number, value?: unknown): Node {
+export function delay(ms: number, value?: unknown, options?: unknown): Node {
   checkDuration(ms, 'ms');
+  warnOfIgnored('CPromise.delay', options);
   const node = createPending();
   startDelay(node, ms, () => resolveWith(node, value));
   return node;

@@ -1,5 +1,6 @@
 import { checkWork } from '../../base/check.js';
 import type { CPromise, Result, TaskFunction, Work } from '../../base/types.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 import { ensureRareState } from '../state/node.js';
 import { from, withResolvers } from './create.js';
 
@@ -11,8 +12,9 @@ import { from, withResolvers } from './create.js';
  */
 export function lazy<T>(work: TaskFunction<T>): CPromise<Awaited<T>>;
 export function lazy<W extends Work>(work: W): CPromise<NoInfer<Result<W>>>;
-export function lazy(work: unknown): CPromise<unknown> {
+export function lazy(work: unknown, options?: unknown): CPromise<unknown> {
   checkWork(work);
+  warnOfIgnored('lazy', options, undefined, 'lazy(() => CPromise.from(work, {}))');
   let start!: () => void;
   const task = from(
     function* () {

@@ -1,6 +1,7 @@
 import { check, checkBody, checkOptional } from '../../base/check.js';
 import { type AnyFunction, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
 import { callAsTask, createTask } from '../run/start.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { withResolvers } from './create.js';
@@ -30,6 +31,8 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
   // c-promise2 has these too. To ignore one would give another result than its user expects.
   for (const name of ['decorator', 'finalize', 'fnType', 'types'])
     check(options[name] === undefined, name, 'left out', options[name]);
+  warnOfIgnored('CPromise.promisify', options, ['signal']);
+  warnOfIgnored('CPromise.promisify', options, ['timeout', 'grace', 'concurrency'], 'task(fn, {})');
   const body = isGeneratorFunction(fn) || tagOf(fn) === 'AsyncFunction' ? fn : withCallback(fn, multiArgs);
   return function (this: unknown, ...args) {
     const task = createTask();

@@ -2,6 +2,7 @@ import { check, checkBody, checkDuration, checkGrace, checkOptional, optionsOf }
 import type { AnyFunction } from '../../base/kinds.js';
 import type { CPromise, Options, Returned, Steps } from '../../base/types.js';
 import { callAsTask, createTask } from '../run/start.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 import { createWithOptions } from './options.js';
 
 /** Checks the options now, and not at the first call. Gives a copy, or nothing if none is set, since that starts faster. */
@@ -16,6 +17,7 @@ function optionsForEachCall(options: Options | undefined): Options | undefined {
   if (timeout !== undefined) checkDuration(timeout, 'timeout');
   checkGrace(grace);
   checkOptional(label, 'label', 'string');
+  warnOfIgnored('task', options, ['concurrency']);
   return (timeout ?? grace ?? label) === undefined ? undefined : { timeout, grace, label };
 }
 

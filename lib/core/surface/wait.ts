@@ -1,5 +1,6 @@
 import type { Steps, TaskFunction, Work, Yielded } from '../../base/types.js';
 import { OneYield } from '../run/one-yield.js';
+import { warnOfIgnored } from '../state/ignored-limits.js';
 
 /**
  * `yield* wait(work)` is `yield work` with the result typed: the `await` of a task, and a checkpoint.
@@ -12,6 +13,7 @@ export function wait<T>(work: TaskFunction<T>): Steps<Awaited<T>>;
 // For a generic `T | PromiseLike<T>`, which `Yielded` could not take apart. No other work gives `T` a type.
 export function wait<T = never>(work: NoInfer<T> | PromiseLike<T>): Steps<Awaited<T>>;
 export function wait<W extends Work>(work: W): Steps<NoInfer<Yielded<W>>>;
-export function wait(work: unknown): unknown {
+export function wait(work: unknown, options?: unknown): unknown {
+  warnOfIgnored('wait', options);
   return new OneYield(work);
 }

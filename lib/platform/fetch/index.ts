@@ -1,5 +1,6 @@
 // The entry `cpromise/fetch`.
 import { check, checkDuration, checkFunction, optionsOf } from '../../base/check.js';
+import { warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise } from '../../index.js';
 import { type CpResponse, makeReadersCancelable } from './body.js';
 import { openExchange } from './exchange.js';
@@ -29,6 +30,7 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit | R
   checkDuration(timeout, 'timeout');
   checkFunction(send, 'fetch');
   check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
+  warnOfIgnored('cpFetch', given, ['grace', 'concurrency'], 'CPromise.from(() => cpFetch(…), {})');
   const init = copyInit(input, given);
 
   return CPromise.from(

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import { check, checkWork, graceOptionsOf } from '../../base/check.js';
-import { reportError } from '../../core/lowlevel.js';
+import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';
 
@@ -32,6 +32,12 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Grace
   check(typeof response?.end === 'function' && response.req, 'response', 'an HTTP server response', response);
   checkWork(work);
   const graced = graceOptionsOf(options);
+  warnOfIgnored(
+    'forRequest',
+    options,
+    ['timeout', 'signal', 'concurrency'],
+    'forRequest(response, () => CPromise.from(work, {}))',
+  );
   const { emitters, isOver, isComplete } = lineOf(response);
   if (isOver)
     return CPromise.from(work as TaskFunction, {

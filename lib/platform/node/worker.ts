@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { check } from '../../base/check.js';
+import { warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise } from '../../index.js';
 import { WorkerProcesses } from './worker-processes.js';
 import { printOutput, startingPoint } from './worker-start.js';
@@ -20,8 +21,10 @@ function isWatchReport(message: unknown): boolean {
  * @example
  * const primes = yield* runWorker<number[]>(new URL('./sieve.js', import.meta.url), 1e9).timeout(5000);
  */
-export function runWorker<T = unknown>(file: string | URL, data?: unknown): CPromise<T> {
+export function runWorker<T = unknown>(file: string | URL, data?: unknown): CPromise<T>;
+export function runWorker<T>(file: string | URL, data?: unknown, options?: unknown): CPromise<T> {
   check(file instanceof URL || (typeof file === 'string' && file), 'file', 'a path or a file URL', file);
+  warnOfIgnored('runWorker', options, undefined, 'CPromise.from(() => runWorker(…), {})');
   const location = file instanceof URL || file.startsWith('file:') ? new URL(file) : pathToFileURL(file);
 
   return CPromise.from(

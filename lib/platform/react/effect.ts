@@ -1,6 +1,6 @@
 import { type DependencyList, useEffect } from 'react';
 import { check, checkBody } from '../../base/check.js';
-import { reportError } from '../../core/lowlevel.js';
+import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { hasTurnDue } from './turn-due.js';
 
@@ -41,9 +41,10 @@ function* runEffect(work: TaskFunction): Steps<void> {
  */
 export function useTaskEffect(work: TaskFunction, deps?: DependencyList): void;
 export function useTaskEffect(work: (this: TaskScope, scope: TaskScope) => unknown, deps?: DependencyList): void;
-export function useTaskEffect(work: unknown, deps?: DependencyList): void {
+export function useTaskEffect(work: unknown, deps?: DependencyList, options?: unknown): void {
   checkBody(work, 'work');
   check(deps === undefined || Array.isArray(deps), 'deps', 'an array', deps);
+  warnOfIgnored('useTaskEffect', options, undefined, 'useTaskEffect(() => CPromise.from(work, {}), deps)');
 
   useEffect(() => {
     let effect!: CPromise<unknown>;

@@ -2,7 +2,7 @@ import { useInsertionEffect, useRef, useState } from 'react';
 import { checkBody, checkDuration, checkOptional, optionsOf } from '../../base/check.js';
 import type { AnyFunction } from '../../base/kinds.js';
 import { isPlainCancel } from '../../base/reasons.js';
-import { reportError } from '../../core/lowlevel.js';
+import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, exclusive, type Returned, type Steps, type TaskScope } from '../../index.js';
 import { useLifetime } from './lifetime.js';
 
@@ -69,6 +69,8 @@ export function useTask(
   checkDuration(timeout, 'timeout');
   checkDuration(throttle, 'throttle');
   checkOptional(keepPrevious, 'keepPrevious', 'boolean');
+  warnOfIgnored('useTask', options, ['grace', 'concurrency'], 'useTask(task(fn, {}))');
+  warnOfIgnored('useTask', options, ['signal'], 'CPromise.from(() => run(…), {})');
 
   const lifetime = useLifetime();
   const [state, setState] = useState<TaskState<unknown, unknown>>(IDLE);
