@@ -45,6 +45,9 @@ const common = {
   dropLabels: ['BEFORE'],
 };
 
+// esbuild adds this only for an entry point that is a file. Without it, a missing `this` would be the global object.
+const STRICT = { banner: { js: '"use strict";' } };
+
 /** Makes an entry load the shared core, and not a copy of what is in it. */
 const shareCore = path => ({
   name: 'share-core',
@@ -59,7 +62,7 @@ async function buildModule(name, input, usesCore) {
   const options = { ...common, ...input, metafile: true };
   const [{ metafile }] = await Promise.all([
     build({ ...options, format: 'esm', platform: 'neutral', outfile: esm, plugins: plugins('./core.mjs') }),
-    build({ ...options, format: 'cjs', platform: 'node', outfile: cjs, plugins: plugins('./core.js') }),
+    build({ ...options, ...(input.stdin && STRICT), format: 'cjs', platform: 'node', outfile: cjs, plugins: plugins('./core.js') }),
   ]);
   return metafile.outputs[esm].exports;
 }
@@ -152,6 +155,7 @@ await Promise.all([
         import { ChannelClosedError, QueueFullError } from './index.js';
         keepName(ChannelClosedError, 'ChannelClosedError');
         keepName(QueueFullError, 'QueueFullError');`),
+    ...STRICT,
     format: 'iife',
     globalName: 'cpromise',
     minify: true,

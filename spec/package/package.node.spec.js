@@ -126,6 +126,17 @@ describe('the built package', () => {
     expect(misnamedClasses(host.cpromise)).to.eql([]);
   });
 
+  it('is strict code in each form, so that a missing this stays missing', async () => {
+    const host = { setTimeout, clearTimeout, performance };
+    runInNewContext(readFileSync('dist/cpromise.min.js', 'utf8'), host);
+    for (const { task } of [require('cpromise'), await import('../../dist/esm/index.mjs'), host.cpromise]) {
+      const self = task(function () {
+        return this;
+      });
+      expect(await self()).to.equal(undefined);
+    }
+  });
+
   it('lets a bundler drop the helpers that are not used, and needs nothing of Node', async () => {
     const bundle = async names => {
       const stdin = { contents: `export { ${names} } from 'cpromise'`, resolveDir: ROOT };
