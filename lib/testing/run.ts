@@ -1,7 +1,7 @@
 // One run of the work under test, from its start until its whole tree has stopped.
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
-import { type Handle, observer, outline, promiseOf } from '../core/lowlevel.js';
+import { forgetYieldsAfterCancel, type Handle, observe, outline, promiseOf } from '../core/lowlevel.js';
 import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { OvertakenErrors } from './overtaken.js';
 import { isProtected, membersOf, noteWhere } from './step.js';
@@ -27,7 +27,7 @@ export interface Run {
   fault?: Fault;
 }
 
-/** The settings and the observer are global, so runs take turns. This fulfills when the latest has ended. */
+/** The settings are global, so runs take turns. This fulfills when the latest has ended. */
 let latest: Promise<unknown> = NativePromise.resolve();
 
 const realDelay = (ms: number): Promise<void> => new NativePromise(resolve => realSetTimeout(resolve, ms));
@@ -70,13 +70,12 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   let root: CPromise<unknown> | undefined;
   const arrivals: unknown[] = [];
   const cancel = new CanceledError(`canceled at step ${cancelAt}`);
+  let stopObserving = noop;
 
-  function observe(scope: TaskScope): void {
+  function countSteps(scope: TaskScope): void {
     const task = (root = promiseOf(scope));
     const isMember = membersOf(task);
-    observer.afterFailure = overtaken.note;
-    observer.afterUse = (node, arrival) => isMember(node) && arrivals.push(arrival);
-    observer.afterYield = node => {
+    function afterYield(node: Handle): void {
       if (run.where || run.fault || !task.isPending || !isMember(node)) return;
       if (++run.steps === cancelAt) {
         run.where = noteWhere(node);
@@ -87,13 +86,19 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
         fail(`it does not end within ${MOST_STEPS} steps`);
         giveUp();
       }
-    };
+    }
+    forgetYieldsAfterCancel();
+    stopObserving = observe({
+      afterYield,
+      afterFailure: overtaken.note,
+      afterUse: (node, arrival) => isMember(node) && arrivals.push(arrival),
+    });
   }
 
   // It inherits what the work leaves running, and stops that, so that nothing of one run is left in the next.
   function* keep(this: { cancel(): boolean }): Steps<void> {
     try {
-      const value = yield CPromise.from(scope => (observe(scope), work.call(scope, scope)), {
+      const value = yield CPromise.from(scope => (countSteps(scope), work.call(scope, scope)), {
         label: work.name || undefined,
       });
       run.outcome = { status: 'fulfilled', value };
@@ -126,7 +131,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
     return run;
   } finally {
     signal.removeEventListener('abort', giveUp);
-    observer.afterYield = observer.afterUse = observer.afterFailure = undefined;
+    stopObserving();
     CPromise.configure(settings);
   }
 }

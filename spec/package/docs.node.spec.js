@@ -123,7 +123,8 @@ describe('the docs', () => {
         const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
         const stdout = [...source.matchAll(/\/\/ prints: (.*\n)/g)].map(([, line]) => line).join('');
         const { result } = startScript(prelude + TO_JAVASCRIPT[language](source));
-        expect(await result).to.eql({ code: 0, stdout, stderr: '' });
+        const code = Number(/\/\/ exits: (\d+)/.exec(source)?.[1] ?? 0);
+        expect(await result).to.eql({ code, stdout, stderr: '' });
         if (source.includes('/slow')) await until(() => slow === 'aborted');
       });
     });

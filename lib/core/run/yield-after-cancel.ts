@@ -1,13 +1,18 @@
 // Warnings about canceled tasks that keep yielding.
 import { isGeneratorFunction } from '../../base/kinds.js';
 import { ensureRareState, functionNameOf, type Node } from '../state/node.js';
-import { observer } from '../state/settings.js';
 import { warn } from '../state/user-code.js';
 
 // Each evaluation of a function expression is a new function, so its text stands for its place in
 // the code. A bare generator object does not lead to its function, only to that one's prototype.
 const warnedTexts = new Set<string>();
-const warnedPrototypes = new WeakSet<object>();
+let warnedPrototypes = new WeakSet<object>();
+
+/** Has each generator warn once more, for a test that must not pass because an earlier one has had the warning. */
+export function forgetYieldsAfterCancel(): void {
+  warnedTexts.clear();
+  warnedPrototypes = new WeakSet();
+}
 
 function isFirstWarning(task: Node): boolean {
   const { origin, work } = task;
@@ -22,7 +27,7 @@ export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
   const SUSPECT_SHIELD_COUNT = 100;
   const rare = ensureRareState(task);
   if (isShielded && (rare.shields = (rare.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
-  if (!observer.afterYield && !isFirstWarning(task)) return;
+  if (!isFirstWarning(task)) return;
   warn(
     task,
     `yielded ${isShielded ? `${SUSPECT_SHIELD_COUNT} shields` : 'again'} after its cancel. ` +

@@ -5,7 +5,7 @@ import * as explain from '../explain/index.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
 import { noteKept } from '../state/late-errors.js';
 import { ensureRareState, type Failure, type Node } from '../state/node.js';
-import { observer } from '../state/settings.js';
+import { observer } from '../state/observer.js';
 import { reportError } from '../state/user-code.js';
 import { foretellFailure } from '../tree/foretell.js';
 

@@ -3,13 +3,15 @@ import type { Http2ServerResponse } from 'node:http2';
 import { check, checkWork, graceOptionsOf } from '../../base/check.js';
 import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
+import { inFlight, leaveToHeir, refusal } from './in-flight.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';
 
 const CLIENT_LEFT = 'the client disconnected';
 
 /**
  * Runs `work` as a task that is canceled if the client disconnects before `response` is complete. So is what
- * it has left running by then, such as a request whose body it pipes to the client.
+ * it has left running by then, such as a request whose body it pipes to the client. `main` cancels it too, and waits for
+ * its cleanup, before it exits.
  *
  * @example
  * createServer((request, response) => {
@@ -39,27 +41,29 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Grace
     'forRequest(response, () => CPromise.from(work, {}))',
   );
   const { emitters, isOver, isComplete } = lineOf(response);
-  if (isOver)
-    return CPromise.from(work as TaskFunction, {
-      ...graced,
-      signal: isComplete() ? undefined : AbortSignal.abort(CLIENT_LEFT),
-    });
+  if (isOver || refusal) {
+    const reason = isOver && !isComplete() ? CLIENT_LEFT : refusal;
+    const signal = reason ? AbortSignal.abort(reason) : undefined;
+    return inFlight(CPromise.from(work as TaskFunction, { ...graced, signal }));
+  }
 
   let task!: CPromise<unknown>;
   // The keeper lasts as long as the response, and so inherits what the task leaves running.
   const keeper = CPromise.from(
-    ({ cancel, defer }) => {
+    scope => {
       const over = CPromise.withResolvers();
       function onClose(): void {
-        if (isComplete() || task.cancel(CLIENT_LEFT) || task.isCanceled) over.resolve();
-        else cancel(CLIENT_LEFT);
+        if (!(isComplete() || task.cancel(CLIENT_LEFT) || task.isCanceled)) return void scope.cancel(CLIENT_LEFT);
+        leaveToHeir(scope);
+        over.resolve();
       }
-      for (const emitter of emitters) defer(onEnd(emitter, onClose));
-      task = CPromise.from(() => CPromise.from(work as TaskFunction, graced));
+      for (const emitter of emitters) scope.defer(onEnd(emitter, onClose));
+      task = inFlight(CPromise.from(() => CPromise.from(work as TaskFunction, graced)));
       return over.promise;
     },
     { ...graced, label: 'response' },
   );
-  keeper.catch(error => CPromise.isCanceledError(error) || reportError(error));
+  // Once `main` is stopping the requests, their errors are its own.
+  inFlight(keeper).catch(error => refusal || CPromise.isCanceledError(error) || reportError(error));
   return task;
 }

@@ -2,6 +2,7 @@ import { check } from '../../../base/check.js';
 import { type Inspector, withInspector } from '../../../base/inspector.js';
 import { type Handle, look, outline } from '../../../core/lowlevel.js';
 import { CPromise } from '../../../index.js';
+import { heir } from '../in-flight.js';
 import { type Entry, entryOf } from './entry.js';
 import { drawPage } from './page.js';
 import { Places } from './places.js';
@@ -21,9 +22,10 @@ function isWaitedFor(work: Handle): boolean {
 function findRoots(inspector: Inspector | undefined): Handle[] {
   const scope = CPromise.current();
   const running = scope ? [look(scope).root()] : [];
-  const roots = [...programs, ...running, ...((inspector?.instancesOf(CPromise.prototype) ?? []) as Handle[])].filter(
-    work => look(work).isRoot && !isPlainLink(work),
-  );
+  const roots = [...programs, ...running, ...((inspector?.instancesOf(CPromise.prototype) ?? []) as Handle[])]
+    .filter(work => look(work).isRoot)
+    .flatMap(work => (work === heir ? look(work).children() : work))
+    .filter(work => !isPlainLink(work));
   // Those that are waited for stand under their waiters or clients, unless they wait for each other.
   return [...roots.filter(work => programs.has(work) || !isWaitedFor(work)), ...roots];
 }

@@ -1,0 +1,37 @@
+// How tools hear what the tree does. A hook runs inside the core: it must not throw, and must change no work.
+import type { Node } from './node.js';
+
+/** The moments that a tool can hear of. */
+export interface Observer<Work = Node> {
+  /** A task has yielded, and is suspended. */
+  afterYield?: (task: Work) => void;
+  /** Gets the promise of a `use` that was canceled, and a link that ends when its resource is in hand or has been released. */
+  afterUse?: (promise: Work, arrival: Work) => void;
+  /** Gets each error that work fails with, at each level that it passes. */
+  afterFailure?: (error: unknown) => void;
+}
+
+/** What the core calls. It has a member only while some tool wants that. */
+export const observer: Observer = {};
+
+type Hooks = Record<string, ((...args: unknown[]) => void) | undefined>;
+
+const tools = new Set<Hooks>();
+
+function connect(name: string): void {
+  const hooks = [...tools].flatMap(tool => tool[name] ?? []);
+  function callAll(...args: unknown[]): void {
+    for (const hook of hooks) hook(...args);
+  }
+  (observer as Hooks)[name] = hooks.length ? callAll : undefined;
+}
+
+/** Adds the hooks of one tool to those of the others. Gives what takes them off. */
+export function observe(tool: Observer): () => void {
+  tools.add(tool as Hooks);
+  Object.keys(tool).forEach(connect);
+  return () => {
+    tools.delete(tool as Hooks);
+    Object.keys(tool).forEach(connect);
+  };
+}
