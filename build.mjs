@@ -17,9 +17,12 @@ const ENTRIES = {
   compat: 'lib/compat/index.ts',
   testing: 'lib/testing/index.ts',
   token: 'lib/compat/token.ts',
+  debug: 'lib/debug/index.ts',
 };
 
 const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
+// A bundler asks the nearest package.json, so the one in dist/ must say this too.
+const SIDE_EFFECTS = ['./debug.js', './debug.mjs', './cjs/debug.js', './esm/debug.mjs'];
 const CORE_TYPES = './base/types.js';
 
 function createProgram() {
@@ -62,7 +65,14 @@ async function buildModule(name, input, usesCore) {
   const options = { ...common, ...input, metafile: true };
   const [{ metafile }] = await Promise.all([
     build({ ...options, format: 'esm', platform: 'neutral', outfile: esm, plugins: plugins('./core.mjs') }),
-    build({ ...options, ...(input.stdin && STRICT), format: 'cjs', platform: 'node', outfile: cjs, plugins: plugins('./core.js') }),
+    build({
+      ...options,
+      ...(input.stdin && STRICT),
+      format: 'cjs',
+      platform: 'node',
+      outfile: cjs,
+      plugins: plugins('./core.js'),
+    }),
   ]);
   return metafile.outputs[esm].exports;
 }
@@ -71,7 +81,8 @@ const fromText = contents => ({ stdin: { contents, resolveDir: 'lib' } });
 
 /** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
 function buildSharedCore() {
-  const files = ['core/lowlevel.ts', 'index.ts', ...readdirSync('lib/base').map(file => `base/${file}`)];
+  const base = readdirSync('lib/base').map(file => `base/${file}`);
+  const files = ['base/first-line.ts', 'core/lowlevel.ts', 'index.ts', ...base];
   const lines = files.map(file => `export * from './${file}';`);
   return buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
 }
@@ -142,7 +153,7 @@ async function buildDeclarations() {
 
 await rm('dist', { recursive: true, force: true });
 await mkdir('dist');
-await writeFile('dist/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+await writeFile('dist/package.json', `${JSON.stringify({ type: 'commonjs', sideEffects: SIDE_EFFECTS })}\n`);
 await Promise.all([
   buildSharedCore(),
   ...Object.entries(ENTRIES).map(([name, source]) => buildEntry(name, source)),

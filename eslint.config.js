@@ -8,7 +8,7 @@ const CORE = ['tree', 'stop', 'settle', 'run', 'surface', 'door'];
 const LAYERS = ['base', 'state', FEATURES, ...CORE, 'sources', 'combinators', 'flow', 'streams'].map(each =>
   [each].flat(),
 );
-const ENTRIES = ['compat', 'platform/fetch', 'platform/node', 'platform/react', 'testing'];
+const ENTRIES = ['compat', 'debug', 'platform/fetch', 'platform/node', 'platform/react', 'testing'];
 
 // Only its own folder reads such a flag. The run queue and the timers, in `state`, also heed a pause.
 const OWN_FLAGS = {

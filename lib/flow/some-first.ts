@@ -1,8 +1,9 @@
 import { abortWith } from '../base/abort.js';
 import { check, checkWork, optionsOf } from '../base/check.js';
+import { isThenable } from '../base/kinds.js';
 import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
+import { mark, warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 
 /** Options of `someFirst`. */
@@ -57,7 +58,10 @@ export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<
       let value: unknown;
       this.innerWeight(1);
       try {
-        value = yield Core.from(work as TaskFunction);
+        const input = Core.from(work as TaskFunction);
+        // As in any race, a bare promise is expected to run on.
+        if (input !== work && isThenable(work)) mark(input, { mayRunOn: true });
+        value = yield input;
       } catch (error) {
         hasFailed[index] = true;
         while (hasFailed[firstInLine]) firstInLine++;

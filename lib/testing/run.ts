@@ -1,8 +1,17 @@
 // One run of the work under test, from its start until its whole tree has stopped.
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
+import { DEBUG_PREFIX } from '../base/debug-prefix.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
 import { forgetYieldsAfterCancel, type Handle, observe, outline, promiseOf } from '../core/lowlevel.js';
-import { CanceledError, CPromise, formatTree, type Steps, type TaskFunction, type TaskScope } from '../index.js';
+import {
+  CanceledError,
+  CPromise,
+  formatTree,
+  type Settings,
+  type Steps,
+  type TaskFunction,
+  type TaskScope,
+} from '../index.js';
 import { OvertakenErrors } from './overtaken.js';
 import { isProtected, membersOf, noteWhere } from './step.js';
 
@@ -56,14 +65,18 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   const fail = (text: string, cause?: unknown): void => void (run.fault ??= { text, cause });
   const overtaken = new OvertakenErrors();
   const isOvertaken = (error: unknown): boolean => !!run.where && overtaken.has(error);
-  const settings = CPromise.configure({
+  const settings: Required<Settings> = CPromise.configure({
     onError(error) {
       const judge = (): unknown => isOvertaken(error) || fail('an error was lost', error);
       // A native promise may have yet to tell that it had rejected before the cancel.
       if (run.where) nextMicrotask(judge);
       else judge();
     },
-    onWarning: message => fail('it gave a warning', message),
+    // `cpromise/debug` changes no result, and its warning may be about an earlier run.
+    onWarning: message =>
+      message.startsWith(`cpromise: ${DEBUG_PREFIX}`)
+        ? settings.onWarning(message)
+        : fail('it gave a warning', message),
   });
   let giveUp = noop;
   const givenUp = new NativePromise<void>(resolve => (giveUp = resolve));
@@ -96,7 +109,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   }
 
   // It inherits what the work leaves running, and stops that, so that nothing of one run is left in the next.
-  function* keep(this: { cancel(): boolean }): Steps<void> {
+  function* keep(this: TaskScope): Steps<void> {
     try {
       const value = yield CPromise.from(scope => (countSteps(scope), work.call(scope, scope)), {
         label: work.name || undefined,
@@ -107,7 +120,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
       if (reason !== cancel && !isOvertaken(reason))
         fail(run.where ? 'it rejected with an error in place of the cancel' : 'it failed', reason);
     }
-    this.cancel();
+    if (!this.isCanceled) this.cancel();
   }
 
   const timer = realSetTimeout(

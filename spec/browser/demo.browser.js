@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { launchChromium } from '../support/chromium.js';
 import { errors, expect, sleep } from '../support/index.js';
-import { startNode } from '../support/process.js';
+import { DEBUG, startNode } from '../support/process.js';
 import { until } from '../support/server.js';
 
 describe('the demo, in Chromium', () => {
   let server, browser, page;
   before(async () => {
-    server = startNode(['examples/demo/server.js'], { timeout: undefined });
+    server = startNode([...DEBUG, 'examples/demo/server.js'], { timeout: undefined });
     browser = await launchChromium();
     await until(() => server.output.stdout);
   });

@@ -85,6 +85,6 @@ describe('the built package', () => {
       .and.be.instanceOf(other.TimeoutError)
       .and.instanceOf(other.CanceledError);
     await CPromise.all([other.CPromise.resolve()]);
-    expect(take(warnings).join('\n')).to.match(/^cpromise: two copies of the package .*$/);
+    expect(take(warnings).join('\n')).to.match(/^cpromise: two copies are in use, .*$/);
   });
 });

@@ -25,10 +25,17 @@ const PLAIN_YIELD = `test('gives the line of a plain yield', async () => {
   expect(lineOf(error.message)).toBe(lineOf(made.stack));
 });`;
 
+// The page is right code, so the debug mode must have nothing to say of it.
+const IN_DEBUG_MODE = `import 'cpromise/debug';
+  const warnings = [];
+  CPromise.configure({ onWarning: message => warnings.push(message) });
+  afterEach(() => expect(warnings).toEqual([]));`;
+
 /** How the fake timers come on, in place of the page's `beforeEach`. */
 const MOMENTS = {
   'in the configuration': '',
   'in beforeEach': turnOn,
+  'in beforeEach, in the debug mode': IN_DEBUG_MODE + turnOn,
   halfway: `beforeEach(async () => {
     vi.useRealTimers();
     await CPromise.delay(1).then(busy);

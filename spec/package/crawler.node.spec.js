@@ -1,8 +1,8 @@
 import { expect, sleep } from '../support/index.js';
-import { startNode } from '../support/process.js';
+import { DEBUG, startNode } from '../support/process.js';
 import { serve, until } from '../support/server.js';
 
-const crawl = (...args) => startNode(['examples/crawler.js', ...args]);
+const crawl = (...args) => startNode([...DEBUG, 'examples/crawler.js', ...args]);
 const links = (...hrefs) => hrefs.map(href => `<a href="${href}">link</a>`).join('');
 const numbered = count => Array.from({ length: count }, (_, n) => `/${n}`);
 

@@ -1,10 +1,11 @@
-// Runs each snippet of the README and the docs, and compares its output with its `// prints:` lines.
+// Runs each snippet of the README and the docs, and compares its output with its `// prints:` lines. It runs once more
+// in the debug mode, where it must get just the warnings of its `// warns:` lines. Only one that is `// Wrong` has any.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
 import { expect } from '../support/index.js';
-import { startScript } from '../support/process.js';
+import { DEBUG, startScript } from '../support/process.js';
 import { serve, serveRoutes, until } from '../support/server.js';
 
 const pages = [
@@ -119,14 +120,30 @@ describe('the docs', () => {
     if (page === 'docs/testing.md') continue;
 
     [...text.matchAll(/^```(jsx?|ts)\n([^]*?)^```/gm)].forEach(([, language, source], index) => {
-      it(`${page}, snippet ${index + 1}, runs`, async () => {
-        const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
-        const stdout = [...source.matchAll(/\/\/ prints: (.*\n)/g)].map(([, line]) => line).join('');
-        const { result } = startScript(prelude + TO_JAVASCRIPT[language](source));
-        const code = Number(/\/\/ exits: (\d+)/.exec(source)?.[1] ?? 0);
-        expect(await result).to.eql({ code, stdout, stderr: '' });
-        if (source.includes('/slow')) await until(() => slow === 'aborted');
-      });
+      const noted = name => source.match(new RegExp(`(?<=// ${name}: ).*`, 'g')) ?? [];
+      let script;
+
+      for (const [mode, flags] of Object.entries({ '': [], ' in the debug mode': DEBUG })) {
+        it(`${page}, snippet ${index + 1}, runs${mode}`, async () => {
+          const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
+          const { code, stdout, stderr } = await startScript(
+            prelude + (script ??= TO_JAVASCRIPT[language](source)),
+            flags,
+          ).result;
+          const [given, expected] = [stderr.split('\n').slice(0, -1), mode ? noted('warns') : []];
+          expect(given.map((line, at) => (expected[at] && line.includes(expected[at]) ? expected[at] : line))).to.eql(
+            expected,
+          );
+          expect([code, stdout]).to.eql([
+            Number(noted('exits')[0] ?? 0),
+            noted('prints')
+              .map(line => `${line}\n`)
+              .join(''),
+          ]);
+          if (expected.length) expect(source).to.match(/^\/\/ Wrong/);
+          if (source.includes('/slow')) await until(() => slow === 'aborted');
+        });
+      }
     });
   }
 });

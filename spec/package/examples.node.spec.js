@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect } from '../support/index.js';
-import { ROOT, startNode } from '../support/process.js';
+import { DEBUG, ROOT, startNode } from '../support/process.js';
 import { serveRoutes } from '../support/server.js';
 
 describe('the examples', () => {
@@ -36,18 +36,20 @@ describe('the examples', () => {
   });
 
   for (const [file, output] of Object.entries(outputs)) {
-    it(`${file} runs, and exits by itself`, async () => {
-      const { code, stdout, stderr } = await startNode([`examples/${file}`]).result;
-      expect([code, stderr]).to.eql([0, '']);
-      expect(stdout).to[typeof output === 'string' ? 'equal' : 'match'](output);
-    });
+    for (const [mode, flags] of Object.entries({ '': [], ' in the debug mode': DEBUG })) {
+      it(`${file} runs${mode}, and exits by itself`, async () => {
+        const { code, stdout, stderr } = await startNode([...flags, `examples/${file}`]).result;
+        expect([code, stderr]).to.eql([0, '']);
+        expect(stdout).to[typeof output === 'string' ? 'equal' : 'match'](output);
+      });
+    }
   }
 
   it('stuck.js prints what the page on debugging shows', async () => {
     const [timeout, dump] = readFileSync('docs/debugging.md', 'utf8').match(/(?<=```text\n)[^`]*/g);
-    const { code, stdout } = await startNode(['examples/stuck.js']).result;
+    const { code, stdout, stderr } = await startNode([...DEBUG, 'examples/stuck.js']).result;
     const general = text => text.replaceAll(pathToFileURL(ROOT).href, '').replace(/in \d+( to \d+)? ms/g, 'in some ms');
-    expect([code, general(stdout)]).to.eql([0, general(dump + timeout)]);
+    expect([code, general(stdout), stderr]).to.eql([0, general(dump + timeout), '']);
   });
 
   it("start.js runs on the user's URLs, and Ctrl-C cancels it", async () => {

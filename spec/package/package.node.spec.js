@@ -86,7 +86,7 @@ describe('the built package', () => {
   });
 
   it('puts into an entry no copy of the core, or of lib/base', () => {
-    for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing']) {
+    for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing', 'debug']) {
       const { sources } = JSON.parse(readFileSync(`dist/cjs/${name}.js.map`, 'utf8'));
       expect(
         sources.filter(source => /lib\/(base|core)\//.test(source)),

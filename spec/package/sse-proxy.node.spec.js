@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, failure, sleep } from '../support/index.js';
-import { startNode } from '../support/process.js';
+import { DEBUG, startNode } from '../support/process.js';
 import { serve, until } from '../support/server.js';
 
 const lastWords = words => `event: error\ndata: ${words}\n\n`;
@@ -11,7 +11,7 @@ describe('examples/sse-proxy.js', () => {
   let upstream, feeds, proxy;
 
   async function start(...args) {
-    proxy = startNode(['examples/sse-proxy.js', ...args]);
+    proxy = startNode([...DEBUG, 'examples/sse-proxy.js', ...args]);
     await until(() => proxy.output.stdout.includes('\n'));
     proxy.url = /http\S+/.exec(proxy.output.stdout)[0];
   }
@@ -123,7 +123,7 @@ describe('examples/sse-proxy.js', () => {
       [[upstream.url, 'more'], /^Only one URL/],
     ];
     for (const [args, message] of refusals) {
-      const { code, stdout, stderr } = await (proxy = startNode(['examples/sse-proxy.js', ...args])).result;
+      const { code, stdout, stderr } = await (proxy = startNode([...DEBUG, 'examples/sse-proxy.js', ...args])).result;
       expect([code, stdout]).to.eql([2, '']);
       expect(stderr).to.match(message);
     }

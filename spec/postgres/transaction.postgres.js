@@ -5,7 +5,7 @@ import { cancelAtEveryStep } from 'cpromise/testing';
 import pg from 'pg';
 import { transaction } from '../../examples/postgres/transaction.js';
 import { boom, errors, expect, failure, log, sleep, warnings } from '../support/index.js';
-import { IN_ROOT, startNode } from '../support/process.js';
+import { DEBUG, IN_ROOT, startNode } from '../support/process.js';
 import { until } from '../support/server.js';
 import { startPostgres } from './server.js';
 
@@ -143,7 +143,7 @@ describe('the transaction example', () => {
   it('keeps the books of 1,000 transfers that are canceled and timed out at random', async function () {
     this.timeout(300_000);
     const options = { env: { ...IN_ROOT.env, ...server.env }, timeout: 280_000 };
-    const { code, stdout, stderr } = await startNode(['examples/postgres/transfers.js'], options).result;
+    const { code, stdout, stderr } = await startNode([...DEBUG, 'examples/postgres/transfers.js'], options).result;
     console.log(`\n${stdout}`);
     const [fulfilled, canceledTooLate, rejected, ...faults] = stdout.match(/\d+$/gm)?.map(Number) ?? [];
     expect([code, stderr, fulfilled + rejected, faults]).to.eql([0, '', 1000, [0, 0, 0, 0, 0, 0]]);

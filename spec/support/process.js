@@ -21,4 +21,7 @@ export function startNode(args, options) {
 }
 
 /** Starts an ES module that is given as text. */
-export const startScript = source => startNode(['--input-type=module', '--eval', source]);
+export const startScript = (source, flags = []) => startNode([...flags, '--input-type=module', '--eval', source]);
+
+/** The flags that turn the debug mode on. */
+export const DEBUG = ['--import', 'cpromise/debug'];

@@ -1,4 +1,5 @@
 import * as explain from '../explain/index.js';
+import { observer } from '../state/observer.js';
 
 /** A generator of one yield, written by hand. It is its own result too, so that a step makes this object and no other. */
 export class OneYield {
@@ -10,6 +11,7 @@ export class OneYield {
 
   constructor(work: unknown) {
     this.work = this.value = work;
+    observer.beforeYield?.(this);
   }
 
   next(result: unknown): this {

@@ -27,7 +27,7 @@ export function createTask(flags = 0): Node {
  */
 export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: unknown[]): Node {
   // It calls itself in a context of the task's own, so that a store that the body enters does not reach the caller.
-  if (task.context === null && (task.context = captureContext()) !== null && !isNestedDeeply()) {
+  if (task.context === null && (task.context = captureContext(task)) !== null && !isNestedDeeply()) {
     return task.context.runInAsyncScope(callAsTask, undefined, task, fn, thisArg, args);
   }
   const previous = swapOwner(task);

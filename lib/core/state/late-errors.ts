@@ -15,8 +15,8 @@ export function noteKept(error: unknown, reason: object | null): void {
   kept.get(reason)![+isObject(error)]!.add(error as object);
 }
 
-/** Hands to `onError` what a promise rejected with while `node` was stopping, unless that is no news. */
-export function reportLateRejection(node: Node, error: unknown): void {
+/** Reports what a promise rejected with while `node` was stopping, unless that is no news. */
+export function reportLateRejection(node: Node, error: unknown, report = reportError): void {
   for (let above: Node | null = node; above; above = above.parent) {
     const { reason, rare } = above;
     const isKept = kept.get(reason!)?.[+isObject(error)]!.has(error as object);
@@ -24,5 +24,5 @@ export function reportLateRejection(node: Node, error: unknown): void {
     // If a failure began this stop, it came before the cancel existed, and so could not be noted under it.
     if (error !== undefined && (error === rare?.failure?.error || error === reason?.cause)) return;
   }
-  reportError(error);
+  report(error);
 }

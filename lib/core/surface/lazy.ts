@@ -25,6 +25,6 @@ export function lazy(work: unknown, options?: unknown): CPromise<unknown> {
     },
     { label: 'lazy' },
   );
-  ensureRareState(task).onWait = start;
+  ensureRareState(task).onWait = () => start();
   return task as unknown as CPromise<unknown>;
 }

@@ -2,6 +2,7 @@ import * as grace from '../grace/index.js';
 import * as pause from '../pause/index.js';
 import { owner } from '../state/current-owner.js';
 import { Node, type Resume } from '../state/node.js';
+import { observer } from '../state/observer.js';
 import { adopt } from '../state/owning.js';
 
 /** Puts a new node under the running owner. */
@@ -11,6 +12,7 @@ export function addToOwner(node: Node): Node {
     grace.afterAdopt(node, owner.flags);
     pause.afterAdopt(node, owner.flags);
   }
+  observer.afterCreate?.(node);
   return node;
 }
 

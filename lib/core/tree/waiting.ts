@@ -39,7 +39,7 @@ export function countAsLive(waiter: Waiter, source: Node): void {
   if (rare.willFail) foretellTo(waiter);
   if (onWait) {
     rare.onWait = undefined;
-    onWait();
+    onWait(waiter);
   }
 }
 

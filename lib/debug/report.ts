@@ -1,0 +1,49 @@
+import { DEBUG_PREFIX } from '../base/debug-prefix.js';
+import { attempt, nextMicrotask } from '../base/host.js';
+import { describe, type Handle, reportWarning } from '../core/lowlevel.js';
+import { placeOf, type Site } from './places.js';
+import { startOf, yieldOf } from './sites.js';
+
+/** Work as a warning will name it, noted while it is pending. */
+export interface Culprit {
+  name: string;
+  /** The very line of the mistake, if that is known. */
+  site: Site | undefined;
+  start: readonly Site[];
+  /** Its function. One line may start many, as in a wrapper for routes. */
+  origin: object | null;
+}
+
+const reported = new Set<string>();
+
+/** Notes what a warning about pending work needs. By default the mistake is at the `yield*` where it waits. */
+export function culpritOf(work: Handle, site = yieldOf(work)): Culprit {
+  const { nearestName, origin } = describe(work);
+  return { name: nearestName(), site, start: startOf(work), origin };
+}
+
+function wordsFor(name: string, place: string | undefined, origin: object | null): string {
+  const LONGEST_EXCERPT = 80;
+  const words = `the work${name === 'anonymous' ? '' : ` "${name}"`}${place ? ` that started at ${place}` : ''}`;
+  // Where a library has started it, as React does an effect, only the text of its function tells which it is.
+  const text = (!place || place.includes('node_modules')) && origin && attempt(() => String(origin));
+  return text ? `${words} (${text.replace(/\s+/g, ' ').slice(0, LONGEST_EXCERPT)})` : words;
+}
+
+/** Gives the warning that `say` makes of the words for a place, unless a mistake of this `kind` has had one there. */
+export function report(kind: string, { name, site, start, origin }: Culprit, say: (where: string) => string): void {
+  // The caller may be in the middle of the core, where no code of the user's must run.
+  nextMicrotask(() => {
+    const exact = placeOf([site]);
+    const place = exact ?? placeOf(start);
+    const key = `${kind} ${place} ${exact ? '' : attempt(() => String(origin))}`;
+    if (reported.has(key)) return;
+    reported.add(key);
+    reportWarning(DEBUG_PREFIX + say(exact ? `at ${exact}` : `in ${wordsFor(name, place, origin)}`));
+  });
+}
+
+/** `report`, for a mistake that lies in how work was started. `say` gets the words for that work. */
+export function reportStart(kind: string, start: readonly Site[], say: (what: string) => string): void {
+  report(kind, { name: 'anonymous', site: undefined, start, origin: null }, where => say(where.replace('in ', '')));
+}

@@ -1,0 +1,168 @@
+import { setTimeout as timer } from 'node:timers/promises';
+import {
+  aftermath,
+  cancelSoon,
+  channel,
+  CPromise,
+  expect,
+  expectQuiet,
+  expectWarning,
+  here,
+  idle,
+  LATE,
+  limiter,
+  log,
+  LONG,
+  never,
+  once,
+  shared,
+  sleep,
+  sleeper,
+  take,
+  task,
+  taskGroup,
+  warnings,
+} from './support.js';
+
+describe('debug: work that has escaped', () => {
+  const leftOver = [];
+  const kept = work => (leftOver.push(work), work);
+  afterEach(() => CPromise.all(take(leftOver).map(work => work.cancelAndWait())));
+
+  it('is named once for its line, when it has run on after the cancel', async () => {
+    const [line, callback] = [
+      here(2),
+      () =>
+        CPromise.from(function* () {
+          yield CPromise.delay(LATE);
+        }),
+    ];
+    const transaction = async fn => (await null, await fn(), log.push('COMMIT'));
+    for (let round = 0; round < 2; round++) await cancelSoon(() => transaction(callback), { grace: 5000 });
+    expect(log).to.eql(['COMMIT', 'COMMIT']);
+    expectWarning(line, 'spawn');
+  });
+
+  for (const [name, [line, start]] of Object.entries({
+    'a delay': [here(), () => CPromise.delay(LONG)],
+    'a call of a task': [here(), () => task(never)()],
+    'an event': [here(), () => once(new EventTarget(), 'never')],
+    'a combinator of functions': [here(), () => CPromise.all([never])],
+    'a pool': [here(), () => CPromise.all([1], { mapper: never })],
+    'a retry': [here(), () => CPromise.retry(never)],
+    'a job': [here(), () => limiter()(never)],
+    'a shared call': [here(), () => shared(never)()],
+    'a read': [here(), () => channel().receive()],
+    'a delay under a timeout': [here(), () => CPromise.timeout(CPromise.delay(LONG), LONG)],
+  })) {
+    it(`is named though it never ends: ${name}`, async () => {
+      await cancelSoon(async () => (await null, await kept(start())), { grace: 0 });
+      expectWarning(line, 'spawn');
+    });
+  }
+
+  it('is named if it is a timeout that keeps a spawned child from the cancel', async () => {
+    const [line, limited] = [here(), child => kept(CPromise.timeout(child, LONG))];
+    await cancelSoon(async ({ spawn }) => (await null, await limited(spawn(never))), { grace: 0 });
+    expectWarning(line, 'spawn');
+  });
+
+  it('is named if it starts after the cancel', async () => {
+    const [line, late] = [here(), () => kept(CPromise.delay(LONG))];
+    await cancelSoon(() => (setTimeout(late, 20), CPromise.delay(LONG)));
+    expectWarning(line);
+  });
+
+  it('is named if a handler starts it and does not return it, or a timeout is the cancel', async () => {
+    const [line, handler] = [here(), () => void kept(CPromise.delay(LONG))];
+    await CPromise.timeout(() => CPromise.resolve().then(handler).delay(LONG), 20).canceled();
+    await aftermath();
+    expectWarning(line);
+  });
+
+  it('is not named if its task succeeds, or had succeeded when it started', async () => {
+    await CPromise.from(async () => (await null, void kept(CPromise.delay(LONG))));
+    await cancelSoon(function* () {
+      yield CPromise.from(() => void setImmediate(() => kept(CPromise.delay(LONG))));
+      yield CPromise.delay(LONG);
+    });
+    expectQuiet();
+  });
+
+  it('is not named if something stops it after all', async () => {
+    await cancelSoon(function* ({ signal, defer }) {
+      let byDefer;
+      defer(() => sleep(30).then(() => byDefer.cancel()));
+      yield CPromise.from(async ({ spawn }) => {
+        await null;
+        byDefer = CPromise.delay(LONG);
+        const slowToStop = CPromise.race([spawn(sleeper('a', 30)), spawn(sleeper('b', 30))]);
+        const heeding = CPromise.from(() => timer(LONG, 0, { signal }));
+        await Promise.allSettled([CPromise.delay(LONG).listen(signal), slowToStop, heeding]);
+      });
+    });
+    expectQuiet();
+  });
+
+  it('is not named if it is meant to go on, or only waits', async () => {
+    const group = taskGroup();
+    await cancelSoon(async ({ onCancel, signal }) => {
+      await null;
+      onCancel(() => void CPromise.delay(LATE));
+      signal.addEventListener('abort', () => void CPromise.delay(LATE));
+      CPromise.detach(CPromise.delay(LATE).then(() => CPromise.delay(1)));
+      CPromise.delay(LATE).atomic('detached');
+      CPromise.shield(() => CPromise.delay(LATE));
+      group.spawn(() => CPromise.delay(LATE)).then(() => {});
+      CPromise.withResolvers();
+      await CPromise.resolve(never());
+    });
+    expectQuiet();
+  });
+
+  it('is not named if another task has come to wait for it', async () => {
+    let escaped;
+    const first = CPromise.from(async () => (await null, (escaped = CPromise.delay(LATE)), never()));
+    await idle();
+    const second = CPromise.from(function* () {
+      yield escaped;
+    });
+    first.cancel();
+    await second;
+    await aftermath();
+    expectQuiet();
+  });
+
+  describe('that is a commit', () => {
+    const pay = task(function* () {
+      return yield CPromise.commit(() => sleep(5));
+    });
+
+    for (const [name, [line, start]] of Object.entries({
+      itself: [here(), () => CPromise.commit(() => sleep(5))],
+      'that ends at once': [here(), () => CPromise.commit(() => 'paid')],
+      'at the start of a chain': [here(), () => CPromise.commit(() => sleep(5)).then(() => {})],
+      'in a task': [here(), () => pay()],
+    })) {
+      it(`is named with no cancel: ${name}`, async () => {
+        await CPromise.retry(async () => (await null, await start()));
+        await idle();
+        expectWarning(line, 'commit', 'spawn');
+      });
+    }
+
+    it('is not named if it is in the tree, in another commit, detached, or outside any task', async () => {
+      await CPromise.from(async ({ spawn }) => (await null, await spawn(pay), await CPromise.detach(pay)));
+      await CPromise.from(() =>
+        CPromise.delay(1)
+          .then(pay)
+          .then(() => CPromise.commit(() => 1).then(String))
+          .finally(pay),
+      );
+      await CPromise.commit(async () => (await null, await pay()));
+      await pay();
+      await idle();
+      expect(warnings).to.eql([]);
+    });
+  });
+});
