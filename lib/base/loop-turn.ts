@@ -15,11 +15,10 @@ export function askForTurn(callback: () => void): void {
     if (Channel) {
       // Browsers hold a nested setTimeout back for 4 ms, but not a message.
       const { port1, port2 } = new Channel();
-      port1.addEventListener('message', () => {
+      (port1 as { onmessage?: unknown }).onmessage = () => {
         port1.close();
         callback();
-      });
-      port1.start();
+      };
       port2.postMessage(0);
     } else {
       // The clock of workerd does not pass a pending timer, so timers of 0 that overlap would hold it still.

@@ -36,15 +36,11 @@ export class Timer {
     return this;
   }
 
-  /** Stops it for good, or with `remaining` until the next `run`. */
+  /** Stops it for good, or pauses it with `remaining` to go at the next `run`. */
   stop(remaining = Infinity): void {
     const clear = this.#clear;
     if (this.handle !== undefined) clear(this.handle);
     this.handle = undefined;
     this.#remaining = remaining;
-  }
-
-  pause(): void {
-    this.stop(this.left);
   }
 }

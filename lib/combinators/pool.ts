@@ -13,7 +13,7 @@ import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
 import { createWithOptions } from '../core/surface/options.js';
-import { checkSource, sizeOf, sizeOfGrowing } from '../sources/open.js';
+import { canGrow, checkSource, sizeOf } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
 import { createCombinator, gatheringOf, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';
@@ -66,9 +66,8 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
 
   /** Whether a collection has been read to its end for now. Running items may add to it, and an iterator ends for good. */
   function isExhaustedAt(index: number): boolean {
-    const size = sizeOfGrowing(source);
-    if (size === undefined) return false;
-    largestSize = Math.max(largestSize, size);
+    if (!canGrow(source)) return false;
+    largestSize = Math.max(largestSize, sizeOf(source)!);
     progress.afterCount(node, largestSize);
     return index === largestSize;
   }

@@ -10,7 +10,7 @@ import { Core } from '../core/surface/index.js';
 export interface Reader {
   isAsync: boolean;
   /** Whether it is a stream, whose close may wait for others than its reader, as one branch of a `tee` does. */
-  isStream: boolean;
+  isStream?: boolean;
   /** Whether its reads can be canceled, and have then taken nothing. It is never in the middle of one when it is left. */
   isLossless?: boolean;
   /** Whether it is a generator, whose cleanup may run inside a read, and fail that. */
@@ -141,7 +141,6 @@ export function openSource(source: NonNullable<AnySource>, isDoomed?: () => bool
   const iterator = isAsync ? source[Symbol.asyncIterator]!() : source[Symbol.iterator]!();
   return {
     isAsync,
-    isStream: false,
     isGenerator: !!iterator.throw,
     next: () => iterator.next(),
     close: () => iterator.return?.(),
@@ -154,11 +153,6 @@ export function sizeOf(source: unknown): number | undefined {
   return typeof source === 'function' || isOwn ? undefined : (length ?? size);
 }
 
-/** How many items there are in a collection that may grow while it is read. */
-export function sizeOfGrowing(source: unknown): number | undefined {
-  return Array.isArray(source)
-    ? source.length
-    : source instanceof Set || source instanceof Map
-      ? source.size
-      : undefined;
-}
+/** Whether a source is a collection that may grow while it is read. */
+export const canGrow = (source: unknown): boolean =>
+  Array.isArray(source) || source instanceof Set || source instanceof Map;

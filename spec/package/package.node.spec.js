@@ -85,6 +85,11 @@ describe('the built package', () => {
       expect(readFileSync(`dist/${file}`, 'utf8').includes('No such change'), file).to.equal(false);
   });
 
+  it('has the changes of flags in the place of their calls', () => {
+    for (const file of ['cjs/core.js', 'esm/core.mjs'])
+      expect(readFileSync(`dist/${file}`, 'utf8').match(/\bmarkQueued\(/g), file).to.have.length(1);
+  });
+
   it('puts into an entry no copy of the core, or of lib/base', () => {
     for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing', 'debug']) {
       const { sources } = JSON.parse(readFileSync(`dist/cjs/${name}.js.map`, 'utf8'));

@@ -4,16 +4,18 @@ import { withFrameLimit } from '../../base/frames.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { stepsOf } from '../state/work.js';
-import { framesAt, SITE_FRAMES, throwInto, WHERE, type Whereabouts } from './site.js';
+import { framesAt, mayBeCut, SITE_FRAMES, throwInto, WHERE, type Whereabouts } from './site.js';
 import { withoutClass } from './waypoint.js';
 
 // Each frame costs about a microsecond, and most tasks delegate to no other generator.
 const FEW_FRAMES = 4;
 
-function ask(task: Node, limit: number): ReturnType<typeof framesAt> {
+function ask(task: Node, limit: number): { frames: string[]; isWhole: boolean } {
   const steps = stepsOf(task)!;
   try {
-    return framesAt((withFrameLimit(limit, () => throwInto(steps, WHERE)) as Whereabouts).site);
+    const { site } = withFrameLimit(limit, () => throwInto(steps, WHERE)) as Whereabouts;
+    const frames = framesAt(site);
+    return { frames, isWhole: !mayBeCut(frames, site) };
   } catch {
     return { frames: [], isWhole: true };
   }
@@ -23,5 +25,5 @@ function ask(task: Node, limit: number): ReturnType<typeof framesAt> {
 export function placesOf(task: Node): string[] {
   if (!(task.flags & Flag.Locatable) || task.flags & Flag.Running) return [];
   const { frames, isWhole } = ask(task, FEW_FRAMES);
-  return withoutClass(isWhole ? frames : ask(task, SITE_FRAMES).frames, task.scope?.constructor.name);
+  return withoutClass(isWhole ? frames : ask(task, SITE_FRAMES).frames);
 }

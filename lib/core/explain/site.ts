@@ -67,17 +67,14 @@ function indexOfOwn(frames: string[]): number {
   return ownPlace ? frames.findIndex(frame => frame.endsWith(ownPlace!) || frame.endsWith(`${ownPlace})`)) : -1;
 }
 
-/**
- * A frame for each `yield*` that a throw has passed, innermost first. `site` was made by the `throw` of the innermost
- * iterator. They are whole unless the limit on frames has cut them short.
- */
-export function framesAt(site: Error): { frames: string[]; isWhole: boolean } {
+/** A frame for each `yield*` that a throw has passed, innermost first. `site` was made by the innermost iterator. */
+export function framesAt(site: Error): string[] {
   const frames = framesAround(site);
   // Source maps may have been turned on since it was last found.
   if (indexOfOwn(frames) < 0) findOwnPlace();
   const end = indexOfOwn(frames);
-  return {
-    frames: frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async ')),
-    isWhole: end >= 0,
-  };
+  return frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async '));
 }
+
+/** Whether `frames`, which `framesAt` has given for `site`, may have been cut short by the limit on frames. */
+export const mayBeCut = (frames: string[], site: Error): boolean => frames.length === framesAround(site).length;

@@ -40,7 +40,9 @@ function workBelow(node: Node, most: number): Node[] {
 function waitingWork(root: Node): Node[] {
   // How many ways down are followed beside the first.
   const MOST_BRANCHES = 4;
-  const [order, due, seen] = [[] as Node[], [root], new Set([root])];
+  const order: Node[] = [];
+  const due = [root];
+  const seen = new Set(due);
   for (let node, branches = 0, others = 0; (node = due.pop());) {
     const names: unknown[] = [];
     const isStopped = node.reason === root.reason;

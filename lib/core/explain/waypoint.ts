@@ -1,6 +1,7 @@
 // What a node adds to the stack of an error.
 import { frameNamed, hasAtFrames, quoteName } from '../../base/frames.js';
 import { nameOf, type Node } from '../state/node.js';
+import { Scope } from '../state/scope.js';
 import { framesAt } from './site.js';
 
 /** The most frames that a timeout, or the way of a failure, adds to a stack. */
@@ -12,9 +13,8 @@ export interface Waypoint {
   isLabel: boolean;
   /** For a combinator, how many inputs it waited for, in words. */
   inputs?: string;
-  /** An error that was made at the `yield*` where the task waited, and the class of its scope. */
+  /** An error that was made at the `yield*` where the task waited. */
   site: Error | undefined;
-  scopeClass: string | undefined;
   /** Its text, once that has been needed. */
   frames: string[] | undefined;
 }
@@ -30,21 +30,20 @@ export function waypointOf(node: Node, site?: Error): Waypoint {
     name: nameOf(node),
     isLabel: node.rare?.label !== undefined,
     site,
-    scopeClass: site && node.scope?.constructor.name,
     frames: undefined,
   };
 }
 
 /** V8 puts the class of `this` before the name of a function, which for a scope says nothing. */
-export function withoutClass(frames: string[], scopeClass: string | undefined): string[] {
-  return frames.map(frame => frame.replace(`at async ${scopeClass}.`, 'at async '));
+export function withoutClass(frames: string[]): string[] {
+  return frames.map(frame => frame.replace(`at async ${Scope.name}.`, 'at async '));
 }
 
 /** The places of a waypoint, innermost first, and its name unless they tell that. */
 export function framesOf(waypoint: Waypoint): string[] {
-  const { name, isLabel, inputs, site, scopeClass, frames } = waypoint;
+  const { name, isLabel, inputs, site, frames } = waypoint;
   if (frames) return frames;
-  const places = site ? withoutClass(framesAt(site).frames, scopeClass) : [];
+  const places = site ? withoutClass(framesAt(site)) : [];
   if (name && (isLabel || !places.length)) places.push(waitingFrame(quoteName(name)));
   if (inputs) places.unshift(waitingFrame(inputs));
   // A site keeps the functions of its frames, and their `this`.

@@ -36,7 +36,7 @@ export function refreshPause(start: Node): void {
       setPaused(node, isPaused);
       const { timeout, scopeTimeout, delay, onPause, onResume, isParked } = node.rare ?? {};
       for (const timer of [timeout, scopeTimeout, delay]) {
-        if (isPaused) timer?.pause();
+        if (isPaused) timer?.stop(timer.left);
         else timer?.run();
       }
       if (isParked) {

@@ -4,8 +4,6 @@ import { warnOnce } from './user-code.js';
 /** An option that bounds work. */
 export type Limit = 'timeout' | 'grace' | 'signal' | 'concurrency';
 
-const LIMITS: Limit[] = ['timeout', 'grace', 'signal', 'concurrency'];
-
 /**
  * Warns of each limit among `ignored` that the function `name` was given. `form` is the code that would work, with `{}`
  * in the place of the option. `options` may be anything, since `map` and the like pass arguments of their own.
@@ -13,7 +11,7 @@ const LIMITS: Limit[] = ['timeout', 'grace', 'signal', 'concurrency'];
 export function warnOfIgnored(
   name: string,
   options: unknown,
-  ignored = LIMITS,
+  ignored: Limit[] = ['timeout', 'grace', 'signal', 'concurrency'],
   form = 'CPromise.from(work, {})',
 ): void {
   const given = options as Partial<Record<Limit, unknown>> | undefined;
@@ -21,7 +19,7 @@ export function warnOfIgnored(
   if (!given || typeof given.timeout === 'function') return;
   for (const limit of ignored) {
     if (given[limit] == null) continue;
-    const remedy = (limit === 'concurrency' ? 'limiter({})' : form).replace('{}', `{ ${limit} }`);
-    warnOnce(`${name} ignores the option ${limit}. Use ${remedy}.`);
+    const remedy = limit === 'concurrency' ? 'limiter({})' : form;
+    warnOnce(`${name} ignores the option ${limit}. Use ${remedy.replace('{}', `{ ${limit} }`)}.`);
   }
 }

@@ -60,7 +60,8 @@ function drainInNextSlice(): void {
   }
   // These waiters belong to the running request. They leave the queue, so that no other runs them or waits behind them.
   // They go between two markers, since any of them may be run out of turn meanwhile.
-  const [head, tail] = [new Node(Flag.Queued, noop), new Node(0, noop)];
+  const head = new Node(Flag.Queued, noop);
+  const tail = new Node(0, noop);
   putFirst(head, head);
   enqueue(tail);
   first = last = null;

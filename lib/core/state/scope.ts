@@ -3,17 +3,10 @@ import type { Node } from './node.js';
 
 /** What user code sees of its node. surface/scope-members.ts gives it its members. */
 export class Scope {
-  constructor(public node: Node) {}
-}
+  /** For a defer or a release, the work that it cleans up after, whose `outcome` it has. */
+  declare subject?: Node;
 
-/** The scope of a defer or a release, whose `outcome` is that of the work that it cleans up after. */
-export class CleanupScope extends Scope {
-  constructor(
-    node: Node,
-    public subject: Node,
-  ) {
-    super(node);
-  }
+  constructor(public node: Node) {}
 }
 
 /** The scope of a node, made on first use. */

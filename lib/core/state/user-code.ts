@@ -64,9 +64,7 @@ export function callCancelHandler(handler: (reason: CanceledError) => unknown, r
 
 // By then the program has had its chance to set the global, or `onWarning`.
 nextMicrotask(
-  () =>
-    isContextLost() &&
-    reportWarning('a task may see the store of another request, unless you set globalThis.AsyncLocalStorage.'),
+  () => isContextLost() && reportWarning('a task may get the store of another. Set globalThis.AsyncLocalStorage.'),
 );
 
 /** Ties `fn` to the caller's async context. */

@@ -14,7 +14,7 @@ export function createWithOptions(create: () => Node, options: Options | undefin
   checkGrace(grace);
   const abortSignal = signal !== undefined && toSignal(signal);
   const node = create();
-  if (label !== undefined) ensureRareState(node).label = label;
+  if (label !== undefined) setLabel(node, label);
   if (grace !== undefined) setGrace(node, grace);
   if (abortSignal) listen(node, abortSignal);
   if (timeout !== undefined) setTimeLimit(node, timeout);
