@@ -1,10 +1,11 @@
-// Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage]
+// Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage|debug]
 import assert from 'node:assert/strict';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { immediate, JOBS, LEAVES } from './jobs.js';
 import { heapUsed, repeat } from './sample.js';
 
 const [peerName, jobName, variant] = process.argv.slice(2);
+if (variant === 'debug') await import('cpromise/debug');
 const peer = await import(`./peers/${peerName}.js`);
 
 async function until(isDone) {

@@ -8,7 +8,7 @@ import { inOwnProcess, median } from './sample.js';
 import { PATTERNS, PROCESSES, TREES, YARDSTICK } from './shapes.js';
 import { ratioOf, takeTurns } from './turns.js';
 
-const EXTRAS = ['scale', 'lateness', 'storage', 'explaining'];
+const EXTRAS = ['scale', 'lateness', 'storage', 'explaining', 'debug'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({
   options: { job: list, peer: list, rounds: { type: 'string', default: '3' }, chart: { type: 'string' } },
@@ -86,6 +86,15 @@ if (jobs.includes('storage') && peers.includes('cpromise')) {
     rows.push([`${job} (ms)`, ...Object.values(medians(samples)).map(format), describeRatio(samples, ['native'])]);
   }
   printTable(['With AsyncLocalStorage', 'cpromise', 'native', '× native'], rows);
+}
+
+if (jobs.includes('debug') && peers.includes('cpromise')) {
+  const rows = [];
+  for (const job of ['steps', 'calls', 'chain', 'race']) {
+    const figures = [await compare(['cpromise'], job), await compare(['cpromise'], job, 'debug')];
+    rows.push([`${job} (ms)`, ...figures.map(samples => format(median(samples.cpromise)))]);
+  }
+  printTable(['The debug mode', 'off', 'on'], rows);
 }
 
 if (jobs.includes('scale') && peers.includes('cpromise')) {

@@ -116,7 +116,7 @@ function checkForCommit(shield: Handle, escape: Escape): void {
   nextMicrotask(() => {
     if (describe(shield).protection !== 'commit' || isMeantToRunOn(escape) || isInCommit(escape.from)) return;
     reportStart(
-      'commit',
+      'escape',
       escape.start,
       what =>
         `${what} makes a commit that its task does not know of, since it started after an await or in a callback. ` +

@@ -5,7 +5,7 @@ import { describe, type Handle, look, observe, whenSettled } from '../core/lowle
 import { keepOnlyText, type Site, siteHere } from './places.js';
 
 // How many frames of ours may stand between a hook and the user's call.
-const START_DEPTH = 18;
+const START_DEPTH = 15;
 const YIELD_DEPTH = 6;
 
 /** Work that a helper starts has no frame of the user's, so that of this many owners stands in. */
@@ -65,7 +65,7 @@ export function noteSites(): void {
       iterators.set(iterator, siteHere(YIELD_DEPTH));
     },
     afterYield(task, result) {
-      if (!describe(task).hasCancelThrown) yields.set(task, iterators.get(result));
+      if (!task.isCanceled || !describe(task).hasCancelThrown) yields.set(task, iterators.get(result));
     },
   });
 }

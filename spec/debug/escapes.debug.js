@@ -151,6 +151,12 @@ describe('debug: work that has escaped', () => {
       });
     }
 
+    it('is not named a second time when it runs on after a timeout', async () => {
+      const attempt = async () => (await null, await CPromise.commit(() => sleep(LATE)));
+      await CPromise.from(attempt, { timeout: 10, grace: 0 }).canceled(aftermath);
+      expectWarning('commit');
+    });
+
     it('is not named if it is in the tree, in another commit, detached, or outside any task', async () => {
       await CPromise.from(async ({ spawn }) => (await null, await spawn(pay), await CPromise.detach(pay)));
       await CPromise.from(() =>
