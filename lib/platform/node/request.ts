@@ -3,7 +3,7 @@ import type { Http2ServerResponse } from 'node:http2';
 import { check, checkWork, graceOptionsOf } from '../../base/check.js';
 import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../index.js';
-import { inFlight, leaveToHeir, refusal } from './in-flight.js';
+import { inFlight, isStoppedByMain, leaveToHeir, refusal } from './in-flight.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';
 
 const CLIENT_LEFT = 'the client disconnected';
@@ -63,7 +63,6 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Grace
     },
     { ...graced, label: 'response' },
   );
-  // Once `main` is stopping the requests, their errors are its own.
-  inFlight(keeper).catch(error => refusal || CPromise.isCanceledError(error) || reportError(error));
+  inFlight(keeper).catch(error => isStoppedByMain(keeper) || CPromise.isCanceledError(error) || reportError(error));
   return task;
 }
