@@ -8,64 +8,64 @@ export const enum Flag {
   // How far it has come. Only `Committed` is ever cleared.
   Canceled = 1 << 0,
   /** It has a failure, and will reject with it. */
-  Failed = 1 << 2,
-  Rejected = 1 << 4,
-  Fulfilled = 1 << 3,
+  Failed = 1 << 1,
+  Rejected = 1 << 5,
+  Fulfilled = 1 << 4,
   /** Its outcome is known, so it is too late to cancel it. */
-  Decided = 1 << 9,
+  Decided = 1 << 11,
   /** Its own work is over; children and defers may remain. */
-  Ended = 1 << 5,
+  Ended = 1 << 6,
   /** The cancel has been thrown into its generator. */
-  CancelThrown = 1 << 7,
+  CancelThrown = 1 << 13,
   /** Somebody has taken charge of its failure. */
-  Claimed = 1 << 15,
+  Claimed = 1 << 16,
   /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
-  Committed = 1 << 26,
+  Committed = 1 << 14,
 
   // What it is. A node with none of these is settled from outside, as a delay is.
-  Combinator = 1 << 13,
+  Combinator = 1 << 26,
   /** It is no promise, but holds children that were handed up, so that they can move on together. */
-  Bundle = 1 << 8,
-  Edge = 1 << 22,
-  Link = 1 << 16,
+  Bundle = 1 << 12,
+  Edge = 1 << 20,
+  Link = 1 << 22,
   /** It is a task whose generator has the engine's own `next`. */
-  NativeSteps = 1 << 24,
-  Task = 1 << 18,
+  NativeSteps = 1 << 29,
+  Task = 1 << 24,
   /** It stands in for a thenable that is not ours. */
-  Foreign = 1 << 1,
+  Foreign = 1 << 2,
 
   // As a waiter.
   /** `value` holds an error, not a result. */
   InputFailed = 1 << 17,
   /** User code of its own is on the stack, so it must not be queued. */
-  Running = 1 << 6,
+  Running = 1 << 8,
   /** The cancel in progress has yet to decide whether it stays with its source. */
-  Leaving = -1 << 30,
+  Leaving = 1 << 25,
   /** It no longer counts among its source's live waiters. */
-  Left = 1 << 21,
-  Queued = 1 << 20,
+  Left = 1 << 15,
+  Queued = 1 << 23,
 
   // Its place in the tree.
-  Shielded = 1 << 12,
-  Detached = 1 << 10,
+  Shielded = 1 << 3,
+  Detached = 1 << 9,
   /** It has a grace, or work that has one has owned it or waited for it, directly or not. */
-  BelowGrace = 1 << 11,
-  Spawned = 1 << 29,
+  BelowGrace = 1 << 10,
+  Spawned = 1 << 21,
   /** A combinator has waited for it, so it is never an unhandled rejection. */
-  Combined = 1 << 28,
+  Combined = -1 << 30,
   /** Its parent counts it in `joining`, and waits for it even on success. */
-  Joined = 1 << 27,
+  Joined = 1 << 19,
 
   // Only the folders `pause` and `progress` set these.
-  Paused = 1 << 19,
+  Paused = 1 << 18,
   /** Somebody wants to know its progress. */
-  Watched = 1 << 14,
+  Watched = 1 << 7,
 
   // Where it is suspended.
   /** It has no source, but waits for a native promise through the `Bridge` in its `value`. */
-  Bridged = 1 << 23,
+  Bridged = 1 << 27,
   /** Its generator is suspended in a `yield*` of ours, which can tell where that is. */
-  Locatable = 1 << 25,
+  Locatable = 1 << 28,
 
   // A test against one of these asks whether any of its flags is set.
   Settled = Fulfilled | Rejected,

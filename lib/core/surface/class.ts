@@ -82,8 +82,9 @@ const members = {
     checkFunction(handler, 'handler');
     return addCatch(throughThen(this), handler, isCanceledError);
   },
-  delay(ms: number) {
+  delay(ms: number, options: unknown) {
     checkDuration(ms, 'ms');
+    warnOfIgnored('delay', options);
     return addThen(throughThen(this), (value: unknown) => delay(ms, value));
   },
 
@@ -96,8 +97,9 @@ const members = {
   [ASYNC_DISPOSE]() {
     return cancelAndWait(this, E_REASON_DISPOSED);
   },
-  timeout(ms: number) {
+  timeout(ms: number, options: unknown) {
     checkDuration(ms, 'ms');
+    warnOfIgnored('timeout', options);
     setTimeLimit(this, ms);
     return this;
   },

@@ -1,7 +1,7 @@
 // The core's public surface. The cast is the one place where a `Node` becomes a `CPromise`.
 import { isCanceledError } from '../../base/reasons.js';
 import type { CoreConstructor, CoreStatics } from '../../base/types.js';
-import { configure } from '../state/settings.js';
+import { configure } from './configure.js';
 import { Constructor, isCPromise } from './class.js';
 import { delay, from, reject, resolve, run, tryCall, withResolvers } from './create.js';
 import { promisify } from './promisify.js';

@@ -1,3 +1,4 @@
+import { warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, type TaskScope } from '../../index.js';
 import { Copies } from './copies.js';
 import type { Exchange } from './exchange.js';
@@ -67,7 +68,8 @@ export function makeReadersCancelable(response: Response, exchange: Exchange, co
   for (const name of READERS) {
     const nativeRead = (response as unknown as Readers)[name];
     if (!nativeRead) continue;
-    replace(name, () => {
+    replace(name, (options?: unknown) => {
+      warnOfIgnored(name, options, undefined, `CPromise.from(() => response.${name}(), {})`);
       const reader = CPromise.from(scope => read(scope, name, nativeRead), { signal: exchange.signal, label: name });
       exchange.noteReader(reader);
       return reader;
