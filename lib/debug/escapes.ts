@@ -14,7 +14,7 @@ interface Escape {
   work: Handle;
   from: Handle;
   start: readonly Site[];
-  /** Whether it is in a tree after all, since something there waits for it: as when a handler of a chain returns it. */
+  /** Whether a cancel can reach it after all: a signal, or a waiter in a tree, as when a handler of a chain returns it. */
   isHeld: boolean;
   /** The escapes that it only waits for, as a link or a combinator does. They are held if it is. */
   sources: Escape[];
@@ -113,6 +113,8 @@ function isInCommit(start: Handle): boolean {
 
 /** A shield that has just been made in `escape` may turn out to be a commit, of which its task would never hear. */
 function checkForCommit(shield: Handle, escape: Escape): void {
+  // A task that does not await anything may only have set up a server, whose handlers start tasks of their own.
+  if (shield !== escape.work && !look(escape.from).waitsForForeign()) return;
   nextMicrotask(() => {
     if (describe(shield).protection !== 'commit' || isMeantToRunOn(escape) || isInCommit(escape.from)) return;
     reportStart(
@@ -149,6 +151,10 @@ export function watchEscapes(): void {
       if (!escape) return;
       escapes.set(work, escape);
       if (isShielded) checkForCommit(work, escape);
+    },
+    afterListen(work) {
+      const escape = escapeOf(work);
+      if (escape) hold(escape);
     },
     afterStop(reached) {
       for (const task of reached) {

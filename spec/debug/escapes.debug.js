@@ -120,6 +120,14 @@ describe('debug: work that has escaped', () => {
     expectQuiet();
   });
 
+  it('is not named if it has a signal of its own, as the handler of a server may', async () => {
+    const { signal } = new AbortController();
+    const handle = () =>
+      void [CPromise.delay(LATE).listen(signal), CPromise.from(() => CPromise.delay(LATE), { signal })];
+    await cancelSoon(() => (setImmediate(handle), CPromise.delay(LONG)));
+    expectQuiet();
+  });
+
   it('is not named if another task has come to wait for it', async () => {
     let escaped;
     const first = CPromise.from(async () => (await null, (escaped = CPromise.delay(LATE)), never()));
@@ -150,6 +158,11 @@ describe('debug: work that has escaped', () => {
         expectWarning(line, 'commit', 'spawn');
       });
     }
+
+    it('is not named in a task that a handler starts, while the task that set that up awaits nothing', async () => {
+      await CPromise.from(() => (setImmediate(pay), CPromise.delay(LATE)));
+      expectQuiet();
+    });
 
     it('is not named a second time when it runs on after a timeout', async () => {
       const attempt = async () => (await null, await CPromise.commit(() => sleep(LATE)));

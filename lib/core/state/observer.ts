@@ -11,6 +11,8 @@ export interface Observer<Work = Node> {
   afterYield?: (task: Work, result: object) => void;
   /** The generator of a task has returned. */
   afterReturn?: (task: Work) => void;
+  /** Work has been tied to an outside signal. */
+  afterListen?: (work: Work) => void;
   /** A stop has marked all that it reaches from the first of these. They have yet to leave what they wait for. */
   afterStop?: (reached: Work[]) => void;
   /** Gets the promise of a `use` that was canceled, and a link that ends when its resource is in hand or has been released. */
