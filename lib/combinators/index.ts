@@ -14,12 +14,12 @@ const ANY: Policy = { name: 'any', stopsOnValue: true, stopsOnError: false };
 const ALL_SETTLED: Policy = { name: 'allSettled', stopsOnValue: false, stopsOnError: false };
 
 function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
-  warnOfIgnored(`CPromise.${policy.name}`, options, ['timeout']);
+  warnOfIgnored('CPromise.' + policy.name, options, ['timeout']);
   return options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source);
 }
 
 function takeFirst(policy: Policy, inputs: unknown, options: unknown): Node {
-  warnOfIgnored(`CPromise.${policy.name}`, options);
+  warnOfIgnored('CPromise.' + policy.name, options);
   return gather(policy, inputs);
 }
 

@@ -24,10 +24,15 @@ export function setProgress(node: Node, value: unknown, data: unknown): void {
   if (!(node.flags & (Flag.Settled | Flag.Canceled))) reportProgress(node, value, data);
 }
 
+function setTotal(node: Node, total: number | undefined): void {
+  ensureRareState(node).innerWeight = total || Infinity;
+}
+
 /** `scope.innerWeight` */
 export function setInnerWeight(node: Node, total: number): void {
   checkWeight(total, 'total');
-  Object.assign(ensureRareState(node), { innerWeight: total || Infinity, doneWeight: 0 });
+  setTotal(node, total);
+  node.rare!.doneWeight = 0;
 }
 
 /** `promise.weight`, for a weight that has been checked. */
@@ -58,10 +63,8 @@ export function beforeTurn(node: Node): void {
   if (node.rare?.innerWeight && !(flags & Flag.Canceled)) countYield(node);
 }
 
-/** A combinator that pulls its inputs expects `count` of them, if that is known. */
-export function afterCount(node: Node, count: number | undefined): void {
-  ensureRareState(node).innerWeight = count || Infinity;
-}
+/** A combinator that pulls its inputs expects so many of them, if that is known. */
+export { setTotal as afterCount };
 
 /** An input of a combinator has ended without deciding the result. May call user code. */
 export function afterInput(edge: Edge): void {
