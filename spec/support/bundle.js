@@ -21,5 +21,7 @@ export function bundleSpecs(files, outfile, options) {
     keepNames: true,
     target: 'es2022',
     ...options,
+    // The specs are modules, and so strict code.
+    banner: { js: "'use strict';" },
   });
 }
