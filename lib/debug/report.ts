@@ -16,10 +16,10 @@ export interface Culprit {
 
 const reported = new Set<string>();
 
-/** Notes what a warning about pending work needs. By default the mistake is at the `yield*` where it waits. */
-export function culpritOf(work: Handle, site = yieldOf(work)): Culprit {
+/** Notes what a warning about pending work needs. The mistake is at the `yield*` where it waits. */
+export function culpritOf(work: Handle): Culprit {
   const { nearestName, origin } = describe(work);
-  return { name: nearestName(), site, start: startOf(work), origin };
+  return { name: nearestName(), site: yieldOf(work), start: startOf(work), origin };
 }
 
 function wordsFor(name: string, place: string | undefined, origin: object | null): string {
@@ -30,20 +30,26 @@ function wordsFor(name: string, place: string | undefined, origin: object | null
   return text ? `${words} (${text.replace(/\s+/g, ' ').slice(0, LONGEST_EXCERPT)})` : words;
 }
 
-/** Gives the warning that `say` makes of the words for a place, unless a mistake of this `kind` has had one there. */
+function warnOnce(key: string, say: () => string): void {
+  if (!reported.has(key) && reported.add(key)) reportWarning(DEBUG_PREFIX + say());
+}
+
+// Both give their warning a microtask later, since the caller may be in the middle of the core.
+
+/** Warns with what `say` makes of the words for a place, unless a mistake of this `kind` has been named there. */
 export function report(kind: string, { name, site, start, origin }: Culprit, say: (where: string) => string): void {
-  // The caller may be in the middle of the core, where no code of the user's must run.
   nextMicrotask(() => {
     const exact = placeOf([site]);
-    const place = exact ?? placeOf(start);
-    const key = `${kind} ${place} ${exact ? '' : attempt(() => String(origin))}`;
-    if (reported.has(key)) return;
-    reported.add(key);
-    reportWarning(DEBUG_PREFIX + say(exact ? `at ${exact}` : `in ${wordsFor(name, place, origin)}`));
+    if (exact) return warnOnce(`${kind} ${exact}`, () => say(`at ${exact}`));
+    const place = placeOf(start);
+    warnOnce(`${kind} ${place} ${attempt(() => String(origin))}`, () => say(`in ${wordsFor(name, place, origin)}`));
   });
 }
 
 /** `report`, for a mistake that lies in how work was started. `say` gets the words for that work. */
 export function reportStart(kind: string, start: readonly Site[], say: (what: string) => string): void {
-  report(kind, { name: 'anonymous', site: undefined, start, origin: null }, where => say(where.replace('in ', '')));
+  nextMicrotask(() => {
+    const place = placeOf(start);
+    warnOnce(`${kind} ${place}`, () => say(place ? `the work that started at ${place}` : 'some work'));
+  });
 }

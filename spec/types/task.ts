@@ -37,6 +37,13 @@ export function* settle<T>(value: T | PromiseLike<T>): Steps<T> {
   return yield* wait(value);
 }
 
+type Awaitable<T> = T | Promise<T>;
+
+export const settleAll = task(function* <T>(items: Awaitable<T[]>, last: () => Awaitable<T>) {
+  const all: T[] = [...(yield* wait(items)), yield* wait(last())];
+  return all;
+});
+
 export function* otherWork(
   cached: number | Promise<number>,
   mixed: string | Promise<number>,
