@@ -23,7 +23,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
  */
 export function isEager(thenable: PromiseLike<unknown>): boolean {
   const Class = thenable.constructor as Partial<PromiseConstructor> | undefined;
-  return Class === NativePromise || Class?.prototype instanceof NativePromise
+  return Class === NativePromise || Object.prototype.isPrototypeOf.call(NativePromise, Class!)
     ? thenable.then === nativeThen
     : thenable instanceof NativePromise || !!Class?.resolve;
 }

@@ -57,6 +57,13 @@ describe('a thenable that waits to be asked', () => {
     await idle();
     expect(log).to.eql(['handled']);
   });
+
+  it('is not confused with a promise that only shares the prototype, as that of another copy does', async () => {
+    function Lookalike() {}
+    Object.setPrototypeOf(Lookalike.prototype, Promise.prototype).then = () => log.push('handled');
+    await failure(CPromise.from(new Lookalike(), { signal: AbortSignal.abort() }));
+    expect(log).to.eql(['handled']);
+  });
 });
 
 describe('the `then` of a thenable', () => {
