@@ -1,4 +1,4 @@
-// Finds the user's line in a stack. To take a stack is cheap and to read it is not, so it is read only for a warning.
+// Finds the user's line in a stack. The engine formats a stack only when it is read, so that is put off.
 import { errorAtFirstLine } from '../base/first-line.js';
 import { parseFrame, restoreFrameLimit, swapFrameLimit } from '../base/frames.js';
 import { attempt } from '../base/host.js';

@@ -1,5 +1,5 @@
 // Work that is kept for later callers belongs to the first, and is canceled with it. All the others then get that cancel.
-import { describe, type Handle, look, observe, stopOf, whenSettled, whenWaitedFor } from '../core/lowlevel.js';
+import { type Handle, look, observe, stopOf, whenSettled, whenWaitedFor } from '../core/lowlevel.js';
 import { taskBehind } from './escapes.js';
 import { Moment } from './moment.js';
 import { canTrace, taskAround } from './origins.js';
@@ -17,6 +17,12 @@ function isInStop(start: Handle | undefined): boolean {
 function wantsValue(waiter: Handle): boolean {
   const { passesValueOn, kind } = look(waiter);
   return !passesValueOn && kind !== 'allSettled';
+}
+
+/** An `await` does not spare the work, so a later caller may be waiting for it already. */
+function isAwaitOfLiveTask(waiter: Handle): boolean {
+  const task = taskBehind(waiter);
+  return !!task?.isPending && !isInStop(task) && !isInStop(waiter) && wantsValue(waiter);
 }
 
 /** `work` has been canceled along with other work, and not by itself. */
@@ -37,20 +43,12 @@ function watch(work: Handle, cancel: Moment | undefined): void {
 
   function onWaiter(waiter: Handle): void {
     // With no async context, an `await` of the canceled task itself can be told only by how soon it comes.
-    const isTooSoon = cancel && !cancel.isOver && describe(waiter).kind === 'link';
+    const isTooSoon = cancel && !cancel.isOver && look(waiter).kind === 'link';
     if (wantsValue(waiter) && !isTooSoon && !isInStop(waiter) && !isInStop(taskAround())) warnIfItGetsTheCancel();
     else whenWaitedFor(work, onWaiter);
   }
 
-  // An `await` does not spare the work, so a later caller may be waiting already.
-  const isLaterCaller = (waiter: Handle, task = taskBehind(waiter)): boolean =>
-    !!task?.isPending && !isInStop(task) && !isInStop(waiter) && wantsValue(waiter);
-  if (
-    look(work)
-      .waiters()
-      .some(waiter => isLaterCaller(waiter))
-  )
-    warnIfItGetsTheCancel();
+  if (look(work).waiters().some(isAwaitOfLiveTask)) warnIfItGetsTheCancel();
   else whenWaitedFor(work, onWaiter);
 }
 

@@ -120,6 +120,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
       if (reason !== cancel && !isOvertaken(reason))
         fail(run.where ? 'it rejected with an error in place of the cancel' : 'it failed', reason);
     }
+    // To ask also tells the debug mode that the `catch` above is meant to take a cancel.
     if (!this.isCanceled) this.cancel();
   }
 

@@ -5,8 +5,9 @@ import { warnOnce } from './user-code.js';
 export type Limit = 'timeout' | 'grace' | 'signal' | 'concurrency';
 
 /**
- * Warns of each limit among `ignored`, by default all, that the function `name` was given. `form` is the code that would work, with `{}`
- * in the place of the option. `options` may be anything, since `map` and the like pass arguments of their own.
+ * Warns of each limit among `ignored`, by default all, that the function `name` was given. `form` is the code that
+ * would work, with `{}` in the place of the option. `options` may be anything, since `map` and the like pass arguments
+ * of their own.
  */
 export function warnOfIgnored(
   name: string,

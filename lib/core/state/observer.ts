@@ -1,4 +1,4 @@
-// How tools hear what the tree does. A hook runs inside the core: it must not throw, and must change no work.
+// How tools hear what the tree does. A hook runs inside the core, so it must not throw. Only `afterYield` may cancel.
 import type { Node } from './node.js';
 
 /** The moments that a tool can hear of. */
