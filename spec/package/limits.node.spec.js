@@ -106,7 +106,7 @@ describe('a limit that a function does not take', () => {
     expect(formOf('CPromise.promisify', 'signal')).to.include('Use CPromise.from(work, { signal }).');
     expect(formOf('CPromise.shield', 'timeout')).to.include('CPromise.shield(() => CPromise.from(work, { timeout }))');
     expect(formOf('CPromise.from', 'concurrency')).to.include('Use limiter({ concurrency }).');
-    expect(formOf('use', 'timeout')).to.include('Use CPromise.from(() => use(…), { timeout }).');
+    expect(formOf('use', 'timeout')).to.include('Use CPromise.from(() => use(acquire, release), { timeout }).');
     expect(formOf('shared', 'grace')).to.include('Use shared(task(fn, { grace })).');
   });
 

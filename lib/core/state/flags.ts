@@ -16,21 +16,21 @@ export const enum Flag {
   /** Its own work is over; children and defers may remain. */
   Ended = 1 << 6,
   /** The cancel has been thrown into its generator. */
-  CancelThrown = 1 << 13,
+  CancelThrown = 1 << 25,
   /** Somebody has taken charge of its failure. */
   Claimed = 1 << 16,
   /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
-  Committed = 1 << 14,
+  Committed = 1 << 18,
 
   // What it is. A node with none of these is settled from outside, as a delay is.
-  Combinator = 1 << 26,
+  Combinator = 1 << 22,
   /** It is no promise, but holds children that were handed up, so that they can move on together. */
   Bundle = 1 << 12,
-  Edge = 1 << 20,
-  Link = 1 << 22,
+  Edge = 1 << 10,
+  Link = 1 << 26,
   /** It is a task whose generator has the engine's own `next`. */
-  NativeSteps = 1 << 29,
-  Task = 1 << 24,
+  NativeSteps = 1 << 23,
+  Task = 1 << 28,
   /** It stands in for a thenable that is not ours. */
   Foreign = 1 << 2,
 
@@ -40,16 +40,16 @@ export const enum Flag {
   /** User code of its own is on the stack, so it must not be queued. */
   Running = 1 << 8,
   /** The cancel in progress has yet to decide whether it stays with its source. */
-  Leaving = 1 << 25,
+  Leaving = 1 << 27,
   /** It no longer counts among its source's live waiters. */
   Left = 1 << 15,
-  Queued = 1 << 23,
+  Queued = 1 << 20,
 
   // Its place in the tree.
   Shielded = 1 << 3,
   Detached = 1 << 9,
   /** It has a grace, or work that has one has owned it or waited for it, directly or not. */
-  BelowGrace = 1 << 10,
+  BelowGrace = 1 << 14,
   Spawned = 1 << 21,
   /** A combinator has waited for it, so it is never an unhandled rejection. */
   Combined = -1 << 30,
@@ -57,15 +57,15 @@ export const enum Flag {
   Joined = 1 << 19,
 
   // Only the folders `pause` and `progress` set these.
-  Paused = 1 << 18,
+  Paused = 1 << 7,
   /** Somebody wants to know its progress. */
-  Watched = 1 << 7,
+  Watched = 1 << 13,
 
   // Where it is suspended.
   /** It has no source, but waits for a native promise through the `Bridge` in its `value`. */
-  Bridged = 1 << 27,
+  Bridged = 1 << 29,
   /** Its generator is suspended in a `yield*` of ours, which can tell where that is. */
-  Locatable = 1 << 28,
+  Locatable = 1 << 24,
 
   // A test against one of these asks whether any of its flags is set.
   Settled = Fulfilled | Rejected,
