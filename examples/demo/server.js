@@ -1,6 +1,6 @@
 // npm run demo: serves the demo page on loopback. PORT picks the port; by default it is any free one.
 import { readFile } from 'node:fs/promises';
-import { CPromise } from 'cpromise';
+import { CPromise, currentScope } from 'cpromise';
 import { forRequest, main } from 'cpromise/node';
 import { serve } from '../serve.js';
 
@@ -52,7 +52,7 @@ function* answer(request, response) {
   if (pathname === '/requests') return response.end(JSON.stringify(requests.filter(entry => entry.run === run)));
   if (!FILES[pathname]) return response.writeHead(404).end();
   const [path, type] = FILES[pathname];
-  const content = yield readFile(new URL(path, import.meta.url));
+  const content = yield readFile(new URL(path, import.meta.url), { signal: currentScope().signal });
   response.writeHead(200, { 'content-type': type }).end(content);
 }
 
