@@ -18,9 +18,10 @@ const ENTRIES = {
   testing: 'lib/testing/index.ts',
   token: 'lib/compat/token.ts',
   debug: 'lib/debug/index.ts',
+  eslint: 'lib/eslint/index.ts',
 };
 
-const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch' };
+const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch', eslint: 'plugin' };
 // A bundler asks the nearest package.json, so the one in dist/ must say this too.
 const SIDE_EFFECTS = ['./debug.js', './debug.mjs', './cjs/debug.js', './esm/debug.mjs'];
 const CORE_TYPES = './base/types.js';
@@ -136,12 +137,12 @@ module.exports.default = entry.default;
 `;
 }
 
-/** The declarations of an entry. Each loads the main one, through which a user's own declarations name a `CPromise`. */
+/** The declarations of an entry. One of the runtime loads the main one, through which a user's own name a `CPromise`. */
 function entryDeclarations(name, source, mainEntry) {
   const types = `./types/${relative('lib', source).replaceAll('\\', '/').replace(/\.ts$/, '.js')}`;
   const lines = [`export * from '${types}';`];
   if (DEFAULT_EXPORTS[name]) lines.push(`export { ${DEFAULT_EXPORTS[name]} as default } from '${types}';`);
-  if (name !== 'index') lines.push(`import '${mainEntry}';`);
+  if (name !== 'index' && name !== 'eslint') lines.push(`import '${mainEntry}';`);
   return `${lines.join('\n')}\n`;
 }
 

@@ -8,7 +8,7 @@ const CORE = ['tree', 'stop', 'settle', 'run', 'surface', 'door'];
 const LAYERS = ['base', 'state', FEATURES, ...CORE, 'sources', 'combinators', 'flow', 'streams'].map(each =>
   [each].flat(),
 );
-const ENTRIES = ['compat', 'debug', 'platform/fetch', 'platform/node', 'platform/react', 'testing'];
+const ENTRIES = ['compat', 'debug', 'eslint', 'platform/fetch', 'platform/node', 'platform/react', 'testing'];
 
 // Only its own folder reads such a flag. The run queue and the timers, in `state`, also heed a pause.
 const OWN_FLAGS = {
@@ -46,6 +46,13 @@ const ONLY_SHARED = {
   message: 'An entry imports the main entry, lib/base and core/lowlevel.ts.',
 };
 
+// The lint plugin stands alone.
+const nothingAbove = levels => ({
+  regex: `^(\\.\\./){${levels}}`,
+  message: 'The plugin imports nothing of the runtime.',
+});
+const ONLY_TYPES = { regex: '^[^.]', allowTypeImports: true, message: 'The plugin has no dependency.' };
+
 function rulesFor(files, patterns, ownFlag) {
   const flags = Object.values(OWN_FLAGS).filter(flag => flag !== ownFlag);
   const message = "Ask the feature's index.ts.";
@@ -74,6 +81,8 @@ const layering = [
   ...LAYERS.flatMap((folders, level) => folders.map(folder => rulesForFolder(folder, level))),
   rulesFor('lib/*.ts', [nothingFrom(ENTRIES)]),
   ...ENTRIES.map(entry => rulesFor(`lib/${entry}/**`, [nothingFrom(ENTRIES), ONLY_SHARED])),
+  rulesFor('lib/eslint/*.ts', [nothingAbove(1), ONLY_TYPES]),
+  rulesFor('lib/eslint/*/*.ts', [nothingAbove(2), ONLY_TYPES]),
 ];
 
 export default tseslint.config(

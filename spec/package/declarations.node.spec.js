@@ -52,6 +52,14 @@ describe("a user's own declarations", () => {
     return file;
   }
 
+  it('name the lint plugin in a project that has neither ESLint nor its types', async () => {
+    writeFileSync(
+      join(folder, 'config.mts'),
+      `import plugin from 'cpromise/eslint'; export default [plugin.configs.review];`,
+    );
+    await compile('config.mts', '--skipLibCheck', 'false');
+  });
+
   for (const extension of ['mts', 'cts']) {
     it(`name what they infer from each entry, in a .${extension} file`, async () => {
       await compile(...(await Promise.all(Object.keys(INFERRED).map(entry => write(entry, extension)))));

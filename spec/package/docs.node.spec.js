@@ -1,19 +1,14 @@
 // Runs each snippet of the README and the docs, and compares its output with its `// prints:` lines. It runs once more
 // in the debug mode, where it must get just the warnings of its `// warns:` lines. Only one that is `// Wrong` has any.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
+import { PAGES, snippetsOf } from '../support/docs.js';
 import { expect } from '../support/index.js';
 import { DEBUG, startScript } from '../support/process.js';
 import { serve, serveRoutes, until } from '../support/server.js';
 
-const pages = [
-  'README.md',
-  ...readdirSync('docs')
-    .filter(file => file.endsWith('.md'))
-    .map(file => `docs/${file}`),
-];
 const XHR = `const { XMLHttpRequest } = new (await import('jsdom')).JSDOM('', { url: api }).window;`;
 
 /** A component is rendered on a server, which shows that its hooks are called rightly. */
@@ -55,7 +50,7 @@ const TO_JAVASCRIPT = { js: source => source, jsx: renderable, ts: typeChecked }
 
 describe('the docs', () => {
   it('name only source and spec files that exist', () => {
-    const named = pages.flatMap(
+    const named = PAGES.flatMap(
       page => readFileSync(page, 'utf8').match(/(?<=`)[\w-]+(\/[\w.-]+)+\.(ts|js|txt)(?=`)/g) ?? [],
     );
     const exists = file => ['.', 'lib', 'lib/core'].some(folder => existsSync(join(folder, file)));
@@ -98,7 +93,7 @@ describe('the docs', () => {
   });
   afterEach(() => server.close());
 
-  for (const page of pages) {
+  for (const page of PAGES) {
     const text = readFileSync(page, 'utf8');
 
     it(`${page} links only to files that exist`, () => {
@@ -119,7 +114,7 @@ describe('the docs', () => {
     // spec/hosts/runners.host.js runs those, under the test runners that they are for.
     if (page === 'docs/testing.md') continue;
 
-    [...text.matchAll(/^```(jsx?|ts)\n([^]*?)^```/gm)].forEach(([, language, source], index) => {
+    snippetsOf(page).forEach(({ language, source }, index) => {
       const noted = name => source.match(new RegExp(`(?<=// ${name}: ).*`, 'g')) ?? [];
       let script;
 

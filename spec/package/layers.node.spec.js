@@ -34,6 +34,9 @@ describe('the order of the folders', () => {
     ['platform/node', '../../index.js', '../fetch/index.js'],
     ['platform/fetch', '../../core/lowlevel.js', '../../core/surface/index.js'],
     ['compat', '../base/errors.js', '../flow/retry.js'],
+    ['eslint', './types.js', '../index.js'],
+    ['eslint/rules', '../syntax/nodes.js', '../../base/check.js'],
+    ['eslint/analysis', './file.js', 'typescript'],
   ]) {
     it(`lets ${folder} import ${allowed}, and not ${refused}`, async () => {
       expect(await complaints(folder, `import '${allowed}';`)).to.eql([]);

@@ -38,6 +38,7 @@ describe('the built package', () => {
     'cpromise/compat',
     'cpromise/token',
     'cpromise/testing',
+    'cpromise/eslint',
   ]) {
     it(`gives import and require the same ${entry}`, async () => {
       const exported = { ...(await import(entry)) };
@@ -51,8 +52,8 @@ describe('the built package', () => {
     });
   }
 
-  it('gives require the class and the function themselves, and transpiled imports the same', async () => {
-    for (const entry of ['cpromise', 'cpromise/fetch']) {
+  it('gives require the default exports themselves, and transpiled imports the same', async () => {
+    for (const entry of ['cpromise', 'cpromise/fetch', 'cpromise/eslint']) {
       expect(require(entry)).to.equal((await import(entry)).default);
       expect(require(entry)).to.include({ __esModule: true, default: require(entry) });
     }
@@ -91,7 +92,7 @@ describe('the built package', () => {
   });
 
   it('puts into an entry no copy of the core, or of lib/base', () => {
-    for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing', 'debug']) {
+    for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing', 'debug', 'eslint']) {
       const { sources } = JSON.parse(readFileSync(`dist/cjs/${name}.js.map`, 'utf8'));
       expect(
         sources.filter(source => /lib\/(base|core)\//.test(source)),

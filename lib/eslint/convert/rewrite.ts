@@ -1,0 +1,87 @@
+// The text of a function with some of its nodes replaced.
+import type { File } from '../analysis/file.js';
+import { Imports } from '../fixes/imports.js';
+import { freeName, newlineOf, wordsIn } from '../fixes/text.js';
+import type { Fn, Node } from '../syntax/nodes.js';
+import { lookUp } from '../syntax/variables.js';
+
+/** The conversion of one function, while it is being written. */
+export class Rewrite {
+  readonly imports: Imports;
+  /** One level of indentation. */
+  readonly tab: string;
+  readonly newline: string;
+  private readonly taken: Set<string>;
+  private readonly replacements = new Map<Node, () => string>();
+  /** Stands for a line feed in a string or a template, after which no indentation may be added. */
+  private readonly fixedBreak: string;
+  private readonly fixedOffsets = new Set<number>();
+
+  constructor(
+    readonly file: File,
+    readonly fn: Fn,
+  ) {
+    const { source } = file;
+    this.imports = new Imports(file);
+    this.newline = newlineOf(source);
+    this.tab = /[{([]\r?\n([ \t]+)\S/.exec(source.text)?.[1] ?? '  ';
+    this.taken = wordsIn(source, fn);
+    this.fixedBreak = '\0';
+    for (let count = 0; source.text.includes(this.fixedBreak); count++) this.fixedBreak = `\0${count}\0`;
+    for (const { type, range } of source.getTokens(fn)) {
+      const text =
+        type === 'String' || type === 'Template' || (type === 'JSXText' && /^["']/.test(source.text[range[0]]!))
+          ? source.text.slice(...range)
+          : '';
+      for (const { index } of text.matchAll(/\n/g)) this.fixedOffsets.add(range[0] + index);
+    }
+  }
+
+  /** A name for a new variable, which hides nothing that the function uses. */
+  newName(base: string): string {
+    return freeName(base, this.taken);
+  }
+
+  /** How code at `place` refers to the global `name`. */
+  globalAt(place: Node, name: string): string {
+    return lookUp(this.file.source, name, place) ? `globalThis.${name}` : name;
+  }
+
+  /** Has `write` give the text of `node`. It may ask for that of the nodes inside. */
+  replace(node: Node, write: () => string): void {
+    this.replacements.set(node, write);
+  }
+
+  /** The text between two offsets, with the replacements. */
+  textOf([start, end]: readonly [number, number]): string {
+    const inside = [...this.replacements].filter(([{ range }]) => start <= range[0] && range[1] <= end);
+    let [text, offset] = ['', start];
+    for (const [{ range }, write] of inside.sort(([a], [b]) => a.range[0] - b.range[0] || b.range[1] - a.range[1])) {
+      if (range[0] < offset) continue;
+      text += this.slice(offset, range[0]) + write();
+      offset = range[1];
+    }
+    return text + this.slice(offset, end);
+  }
+
+  /** `text` with each line but the first one level deeper. */
+  indented(text: string): string {
+    return text.replace(/\n(?!\r?\n)/g, `\n${this.tab}`);
+  }
+
+  /** A block of `statements`, whose braces stand at `indent`. Each is written as if it stood there too. */
+  block(indent: string, statements: string[]): string {
+    const line = this.newline + indent;
+    return `{${this.indented(statements.map(each => line + each).join(''))}${line}}`;
+  }
+
+  /** `text` as it goes into the file. */
+  finished(text: string): string {
+    return text.replaceAll(this.fixedBreak, '\n');
+  }
+
+  private slice(start: number, end: number): string {
+    const text = this.file.source.text.slice(start, end);
+    return text.replace(/\n/g, (feed, at: number) => (this.fixedOffsets.has(start + at) ? this.fixedBreak : feed));
+  }
+}

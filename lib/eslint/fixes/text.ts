@@ -1,0 +1,67 @@
+// Writes expressions so that they mean the same in their place.
+import type { TSESLint } from '@typescript-eslint/utils';
+import type { Node, SourceCode } from '../syntax/nodes.js';
+
+export type Edit = TSESLint.RuleFix;
+
+/** The edit that puts `text` in the place of `node`. */
+export const replacing = ({ range }: Pick<Node, 'range'>, text: string): Edit => ({ range, text });
+
+/** The edit that puts `text` at `offset`. */
+export const inserting = (offset: number, text: string): Edit => ({ range: [offset, offset], text });
+
+/** The text of `node` as an argument, or as the body of an arrow function. */
+export function operandText(source: SourceCode, node: Node): string {
+  const text = source.getText(node);
+  return node.type === 'SequenceExpression' || text.startsWith('{') ? `(${text})` : text;
+}
+
+/** The nodes in which a `yield` would take more than its operand, or is not allowed. */
+const TIGHT =
+  /^(Binary|Logical|Unary|Await|TaggedTemplate|Class|TS(As|Satisfies|NonNull|Instantiation))Expression$|^TSTypeAssertion$|^ClassDeclaration$/;
+
+function needsParentheses(source: SourceCode, node: Node): boolean {
+  if (source.getTokenBefore(node)?.value === '(' && source.getTokenAfter(node)?.value === ')') return false;
+  const parent = node.parent!;
+  if (parent.type === 'ConditionalExpression') return parent.test === node;
+  if (parent.type === 'MemberExpression') return parent.object === node;
+  if (parent.type === 'CallExpression' || parent.type === 'NewExpression') return parent.callee === node;
+  // An `await` around it is converted too, and makes it an argument.
+  return TIGHT.test(parent.type) && parent.type !== 'AwaitExpression';
+}
+
+/** `';'` if `node` begins a statement that would join the one before it, were it to begin with a bracket. */
+export function separatorBefore(source: SourceCode, node: Node): string {
+  let statement = node;
+  while (statement.parent?.range[0] === node.range[0] && statement.type !== 'ExpressionStatement')
+    statement = statement.parent;
+  const isInList = /^(BlockStatement|Program|SwitchCase)$/.test(statement.parent?.type ?? '');
+  const isOpen = !/^[;{:]$/.test(source.getTokenBefore(node)?.value ?? ';');
+  return statement.type === 'ExpressionStatement' && isInList && isOpen ? ';' : '';
+}
+
+/** `text`, which is a `yield`, as it must be written in the place of `node`. */
+export function yieldInPlaceOf(source: SourceCode, node: Node, text: string): string {
+  return needsParentheses(source, node) ? `${separatorBefore(source, node)}(${text})` : text;
+}
+
+/** The white space with which the line of `node` begins. */
+export const indentOf = (source: SourceCode, { loc }: Pick<Node, 'loc'>): string =>
+  /^\s*/.exec(source.lines[loc.start.line - 1]!)![0];
+
+/** The line break that the file uses. */
+export const newlineOf = ({ text }: SourceCode): string => (text.includes('\r\n') ? '\r\n' : '\n');
+
+/** `base`, or `base` with a number, so that it is not in `taken`. It is taken from then on. */
+export function freeName(base: string, taken: Set<string>): string {
+  let name = base;
+  for (let number = 2; taken.has(name); number++) name = `${base}${number}`;
+  taken.add(name);
+  return name;
+}
+
+/** The words in `node` that may be the names of variables. */
+export function wordsIn(source: SourceCode, node: Node): Set<string> {
+  const tokens = source.getTokens(node);
+  return new Set(tokens.filter((_, at) => !/^\??\.$/.test(tokens[at - 1]?.value ?? '')).map(({ value }) => value));
+}

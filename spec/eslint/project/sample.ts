@@ -1,0 +1,2 @@
+// The specs lint their samples as the text of this file.
+export {};
