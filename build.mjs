@@ -141,7 +141,9 @@ module.exports.default = entry.default;
 function entryDeclarations(name, source, mainEntry) {
   const types = `./types/${relative('lib', source).replaceAll('\\', '/').replace(/\.ts$/, '.js')}`;
   const lines = [`export * from '${types}';`];
-  if (DEFAULT_EXPORTS[name]) lines.push(`export { ${DEFAULT_EXPORTS[name]} as default } from '${types}';`);
+  const value = DEFAULT_EXPORTS[name];
+  // Tools that check the package do not look behind `export *` for a named export.
+  if (value) lines.push(`export { ${value}, ${value} as default } from '${types}';`);
   if (name !== 'index' && name !== 'eslint') lines.push(`import '${mainEntry}';`);
   return `${lines.join('\n')}\n`;
 }
