@@ -11,6 +11,8 @@ import { spawnCommit } from './rules/spawn-commit.js';
 import { typedYield } from './rules/typed-yield.js';
 import type { Config, Plugin } from './types.js';
 
+export type { Config, Plugin };
+
 /**
  * The plugin for ESLint 9 and 10.
  *
