@@ -21,6 +21,7 @@ describe('detach-cached-task', () => {
       key => (table[key] ??= load()), // !
       key => { if (!(key in table)) table[key] = load(); return table[key]; }, // !
       request => (request.user ??= load()), // !
+      () => { try {} finally { return (kept ??= load()); } }, // !
       key => { if (!map.has(key)) map.set(key, load()); return map.get(key); }, // !
       key => { let entry = map.get(key); if (!entry) { entry = load(); map.set(key, entry); } return entry; }, // !
       key => { let entry = map.get(key); if (!entry) map.set(key, (entry = load())); return entry.then(String); }, // !

@@ -86,4 +86,18 @@ describe('grace-for-resource', () => {
     CPromise.from(mixed);
   `,
   );
+
+  sample(
+    'does not judge a function that other files can call by its callers in this one',
+    `
+    export const exported = ${holding}; // typed
+    export function* declared() { try { yield* wait(other.native()); } finally { close(); } } // typed
+    class Bulkhead {
+      run = task(${holding}); // typed
+      #hidden = task(${holding});
+      private kept = task(${holding});
+      next = task(function* () { yield [this.run(), this.#hidden(), this.kept(), exported(), declared()]; }, { grace: 100 });
+    }
+  `,
+  );
 });

@@ -61,6 +61,12 @@ describe('no-floating-task', () => {
         new CPromise(run); // !
         other.native(); // typed
       }
+      #again() {
+        this.next(); // !
+      }
+      *run() {
+        try { yield load(); } finally { this.#again(); }
+      }
       drain() {
         return CPromise.run(function* () { this.next(); }, { context: this }); // !
       }

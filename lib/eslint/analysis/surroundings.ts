@@ -1,13 +1,31 @@
 // What holds for code because of where it stands: in cleanup, in a shield, under a grace.
-import { contains, functionAround, isFunction, methodCallOf, callWith, type Node, pathUp } from '../syntax/nodes.js';
+import {
+  contains,
+  functionAround,
+  isFunction,
+  methodCallOf,
+  callWith,
+  keyOf,
+  type Node,
+  outer,
+  pathUp,
+} from '../syntax/nodes.js';
 import { follow, mentionsOf } from '../syntax/variables.js';
 import type { File } from './file.js';
 import { makerOf } from './promises.js';
 import { hasOption, placeOf } from './work.js';
 
+/** Whether other files can call `named`, which is a function or the call that makes one. */
+function isPublic(named: Node): boolean {
+  const holder = outer(named).parent!;
+  if (holder.type === 'VariableDeclarator') return holder.parent.parent.type === 'ExportNamedDeclaration';
+  if (named.type === 'FunctionDeclaration') return holder.type.startsWith('Export');
+  return !keyOf(holder)?.startsWith('#') && !('accessibility' in holder && holder.accessibility === 'private');
+}
+
 /**
- * Whether `holds` is true of `node` or of a node around it. Code in a function that has a name also counts if that is
- * so at each place where the file uses the name.
+ * Whether `holds` is true of `start` or of a node around it. Code in a function that only this file can call also counts
+ * if that is so at each place where its name is used.
  */
 function isAlwaysWithin(file: File, start: Node, holds: (around: Node) => boolean): boolean {
   const answers = new Map<Node, boolean>();
@@ -15,7 +33,7 @@ function isAlwaysWithin(file: File, start: Node, holds: (around: Node) => boolea
   function holdsAtEachMention(named: Node): boolean {
     if (!answers.has(named)) {
       const mentions = mentionsOf(file.source, named).filter(mention => !contains(named, mention));
-      answers.set(named, true).set(named, mentions.length > 0 && mentions.every(holdsAt));
+      answers.set(named, true).set(named, mentions.length > 0 && !isPublic(named) && mentions.every(holdsAt));
     }
     return answers.get(named)!;
   }
@@ -50,15 +68,16 @@ function isCleanup(file: File, node: Node): boolean {
   );
 }
 
-/** Whether `node` runs only where it is meant to outlast a cancel: in cleanup, a shield, a commit or detached work. */
-export function outlastsCancel(file: File, node: Node): boolean {
-  return isAlwaysWithin(
-    file,
-    node,
-    around =>
-      isCleanup(file, around) || isShieldedWork(file, around) || placeOf(file, around)?.taker === 'cpromise.detach',
-  );
-}
+const isProtectedWork = (file: File, node: Node): boolean =>
+  isShieldedWork(file, node) || placeOf(file, node)?.taker === 'cpromise.detach';
+
+/** Whether no cancel of a caller reaches `node`: it runs only in a defer, a shield, a commit or detached work. */
+export const isBeyondCancel = (file: File, node: Node): boolean =>
+  isAlwaysWithin(file, node, around => isProtectedWork(file, around));
+
+/** Whether `node` is meant to go on after a cancel. So is a `finally` or a cancel handler, though a cancel reaches it. */
+export const outlastsCancel = (file: File, node: Node): boolean =>
+  isAlwaysWithin(file, node, around => isCleanup(file, around) || isProtectedWork(file, around));
 
 function isGivenGrace(file: File, work: Node): boolean {
   const place = placeOf(file, work);

@@ -1,7 +1,7 @@
 import { fillsCache, storeOf } from '../analysis/caches.js';
 import type { File } from '../analysis/file.js';
 import { hasChosenOwner, makerOf } from '../analysis/promises.js';
-import { outlastsCancel } from '../analysis/surroundings.js';
+import { isBeyondCancel } from '../analysis/surroundings.js';
 import { branchesOf } from '../syntax/fate.js';
 import { inner, methodCallOf, type Node } from '../syntax/nodes.js';
 import { valuesOf, variableOf } from '../syntax/variables.js';
@@ -38,7 +38,7 @@ export const detachCachedTask = defineRule(
   (file, report) => {
     function check(node: Node): void {
       const store = storeOf(node);
-      if (store && mayBeOwned(file, store.value) && fillsCache(file, store) && !outlastsCancel(file, node))
+      if (store && mayBeOwned(file, store.value) && fillsCache(file, store) && !isBeyondCancel(file, node))
         report({ node, messageId: 'owned' });
     }
     return { AssignmentExpression: check, CallExpression: check };

@@ -1,7 +1,7 @@
 import type ts from 'typescript';
 import type { File } from '../analysis/file.js';
 import { hasChosenOwner, isCPromise, startOfChain } from '../analysis/promises.js';
-import { outlastsCancel } from '../analysis/surroundings.js';
+import { isBeyondCancel } from '../analysis/surroundings.js';
 import { isDropped } from '../syntax/fate.js';
 import { functionAround, inner, methodCallOf, type Node } from '../syntax/nodes.js';
 import { defineRule } from './define.js';
@@ -32,7 +32,7 @@ export const noFloatingTask = defineRule(
   (file, report) => {
     function check(node: Node): void {
       // No task is above the top of a module.
-      if (isDropped(node) && functionAround(node) && startsOwnedWork(file, inner(node)) && !outlastsCancel(file, node))
+      if (isDropped(node) && functionAround(node) && startsOwnedWork(file, inner(node)) && !isBeyondCancel(file, node))
         report({ node, messageId: 'floating' });
     }
     return { CallExpression: check, NewExpression: check };

@@ -1,7 +1,7 @@
 import { asksAboutCancel, hasCheckpoint } from '../analysis/checkpoints.js';
 import type { File } from '../analysis/file.js';
 import { isCPromise, startOfChain } from '../analysis/promises.js';
-import { outlastsCancel } from '../analysis/surroundings.js';
+import { isBeyondCancel } from '../analysis/surroundings.js';
 import { isInTaskGenerator, isTask } from '../analysis/tasks.js';
 import { functionAround, inner, isFunction, keyOf, methodCallOf, type Node, type Tree } from '../syntax/nodes.js';
 import { follow } from '../syntax/variables.js';
@@ -70,7 +70,7 @@ export const noSwallowedCancel = defineRule(
       if (
         mayGetCancel(file, node.parent.block) &&
         !letsCancelPass(file, node.body.body, node.param) &&
-        !outlastsCancel(file, node)
+        !isBeyondCancel(file, node)
       )
         report({ loc: file.source.getFirstToken(node)!.loc, messageId: 'swallowed' });
     },
@@ -78,7 +78,7 @@ export const noSwallowedCancel = defineRule(
       const node = rejectionHandlerOf(file, call);
       const handler = node && follow(file.source, node);
       const isCareful = isFunction(handler) && letsCancelPass(file, statementsOf(handler.body), handler.params[0]);
-      if (node && !isCareful && !outlastsCancel(file, call)) report({ node, messageId: 'swallowed' });
+      if (node && !isCareful && !isBeyondCancel(file, call)) report({ node, messageId: 'swallowed' });
     },
   }),
 );
