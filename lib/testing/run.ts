@@ -20,6 +20,8 @@ const MOST_STEPS = 10_000;
 /** How often the shields of a run that will not stop are canceled, since each may be followed by another. */
 const FORCED_ROUNDS = 20;
 const TREE_LINES = 20;
+/** How many turns of the run queue a cancel gets to reach a member of a group. */
+const HEAD_START = 100;
 
 /** What has gone wrong in a run. */
 export interface Fault {
@@ -57,7 +59,12 @@ async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
 
 /** A group's member is canceled only by a defer. It is kept at its step meanwhile, as a slower wait would keep it. */
 function pauseForLaterCancel(task: Handle): void {
-  if (!isProtected(task) && task.pause()) realSetTimeout(() => task.resume());
+  function* resumeLate(): Steps<void> {
+    // The timer may fire between two time slices, while the cancel is still on its way. So that gets a head start.
+    for (let step = 0; step < HEAD_START; step++) yield;
+    task.resume();
+  }
+  if (!isProtected(task) && task.pause()) realSetTimeout(() => CPromise.detach(resumeLate));
 }
 
 async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: AbortSignal): Promise<Run> {

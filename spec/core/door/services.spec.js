@@ -194,4 +194,25 @@ describe('a producer or a group counts as below the task that it works for', () 
       expect((await failure(test(true))).message).to.match(/^Canceled at step \d+ of \d+, the check failed/);
     });
   }
+
+  it('so cancelAtEveryStep finds a leak behind a group also if the cancel takes several time slices to get there', async () => {
+    let locks = 0;
+    function* leaky() {
+      locks++;
+      yield;
+      locks--;
+    }
+    function* work({ use, defer }) {
+      const group = yield use(taskGroup);
+      for (let count = 0; count < 3; count++)
+        defer(function* () {
+          for (const end = performance.now() + 6; performance.now() < end;);
+          yield;
+        });
+      group.spawn(leaky);
+      yield group.join();
+    }
+    const error = await failure(cancelAtEveryStep(work, () => expect(locks).to.equal(0)));
+    expect(error.message).to.match(/^Canceled at step \d+ of \d+, the check failed/);
+  });
 });
