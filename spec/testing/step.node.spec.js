@@ -38,6 +38,8 @@ describe('the step that cancelAtEveryStep reports', () => {
   it('is given up by the real clock under a fake one that nobody moves', async () => {
     const clock = sinon.useFakeTimers();
     const error = await failure(cancelAtEveryStep(helper, () => {}, { timeout: 20 })).finally(() => clock.restore());
+    // The count would include each `nextTick` that anything in the process has asked for meanwhile.
+    clock.runMicrotasks();
     expect([error.message.includes('waiting for a timer'), clock.countTimers()]).to.eql([true, 0]);
   });
 });
