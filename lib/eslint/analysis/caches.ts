@@ -58,7 +58,7 @@ function outlivesCall(source: SourceCode, fn: Fn, target: Node, isMember = false
 }
 
 /** The expressions in `fn` that give what was stored, or say whether anything was. */
-function lookupsIn(source: SourceCode, fn: Fn, { node: store, target, isMap }: Store): Node[] {
+function lookupsIn(source: SourceCode, fn: Fn, { target, isMap }: Store): Node[] {
   const path = pathOf(target);
   const direct = nodesIn(source, fn.body).filter(node => {
     if (!path || hostOf(node) !== fn || node !== inner(node)) return false;
@@ -66,7 +66,7 @@ function lookupsIn(source: SourceCode, fn: Fn, { node: store, target, isMap }: S
     if (isMap) return !!method && /^(get|has)$/.test(method.name) && pathOf(method.object) === path;
     const isKey =
       node.type === 'Identifier' && !variableOf(source, node)?.references.some(each => each.identifier === node);
-    return !isKey && pathOf(node) === path && !contains(target, node) && node !== store;
+    return !isKey && pathOf(node) === path && !contains(target, node);
   });
   const copies = direct.flatMap(node => variableWith(source, carrierOf(node)) ?? []);
   return [...direct, ...copies.flatMap(readsOf)];

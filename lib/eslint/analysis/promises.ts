@@ -5,20 +5,19 @@ import { calledBy, follow } from '../syntax/variables.js';
 import { resultsOf } from '../syntax/walk.js';
 import { type File, remembered } from './file.js';
 import { nameOfType } from './names.js';
-
-const membersOf = (base: string, names: string): string[] => names.split(' ').map(name => `${base}.${name}`);
+import { namesIn } from './work.js';
 
 const MAKERS = new Set<string | undefined>([
-  ...membersOf('cpromise', 'from run try resolve reject delay shield commit detach timeout retry'),
-  ...membersOf('cpromise', 'all allSettled race any someFirst forEach lazy once poll'),
-  ...membersOf('cpromise', 'cpFetch exec runWorker forRequest cancelAtEveryStep'),
-  ...membersOf('scope', 'spawn use'),
-  ...membersOf('group', 'spawn join drain'),
-  ...membersOf('channel', 'send receive'),
-  ...membersOf('reader', 'next return'),
+  ...namesIn('cpromise', 'from run try resolve reject delay shield commit detach timeout retry'),
+  ...namesIn('cpromise', 'all allSettled race any someFirst forEach lazy once poll'),
+  ...namesIn('cpromise', 'cpFetch exec runWorker forRequest cancelAtEveryStep'),
+  ...namesIn('scope', 'spawn use'),
+  ...namesIn('group', 'spawn join drain'),
+  ...namesIn('channel', 'send receive'),
+  ...namesIn('reader', 'next return'),
   'limiter',
 ]);
-const WRAPPERS = new Set<string | undefined>(membersOf('cpromise', 'task promisify shared exclusive'));
+const WRAPPERS = new Set<string | undefined>(namesIn('cpromise', 'task promisify shared exclusive'));
 /** The methods that give a new CPromise. */
 const LINKS = new Set(['then', 'catch', 'finally', 'canceled', 'delay', 'cancelAndWait']);
 /** The methods that give the CPromise itself, if they get an argument. */
@@ -88,7 +87,7 @@ export const isCPromise = (file: File, node: Node): boolean => makerOf(file, nod
 export const isCallOfMaker = (file: File, node: Node): boolean =>
   node.type === 'CallExpression' && MAKERS.has(file.nameOf(node.callee));
 
-const BEYOND_REACH = new Set<string | undefined>(membersOf('cpromise', 'shield commit detach'));
+const BEYOND_REACH = new Set<string | undefined>(namesIn('cpromise', 'shield commit detach'));
 const GIVEN_AWAY = new Set<string | undefined>(['scope.spawn', 'scope.use', 'group.spawn', 'cpromise.forRequest']);
 
 /** Whether `node` gives a CPromise that the running task does not cancel, or whose owner has been chosen. */

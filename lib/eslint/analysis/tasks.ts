@@ -8,7 +8,7 @@ import {
   functionAround,
   inner,
   isGenerator,
-  methodCallOf,
+  methodCallWith,
   type Node,
   outer,
 } from '../syntax/nodes.js';
@@ -25,12 +25,6 @@ const HANDLERS = new Set(['then', 'catch', 'finally', 'canceled']);
 /** What a generator yields, by `yield` or by `yield*`. */
 const operandsOf = (file: File, fn: Fn): Node[] =>
   ownNodes(file.source, fn.body, 'YieldExpression').flatMap(each => each.argument ?? []);
-
-/** The method call that has `node` as an argument. */
-function methodCallWith(node: Node): ReturnType<typeof methodCallOf> {
-  const call = callWith(node);
-  return call && methodCallOf(call);
-}
 
 /** Whether the generator object that `node` gives is handed over as work, or returned by a function that is. */
 function isRunAsWork(file: File, node: Node): boolean {
@@ -88,7 +82,7 @@ const neighborsOf = remembered((file, fn: Fn): Fn[] => {
     .map(functionAround);
   const isFree = (each: Fn): boolean =>
     !occurrencesOf(file, each).some(node => isSource(file, callOf(node) ?? outer(node)));
-  return [...below, ...above].filter(isGenerator).filter(each => isFree(fn) && isFree(each));
+  return isFree(fn) ? [...below, ...above].filter(isGenerator).filter(isFree) : [];
 });
 
 /** Whether `fn` is a generator function that runs as a task, or as a part of one. */

@@ -10,8 +10,11 @@ type ScopeForm = 'both' | 'this' | 'neither';
 /** For each function that takes work: the positions of the work, and how that gets its scope. */
 const TAKERS = new Map<string | undefined, [positions: number[], form: ScopeForm]>();
 
+/** The full names of members of `base`, which are listed with spaces between them. */
+export const namesIn = (base: string, names: string): string[] => names.split(' ').map(name => `${base}.${name}`);
+
 function addTakers(base: string, names: string, positions: number[], form: ScopeForm): void {
-  for (const name of names.split(' ')) TAKERS.set(`${base}.${name}`, [positions, form]);
+  for (const name of namesIn(base, names)) TAKERS.set(name, [positions, form]);
 }
 
 addTakers('cpromise', 'from run resolve shield commit detach timeout retry wait lazy poll', [0], 'both');
@@ -29,7 +32,7 @@ const POOLS = new Set<string | undefined>(['cpromise.all', 'cpromise.allSettled'
 /** Their first argument gives the items. A generator in that place is no work, but may yield some. */
 const READERS = new Set<string | undefined>([
   ...POOLS,
-  ...['race', 'any', 'someFirst', 'forEach', 'mapEach', 'iterate'].map(name => `cpromise.${name}`),
+  ...namesIn('cpromise', 'race any someFirst forEach mapEach iterate'),
 ]);
 
 /** A place where work is handed to one of our functions. */

@@ -58,10 +58,11 @@ export function keepingReturnType({ source, types, isTypeScript }: File, fn: Fn)
 export function keepVoidPromises(rewrite: Rewrite): void {
   const { file, fn } = rewrite;
   const { types } = file;
+  if (!file.isTypeScript) return;
   const type = fn.returnType
     ? file.source.getText(fn.returnType.typeAnnotation)
     : types?.textOf(types.resultOf(fn), fn);
-  if (!file.isTypeScript || type !== 'Promise<void>') return;
+  if (type !== 'Promise<void>') return;
   for (const result of resultsOf(file.source, fn)) {
     if (result.type === 'NewExpression' && !result.typeArguments && file.nameOf(result.callee) === 'global.Promise')
       rewrite.replace(result.callee, () => `${file.source.getText(result.callee)}<void>`);

@@ -18,7 +18,7 @@ export function operandText(source: SourceCode, node: Node): string {
 
 /** The nodes in which a `yield` would take more than its operand, or is not allowed. */
 const TIGHT =
-  /^(Binary|Logical|Unary|Await|TaggedTemplate|Class|TS(As|Satisfies|NonNull|Instantiation))Expression$|^TSTypeAssertion$|^ClassDeclaration$/;
+  /^(Binary|Logical|Unary|TaggedTemplate|Class|TS(As|Satisfies|NonNull|Instantiation))Expression$|^TSTypeAssertion$|^ClassDeclaration$/;
 
 function needsParentheses(source: SourceCode, node: Node): boolean {
   if (source.getTokenBefore(node)?.value === '(' && source.getTokenAfter(node)?.value === ')') return false;
@@ -26,12 +26,12 @@ function needsParentheses(source: SourceCode, node: Node): boolean {
   if (parent.type === 'ConditionalExpression') return parent.test === node;
   if (parent.type === 'MemberExpression') return parent.object === node;
   if (parent.type === 'CallExpression' || parent.type === 'NewExpression') return parent.callee === node;
-  // An `await` around it is converted too, and makes it an argument.
-  return TIGHT.test(parent.type) && parent.type !== 'AwaitExpression';
+  // An `await` around it is not tight: that is converted too, and makes it an argument.
+  return TIGHT.test(parent.type);
 }
 
 /** `';'` if `node` begins a statement that would join the one before it, were it to begin with a bracket. */
-export function separatorBefore(source: SourceCode, node: Node): string {
+function separatorBefore(source: SourceCode, node: Node): string {
   let statement = node;
   while (statement.parent?.range[0] === node.range[0] && statement.type !== 'ExpressionStatement')
     statement = statement.parent;

@@ -1,4 +1,4 @@
-import type { Types } from '../analysis/checker.js';
+import type { Type, Types } from '../analysis/checker.js';
 import type { File } from '../analysis/file.js';
 import { isCPromise } from '../analysis/promises.js';
 import { isUnderGrace, outlastsCancel } from '../analysis/surroundings.js';
@@ -20,8 +20,7 @@ function hasNativePromise(file: File, types: Types, wrapped: Node): boolean {
   const parts = isPassedThrough ? node.arguments : node.type === 'ArrayExpression' ? node.elements : branchesOf(node);
   if (parts.length) return parts.some(part => part && hasNativePromise(file, types, part));
   // A cancel does reach a thenable that has a `cancel`.
-  const isNative = (type: ReturnType<Types['of']>): boolean =>
-    !!type.getProperty('then') && !type.getProperty('cancel');
+  const isNative = (type: Type): boolean => !!type.getProperty('then') && !type.getProperty('cancel');
   return types.partsOf(types.of(node)).some(isNative) && !isCPromise(file, node);
 }
 

@@ -13,6 +13,7 @@ import {
   isGenerator,
   keyOf,
   methodCallOf,
+  methodCallWith,
   type Node,
   outer,
 } from '../syntax/nodes.js';
@@ -38,9 +39,8 @@ function isAwaited(file: File, node: Node): boolean {
   const { parent } = carrierOf(node);
   if (parent!.type === 'AwaitExpression') return true;
   const mapper = returnerOf(node);
-  const mapping = mapper && callWith(mapper);
-  const list =
-    parent!.type === 'ArrayExpression' ? parent : mapping && methodCallOf(mapping)?.name === 'map' && mapping;
+  const mapping = mapper && methodCallWith(mapper)?.name === 'map' && callWith(mapper);
+  const list = parent!.type === 'ArrayExpression' ? parent : mapping;
   const call = list && callWith(list);
   return !!call && NATIVE_WAITS.test(file.nameOf(call.callee) ?? '');
 }

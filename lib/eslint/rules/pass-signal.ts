@@ -3,7 +3,7 @@ import { isCPromise } from '../analysis/promises.js';
 import { lacksSignal } from '../analysis/signals.js';
 import { outlastsCancel } from '../analysis/surroundings.js';
 import { isTask } from '../analysis/tasks.js';
-import { callWith, functionAround, methodCallOf, type Node } from '../syntax/nodes.js';
+import { functionAround, methodCallWith, type Node } from '../syntax/nodes.js';
 import { runsInPlace } from '../syntax/walk.js';
 import { defineRule } from './define.js';
 
@@ -11,8 +11,7 @@ import { defineRule } from './define.js';
 function isInTask(file: File, node: Node): boolean {
   const fn = functionAround(node);
   if (!fn) return false;
-  const call = callWith(fn);
-  const isPart = runsInPlace(fn) || (!!call && methodCallOf(call)?.name === 'then');
+  const isPart = runsInPlace(fn) || methodCallWith(fn)?.name === 'then';
   return isTask(file, fn) || (isPart && isInTask(file, fn));
 }
 

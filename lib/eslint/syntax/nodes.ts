@@ -75,6 +75,12 @@ export function callWith(node: Node): Call | undefined {
   return parent?.type === 'CallExpression' && parent.callee !== outer(node) ? parent : undefined;
 }
 
+/** The parts of `object.name(…)`, if `node` is one of its arguments. */
+export function methodCallWith(node: Node): ReturnType<typeof methodCallOf> {
+  const call = callWith(node);
+  return call && methodCallOf(call);
+}
+
 /** The access that reads a member of `node`. */
 export function accessOf(node: Node): TSESTree.MemberExpression | undefined {
   const { parent } = outer(node);

@@ -1,11 +1,10 @@
 // The way down from a node.
 import {
   callOf,
-  callWith,
   type Fn,
   functionAround,
   isFunction,
-  methodCallOf,
+  methodCallWith,
   type Node,
   ownerOfThis,
   type SourceCode,
@@ -20,7 +19,7 @@ type Of<Type extends string> = Node extends infer Each
   : never;
 
 /** The nodes directly below `node`. */
-export function childrenOf(source: SourceCode, node: Node): Node[] {
+function childrenOf(source: SourceCode, node: Node): Node[] {
   const fields = node as unknown as Record<string, Node | (Node | null)[] | null | undefined>;
   return (source.visitorKeys[node.type] ?? []).flatMap(key => fields[key] ?? []).filter(child => !!child);
 }
@@ -46,10 +45,7 @@ export const resultsOf = (source: SourceCode, { body }: Fn): Node[] =>
 const ARRAY_METHODS = new Set(['map', 'flatMap', 'forEach', 'filter', 'reduce']);
 
 /** Whether `fn` runs where it is written: it is called at once, or by a method of an array. */
-export function runsInPlace(fn: Fn): boolean {
-  const call = callWith(fn);
-  return !!callOf(fn) || (!!call && ARRAY_METHODS.has(methodCallOf(call)?.name ?? ''));
-}
+export const runsInPlace = (fn: Fn): boolean => !!callOf(fn) || ARRAY_METHODS.has(methodCallWith(fn)?.name ?? '');
 
 /** The function whose code `node` is a part of. A callback that runs in place does not count as one of its own. */
 export function hostOf(node: Node): Fn | undefined {
