@@ -137,7 +137,10 @@ module.exports.default = entry.default;
 `;
 }
 
-/** The declarations of an entry. One of the runtime loads the main one, through which a user's own name a `CPromise`. */
+/**
+ * The declarations of an entry. Each but the lint plugin's loads the main one, through which a user's own declarations
+ * name a `CPromise`.
+ */
 function entryDeclarations(name, source, mainEntry) {
   const types = `./types/${relative('lib', source).replaceAll('\\', '/').replace(/\.ts$/, '.js')}`;
   const lines = [`export * from '${types}';`];
