@@ -25,8 +25,9 @@ export const gatheringOf = (node: Node): Gathering => node.work as Gathering;
 
 /** Ends the combinator if all its edges are back. */
 export function concludeIfDone(node: Node): void {
+  if (node.flags & Flag.Ended) return;
   const { open, policy, results, hasFailed, outcome } = gatheringOf(node);
-  if (open || node.flags & Flag.Ended) return;
+  if (open) return;
   if (node.flags & Flag.Canceled) endWork(node);
   else if (node.flags & Flag.Decided) (hasFailed ? failWork : endWork)(node, outcome);
   else if (!policy.stopsOnValue) endWork(node, results);

@@ -111,12 +111,13 @@ export function repeatTurnAfterMicrotasks(waiter: Waiter): void {
   turnsLeft = 0;
 }
 
-/** From within a turn, gives a waiter its own at once, queued or not. Gives the first of the waiters that this has queued. */
+/** Gives a waiter its turn at once, queued or not. Gives the first of the waiters that this has queued. */
 export function runOutOfTurn(waiter: Waiter): Waiter | null {
   if (waiter.flags & Flag.Queued) remove(waiter);
   const before = last;
   giveTurn(waiter as Node);
-  return before !== null ? before.nextWaiter : first;
+  // The turn may itself have run that one out of turn.
+  return before !== null && before.flags & Flag.Queued ? before.nextWaiter : first;
 }
 
 /** Counts a step that `node` would take at once, and tells whether it must go through the queue instead. */
