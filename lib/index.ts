@@ -49,6 +49,8 @@ export { QueueFullError } from './flow/queue-full.js';
 export type { RetryOptions } from './flow/retry.js';
 export { shared } from './flow/shared.js';
 export { someFirst, type SomeFirstOptions } from './flow/some-first.js';
+export { taskStore } from './flow/store/index.js';
+export type { TaskStoreState, TaskStore, TaskStoreOptions } from './flow/store/types.js';
 export { type TaskGroup, taskGroup, type TaskGroupOptions } from './flow/task-group.js';
 export { type Channel, channel } from './streams/channel.js';
 export { ChannelClosedError } from './streams/closed.js';

@@ -36,7 +36,7 @@ function isStuck(task: TaskScope, gate: Gate): boolean {
     if (!work.isPending || ++visits > MOST_VISITS) return false;
     const view = look(work);
     const sources = view.sources();
-    if (view.scope && gate.isKeptOut(view.scope)) return true;
+    if (visits > 1 && view.scope && gate.isKeptOut(view.scope)) return true;
     if (isRace(view)) return sources.length > 0 && !view.isDue() && sources.every(waitsForKeptOut);
     if (sources.some(waitsForKeptOut)) return true;
     // What an async function waits for cannot be seen, but a child of its task that is being awaited is likely it.

@@ -115,6 +115,7 @@ describe('the lint rules take for a task', () => {
     'CPromise.from(function* () { yield work; })',
     'node.main(work)',
     'node.forRequest(response, work)',
+    'cp.taskStore(work)',
     'react.useTask(work)',
     'react.useTaskEffect(work)',
     'cancelAtEveryStep(work, check)',

@@ -12,6 +12,7 @@ const INFERRED = {
     export const { then, canceled, progress, catch: recover } = delay;
     export const made = [new lib.CPromise(() => {}), withResolvers<number>(), lib.limiter(), lib.inspectTree(delay)] as const;
     export const wrapped = [promisify(function* () {}), lib.shared(async () => 1), lib.exclusive(() => 1)] as const;
+    export const store = lib.taskStore((text: string) => text), { fire, getState, subscribe } = store;
     export const { spawn, use, defer } = lib.CPromise.current()!;
     export function* steps() { return yield* delay; }
     export class Request extends lib.CPromise<number> {}`,

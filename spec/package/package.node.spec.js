@@ -166,11 +166,23 @@ describe('the built package', () => {
       'shared',
       'someFirst',
       'taskGroup',
+      'taskStore',
       'wait',
       'ChannelClosedError',
       'QueueFullError',
     ];
-    const parts = ['handOff', 'runOutOfTurn', 'Reads', 'Mailbox', 'MailboxReader', 'startUnder', 'View', 'Queue'];
+    const parts = [
+      'handOff',
+      'runOutOfTurn',
+      'Reads',
+      'Mailbox',
+      'MailboxReader',
+      'startUnder',
+      'unwind',
+      'reserve',
+      'View',
+      'Queue',
+    ];
     const present = code =>
       [...helpers, ...parts].filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));
     expect(present(await bundle('CPromise'))).to.eql([]);

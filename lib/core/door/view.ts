@@ -44,6 +44,8 @@ export class View {
   readonly isUncancelable = this.has(Flag.Uncancelable);
   /** Whether it will reject, though the failure may still be cleaning up further down. */
   readonly isBoundToFail = !!this.node.rare?.willFail;
+  /** Whether it has a failure of its own that no other work has taken charge of. */
+  readonly hasOpenFailure = !!this.node.rare?.failure && !this.has(Flag.Claimed);
   /** Whether it is a program's own work that is pending and has no owner. The prototype of a subclass is not. */
   readonly isRoot = this.node.parent === null && !this.has(Flag.Settled | Flag.Foreign | Flag.Bundle);
   /** Whether it is a `catch` or a `finally`, which passes a value on unseen. */

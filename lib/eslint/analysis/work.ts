@@ -20,7 +20,7 @@ function addTakers(base: string, names: string, positions: number[], form: Scope
 addTakers('cpromise', 'from run resolve shield commit detach timeout retry wait lazy poll', [0], 'both');
 addTakers('cpromise', 'all allSettled race any someFirst main useTaskEffect cancelAtEveryStep', [0], 'both');
 addTakers('cpromise', 'forRequest', [1], 'both');
-addTakers('cpromise', 'try produce useTask', [0], 'this');
+addTakers('cpromise', 'try produce taskStore useTask', [0], 'this');
 addTakers('cpromise', 'forEach mapEach', [1], 'this');
 addTakers('cpromise', 'task promisify shared exclusive', [0], 'neither');
 addTakers('scope', 'spawn defer', [0], 'both');

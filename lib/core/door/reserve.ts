@@ -1,0 +1,41 @@
+// A task that has its owner and its promise before it has any work, for a call that may have to wait its turn.
+import type { AnyFunction } from '../../base/kinds.js';
+import type { Options, TaskScope } from '../../base/types.js';
+import { callAsTask } from '../run/start.js';
+import { endWithInput } from '../settle/end-of-work.js';
+import { Flag, markRunning } from '../state/flags.js';
+import { type Callback, ensureRareState } from '../state/node.js';
+import { enqueue } from '../state/run-queue.js';
+import { scopeOf } from '../state/scope.js';
+import { checkHeadroom } from '../state/stack-headroom.js';
+import { createWithOptions } from '../surface/options.js';
+import { createNode } from '../tree/create-node.js';
+import { nodeBehind, type Subject } from './view.js';
+
+/** Makes a task that belongs to the running owner, and waits for `startReserved` or a cancel. */
+export function reserve(): TaskScope {
+  checkHeadroom();
+  const task = createNode(Flag.Task, endWithInput);
+  ensureRareState(task).waitsFor = 'its turn';
+  return scopeOf(task);
+}
+
+/** Calls back in a turn of a reserved task, so that a pause holds that back and a cancel drops it. */
+export function inTurnOfReserved(reserved: Subject, callback: Callback): void {
+  const task = nodeBehind(reserved);
+  task.onTurn = () => (task.flags & Flag.Canceled ? endWithInput(task) : callback());
+  enqueue(task);
+}
+
+/** Calls `fn` as the body of a reserved task, unless that is canceled. */
+export function startReserved(reserved: Subject, fn: AnyFunction, args: unknown[], options: Options): void {
+  const task = nodeBehind(reserved);
+  if (task.flags & Flag.Canceled) return;
+  task.onTurn = endWithInput;
+  task.rare!.waitsFor = undefined;
+  // A `timeout()` on a promise replaces the limit of its options, whichever was set first.
+  createWithOptions(() => task, task.rare!.timeout ? { ...options, timeout: undefined } : options);
+  if (task.flags & Flag.Canceled) return;
+  markRunning(task);
+  callAsTask(task, fn, undefined, args);
+}

@@ -1,0 +1,72 @@
+import { noop } from '../../base/host.js';
+import type { StoreSettings } from '../../base/store-settings.js';
+import type { CPromise } from '../../base/types.js';
+import {
+  bindContext,
+  inTurnOfReserved,
+  look,
+  promiseOf,
+  reportError,
+  reserve,
+  startReserved,
+  whenSettled,
+} from '../../core/lowlevel.js';
+import { Core } from '../../core/surface/index.js';
+
+/** One call of a store. It is a task of its caller's from the first, though it may start later or never. */
+export class Call {
+  readonly scope = reserve();
+  readonly task: CPromise<unknown> = promiseOf(this.scope);
+  /** How it has ended. A call that has not started ends with its cancel, and a run when it has cleaned up. */
+  outcome: PromiseSettledResult<unknown> | undefined;
+  /** Takes its first step, in the async context of its caller. It is gone from then on, and so are the arguments. */
+  start: (() => void) | undefined;
+  #onEnd: (call: Call) => void;
+
+  constructor(args: unknown[], settings: () => StoreSettings, onEnd: (call: Call) => void) {
+    const { task } = this;
+    const { fn, signal } = settings();
+    this.#onEnd = onEnd;
+    this.start = bindContext(this.#run.bind(this, args, settings));
+    if (fn.name) task.label(fn.name);
+    if (signal) task.listen(signal);
+  }
+
+  /** From now on, `onEnd` hears of its end. That may be at once. */
+  watch(): void {
+    const { task, scope } = this;
+    whenSettled(task, () => {
+      if (task.isRejected) this.#catch(noop);
+      this.#end(scope.outcome!);
+    });
+    scope.onCancel(reason => this.start && this.#end({ status: 'rejected', reason }));
+  }
+
+  /** Starts it after the work that is due now, which may yet cancel it. */
+  startSoon(): void {
+    inTurnOfReserved(this.task, this.start!);
+  }
+
+  /** Gives its failure to `onError`, unless it is the timeout of its owner, or a canceled owner has taken it over. */
+  reportFailure(): void {
+    if (this.outcome?.status === 'rejected') this.#catch(error => look(this.task).hasOpenFailure && reportError(error));
+  }
+
+  #run(args: unknown[], settings: () => StoreSettings): void {
+    const { fn, timeout, grace, signal } = settings();
+    this.start = undefined;
+    startReserved(this.task, fn, args, { timeout, grace, signal });
+  }
+
+  #end(outcome: PromiseSettledResult<unknown>): void {
+    if (this.outcome) return;
+    this.outcome = outcome;
+    this.start = undefined;
+    this.#onEnd(this);
+  }
+
+  /** Only for a call that has ended, since a waiter would keep a run from stopping when the others have left. */
+  #catch(handler: (error: unknown) => unknown): void {
+    Core.detach(() => void this.task.catch(handler));
+  }
+}

@@ -1,0 +1,39 @@
+import { checkFunction } from '../../base/check.js';
+import { bindHandler } from '../../core/lowlevel.js';
+
+type Listener<T> = (value: T) => void;
+
+/** A value and its listeners. Each hears of every value in order, even if one of them causes the next. */
+export class Subscribers<T> {
+  #listeners = new Set<Listener<T>>();
+  #due: [Listener<T>, T][] = [];
+
+  constructor(public value: T) {}
+
+  get size(): number {
+    return this.#listeners.size;
+  }
+
+  /** Calls `given` now and at each `publish`, outside any task. Gives what ends that. */
+  subscribe(given: (value: T) => unknown): () => void {
+    checkFunction(given, 'listener');
+    const listener = bindHandler<T>(given);
+    this.#listeners.add(listener);
+    if (this.#due.length) listener(this.value);
+    else this.#tell([listener]);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  publish(value: T): void {
+    this.value = value;
+    this.#tell(this.#listeners);
+  }
+
+  #tell(listeners: Iterable<Listener<T>>): void {
+    const isTelling = this.#due.length > 0;
+    for (const listener of listeners) this.#due.push([listener, this.value]);
+    if (isTelling) return;
+    for (const [listener, value] of this.#due) if (this.#listeners.has(listener)) listener(value);
+    this.#due = [];
+  }
+}

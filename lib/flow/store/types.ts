@@ -1,0 +1,58 @@
+import type { CPromise } from '../../base/types.js';
+
+/** Options of `taskStore`. */
+export interface TaskStoreOptions {
+  /**
+   * What a call does while another runs.
+   * - `'restart'`, the default, cancels that one and starts at once.
+   * - `'drop'` starts nothing, and gives the promise of that one.
+   * - `'queue'` waits its turn.
+   * - `'keepLatest'` waits, and cancels the call that was waiting.
+   */
+  mode?: 'restart' | 'drop' | 'queue' | 'keepLatest' | undefined;
+  /** How many calls run at once, by default 1. It is only for the mode `'queue'`. */
+  concurrency?: number | undefined;
+  /** A time limit for each run, counted from its start. */
+  timeout?: number | undefined;
+  /** How long a canceled run waits for the promises that it cannot stop. */
+  grace?: number | undefined;
+  /** Progress changes the state at most once in this many milliseconds. By default 50. */
+  throttle?: number | undefined;
+  /** Shows each result as it comes, and keeps it while later calls are pending, and if they are canceled. */
+  keepPrevious?: boolean | undefined;
+  /** Cancels all calls. Once it has aborted, nothing starts. */
+  signal?: AbortSignal | undefined;
+}
+
+/**
+ * How the calls stand: pending while any runs or waits, and then the outcome of the one that was made last. `Kept` is
+ * what an earlier call may have left in `value`.
+ */
+export type TaskStoreState<T, Kept = never> = {
+  /** From 0 to 1. In a queue it is the mean of the calls since that was last at rest. */
+  progress: number;
+  /** How many calls run or clean up. */
+  running: number;
+  /** How many calls wait for their turn. */
+  queued: number;
+} & (
+  | { status: 'idle' | 'pending' | 'canceled'; value: Kept | undefined; error: undefined }
+  | { status: 'fulfilled'; value: T; error: undefined }
+  | { status: 'rejected'; value: undefined; error: unknown }
+);
+
+/** A function to call, and the state of its calls. The members can be destructured. */
+export interface TaskStore<A extends unknown[], T, Kept = never> {
+  /** Makes a call, and gives its promise. A failure shows in `error` or goes to `onError`, so it need not be caught. */
+  run: (...args: A) => CPromise<T>;
+  /** `run` for forms, transitions and event handlers. Its native promise fulfills when the call ends, however it ends. */
+  fire: (...args: A) => Promise<void>;
+  /** Cancels the calls that run or wait, and tells whether that took effect on any. */
+  cancel: (reason?: unknown) => boolean;
+  /** Cancels them too, and makes the state idle at once. */
+  reset: () => void;
+  /** The state, as a frozen object that is replaced at each change. */
+  getState: () => Readonly<TaskStoreState<T, Kept>>;
+  /** Calls `listener` with the state now, and at each change. Gives the function that ends that. */
+  subscribe: (listener: (state: Readonly<TaskStoreState<T, Kept>>) => unknown) => () => void;
+}
