@@ -2,6 +2,7 @@
 import { checkChannelPrograms } from './channels/check.js';
 import { checkPrograms } from './check.js';
 import { checkMixedPrograms } from './mixed/check.js';
+import { checkStorePrograms } from './stores/check.js';
 
 const ROUND = 250;
 
@@ -17,11 +18,12 @@ const KINDS = {
   ],
   channels: [checkChannelPrograms, ({ delivered, inside }) => `${delivered} items delivered, ${inside} still inside`],
   mixed: [checkMixedPrograms, ({ commits, items, errors }) => `${commits} commits, ${items} items, ${errors} errors`],
+  stores: [checkStorePrograms, ({ calls, errors }) => `${calls} calls, ${errors} errors`],
 };
 
 console.log(`seed ${seed}`);
 // In rounds, so that a run that is cut short has had all kinds, and has said how far it came.
-const totals = { trees: {}, channels: {}, mixed: {} };
+const totals = { trees: {}, channels: {}, mixed: {}, stores: {} };
 for (let done = 0; done < count; done += ROUND) {
   for (const [kind, [check, describe]] of Object.entries(KINDS)) {
     const total = totals[kind];
