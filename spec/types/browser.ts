@@ -1,10 +1,10 @@
 // The entries that a browser can use. They compile with the DOM's types alone, and with Node's alone.
-import { CPromise, forEach } from 'cpromise';
+import { CPromise, forEach, taskStore } from 'cpromise';
 import { cancelable, CancelablePromise, cancellable, makeCancellable, PCancelable, pSomeFirst } from 'cpromise/compat';
 import cpFetch from 'cpromise/fetch';
-import { cancelable as withTasks, useTask, useTaskEffect } from 'cpromise/react';
+import { cancelable as withTasks, type TaskControls, type TaskState, useTask, useTaskEffect } from 'cpromise/react';
 import { CancelToken } from 'cpromise/token';
-import { Component, createElement } from 'react';
+import { Component, createElement, useSyncExternalStore } from 'react';
 import { exact } from './exact.js';
 
 declare const text: Promise<string>;
@@ -37,10 +37,46 @@ export function Search() {
   if (task.status === 'fulfilled') exact<string>()(task.value);
   exact<(query: string) => CPromise<string>>()(task.run);
   if (task.status === 'pending') exact<undefined>()(task.value);
+  const { run, cancel, progress } = task;
+  type Mock = TaskState<string> & TaskControls<[string], string>;
+  task satisfies Mock;
+  const mock: Mock = {
+    status: 'fulfilled',
+    value: '',
+    error: undefined,
+    progress,
+    run,
+    cancel,
+  };
+  exact<string>()(mock.value);
   const kept = useTask(async (query: string) => query, { keepPrevious: true });
   if (kept.status === 'pending') exact<string | undefined>()(kept.value);
   useTaskEffect(({ signal }) => fetch('/', { signal }), []);
+  useTaskEffect(() => text, [], { throwOnError: true });
+  const save = useTask((form: FormData) => form.has('a'), { mode: 'queue', concurrency: 2, throwOnError: true });
+  exact<number[]>()([save.running, save.queued]);
+  // @ts-expect-error -- an unmount is its signal
+  useTask(() => 1, { signal: AbortSignal.abort() });
+  exact<string | undefined>()(useSyncExternalStore(store.subscribe, store.getState).value);
+  return createElement('form', { action: save.fire, onReset: save.reset });
 }
+
+const store = taskStore(function* (id: number) {
+  this.progress(0.5);
+  return String(yield* CPromise.delay(1, id));
+});
+exact<(id: number) => CPromise<string>>()(store.run);
+exact<(id: number) => Promise<void>>()(store.fire);
+store.subscribe(state => {
+  if (state.status === 'fulfilled') exact<string>()(state.value);
+  if (state.status === 'pending') exact<undefined>()(state.value);
+  // @ts-expect-error -- it is frozen
+  state.progress = 1;
+});
+const kept = taskStore(async (query: string) => query, { keepPrevious: true }).getState();
+if (kept.status === 'canceled') exact<string | undefined>()(kept.value);
+// @ts-expect-error -- there is no such mode
+taskStore(() => 1, { mode: 'enqueue' });
 
 class Profile extends Component<{ title: string; load: () => CPromise<string> }> {}
 const Wrapped = withTasks((props: { id: number }) => ({ load: async () => String(props.id), ignored: 1 }))(Profile);

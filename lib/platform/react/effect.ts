@@ -1,8 +1,21 @@
-import { type DependencyList, useEffect } from 'react';
-import { check, checkBody } from '../../base/check.js';
+import { type DependencyList, useEffect, useState } from 'react';
+import { check, checkBody, checkOptional, optionsOf } from '../../base/check.js';
+import { isPlainCancel } from '../../base/reasons.js';
 import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { hasTurnDue } from './turn-due.js';
+
+/** Options of `useTaskEffect`. */
+export interface UseTaskEffectOptions {
+  /** Gives a failure to the nearest error boundary. That of a run which has been stopped still goes to `onError`. */
+  throwOnError?: boolean | undefined;
+}
+
+/** An error for the boundary. It goes to `onError` after all if the effect is stopped before a render has thrown it. */
+interface Failure {
+  error: unknown;
+  keeper?: 'boundary' | 'onError';
+}
 
 // React runs all cleanups before any new effect. A cancel only queues the cleanup, so new effects wait for that.
 const stopping = new Set<CPromise<unknown>>();
@@ -32,27 +45,44 @@ function* runEffect(work: TaskFunction): Steps<void> {
 
 /**
  * Runs `work` as an effect. A change of `deps` or an unmount cancels it with `E_REASON_UNMOUNTED`.
- * A failure goes to the `onError` of `CPromise.configure`.
+ * A failure goes to the `onError` of `CPromise.configure`, or with `throwOnError` to the nearest error boundary.
  *
  * @example
- * useTaskEffect(function* () {
- *   setUser(yield* loadUser(id));
- * }, [id]);
+ * useTaskEffect(() => loadUser(id).then(setUser), [id]);
  */
-export function useTaskEffect(work: TaskFunction, deps?: DependencyList): void;
-export function useTaskEffect(work: (this: TaskScope, scope: TaskScope) => unknown, deps?: DependencyList): void;
-export function useTaskEffect(work: unknown, deps?: DependencyList, options?: unknown): void {
+export function useTaskEffect(work: TaskFunction, deps?: DependencyList, options?: UseTaskEffectOptions): void;
+export function useTaskEffect(
+  work: (this: TaskScope, scope: TaskScope) => unknown,
+  deps?: DependencyList,
+  options?: UseTaskEffectOptions,
+): void;
+export function useTaskEffect(work: unknown, deps?: DependencyList, options?: UseTaskEffectOptions): void {
+  const { throwOnError } = optionsOf(options);
   checkBody(work, 'work');
   check(deps === undefined || Array.isArray(deps), 'deps', 'an array', deps);
+  checkOptional(throwOnError, 'throwOnError', 'boolean');
   warnOfIgnored('useTaskEffect', options, undefined, 'useTaskEffect(() => CPromise.from(work, {}), deps)');
+
+  const [toThrow, setToThrow] = useState<Failure>();
 
   useEffect(() => {
     let effect!: CPromise<unknown>;
+    let failure: Failure | undefined;
+    let isStopped = false;
     // `flushSync` may run this in the middle of some task, which must not own it.
     CPromise.detach(() => {
       effect = CPromise.from(runEffect(work as TaskFunction), { label: 'effect' });
-      effect.catch(reportError);
+      effect.catch(error => {
+        if (throwOnError && !isStopped && !isPlainCancel(error)) setToThrow((failure = { error }));
+        else reportError(error);
+      });
     });
-    return () => stopEffect(effect);
+    return () => {
+      isStopped = true;
+      stopEffect(effect);
+      if (failure && (failure.keeper ??= 'onError') === 'onError') reportError(failure.error);
+    };
   }, deps);
+
+  if (toThrow && (toThrow.keeper ??= 'boundary') === 'boundary') throw toThrow.error;
 }

@@ -1,4 +1,4 @@
 // The entry `cpromise/react`.
 export { cancelable, type CancelableProps } from './cancelable.js';
-export { useTaskEffect } from './effect.js';
+export { useTaskEffect, type UseTaskEffectOptions } from './effect.js';
 export { type TaskControls, type TaskState, useTask, type UseTaskOptions } from './task.js';

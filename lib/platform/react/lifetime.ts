@@ -9,25 +9,42 @@ import { E_REASON_UNMOUNTED } from '../../index.js';
 // But it never cleans a passive effect up to hide one.
 const HAS_ACTIVITY = 'Activity' in React;
 
+function abortedSignal(): AbortSignal {
+  const controller = new AbortController();
+  abortWith(controller, E_REASON_UNMOUNTED);
+  return controller.signal;
+}
+
 /** The tasks of one component. */
 export class Lifetime {
   #controller = new AbortController();
-  isMounted = true;
+  /** It is `inDoubt` while StrictMode may yet mount it again. The effects of its children come first, and may start work. */
+  #stage: 'mounted' | 'inDoubt' | 'unmounted' = 'mounted';
 
-  /** The signal for a task that starts now. */
-  get signal(): AbortSignal {
-    if (!this.isMounted) this.unmount();
-    return this.#controller.signal;
+  get isMounted(): boolean {
+    return this.#stage === 'mounted';
   }
 
-  /** Cancels in a microtask: StrictMode may mount it again, and in an insertion effect no handler may set state. */
-  unmount(): void {
-    this.isMounted = false;
-    nextMicrotask(() => this.cancelIfUnmounted());
+  /** The signal for a task that starts now. After an unmount it has aborted, so that nothing starts. */
+  get signal(): AbortSignal {
+    return this.#stage === 'unmounted' ? abortedSignal() : this.#controller.signal;
+  }
+
+  mount(): void {
+    this.#stage = 'mounted';
+  }
+
+  /** Cancels in a microtask: it may be mounted again, and in an insertion effect no handler may set state. */
+  unmount(stage: 'inDoubt' | 'unmounted'): void {
+    if (this.isMounted) this.#stage = stage;
+    nextMicrotask(() => {
+      if (!this.isMounted) this.#stage = 'unmounted';
+      this.cancelIfUnmounted();
+    });
   }
 
   cancelIfUnmounted(): void {
-    if (this.isMounted) return;
+    if (this.#stage !== 'unmounted') return;
     const controller = this.#controller;
     this.#controller = new AbortController();
     abortWith(controller, E_REASON_UNMOUNTED);
@@ -40,15 +57,15 @@ export function useLifetime(): Lifetime {
   const [lifetime] = React.useState(() => new Lifetime());
 
   React.useInsertionEffect(() => {
-    lifetime.isMounted = true;
-    return () => lifetime.unmount();
+    lifetime.mount();
+    return () => lifetime.unmount('unmounted');
   }, [lifetime]);
 
   React.useEffect(() => {
-    lifetime.isMounted = true;
+    lifetime.mount();
     return () => {
       lifetime.cancelIfUnmounted();
-      if (!HAS_ACTIVITY) lifetime.unmount();
+      if (!HAS_ACTIVITY) lifetime.unmount('inDoubt');
     };
   }, [lifetime]);
 

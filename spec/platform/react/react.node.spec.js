@@ -12,7 +12,10 @@ import React, {
 } from 'react';
 import { renderToString } from 'react-dom/server';
 import { cancelable, useTask, useTaskEffect } from '../../../lib/platform/react/index.ts';
+import { job } from '../../flow/store/support.js';
+import { write } from '../../support/async-work.js';
 import {
+  boom,
   CPromise,
   dirty,
   errors,
@@ -23,6 +26,7 @@ import {
   log,
   LONG,
   never,
+  rejection,
   sinon,
   sleep,
   take,
@@ -65,6 +69,21 @@ describe(`React ${version}, in StrictMode`, () => {
     } catch (error) {
       log.push(`${name} ${error.code}`);
     }
+  }
+
+  class Boundary extends Component {
+    state = {};
+    static getDerivedStateFromError = error => ({ error });
+    render() {
+      return this.state.error ? `boundary: ${this.state.error.message}` : this.props.children;
+    }
+  }
+  /** React logs what a boundary catches, as text. An error in the list is one that went to `onError`. */
+  function expectAtBoundary(message) {
+    expect([container.textContent, take(errors).filter(each => each instanceof Error)]).to.eql([
+      `boundary: ${message}`,
+      [],
+    ]);
   }
 
   describe('useTask', () => {
@@ -116,12 +135,109 @@ describe(`React ${version}, in StrictMode`, () => {
       expect(container.textContent).to.equal('rejected boom');
     });
 
-    it('cancels the previous run, on unmount, and after it', async () => {
+    it('cancels the previous run, and at an unmount, and starts nothing after that', async () => {
       await render(h(Probe, { fn: noteCancel }));
       await within(0, () => (hook.run('first'), hook.run('second')));
       await render(null);
-      await within(0, () => hook.run('late'));
-      expect(log).to.eql(['first E_REASON_CANCELED', 'second E_REASON_UNMOUNTED', 'late E_REASON_UNMOUNTED']);
+      expect((await rejection(hook.run('late'))).code).to.equal('E_REASON_UNMOUNTED');
+      expect(log).to.eql(['first E_REASON_CANCELED', 'second E_REASON_UNMOUNTED']);
+    });
+
+    it('starts nothing from the cleanup of an effect at an unmount, and no call that was waiting', async () => {
+      function Page() {
+        hook = useTask(job, { mode: 'queue', concurrency: 2 });
+        useEffect(() => () => void hook.run('cleanup'), []);
+      }
+      await act(async () => root.render(h(Page)));
+      await within(0, () => ['a', 'b', 'waiting'].forEach(name => hook.run(name)));
+      await act(async () => root.render(null));
+      await within(10);
+      expect(log).to.eql(['a', 'b']);
+    });
+
+    it('sends a double click once, in drop', async () => {
+      await render(h(Probe, { fn: job, options: { mode: 'drop' } }));
+      await within(10, () => (hook.fire('a'), hook.fire('b')));
+      expect([container.textContent, log]).to.eql(['fulfilled a', ['a']]);
+    });
+
+    it('counts the calls of a queue, and is idle after a reset', async () => {
+      await render(h(Probe, { fn: job, options: { mode: 'queue', concurrency: 2 } }));
+      const { run, fire, cancel, reset } = hook;
+      await within(0, () => ['a', 'b', 'c'].forEach(name => run(name)));
+      expect(hook).to.include({ status: 'pending', running: 2, queued: 1 });
+      await within(0, reset);
+      expect(hook).to.include({ status: 'idle', running: 0, queued: 0, run, fire, cancel, reset });
+    });
+
+    it('starts a run with the function and the options of the latest render, but keeps the first mode', async () => {
+      await render(h(Probe, { fn: job, options: { mode: 'queue' } }));
+      await within(0, () => (hook.run('a'), hook.run('b')));
+      const options = { mode: 'drop', timeout: 5, grace: 100, keepPrevious: true };
+      await render(h(Probe, { fn: name => write(`${name} written`, 20), options }));
+      await within(10, () => hook.run('c').cancel());
+      await within(19);
+      expect([container.textContent, log]).to.eql(['pending a', ['a']]);
+      await within(1);
+      expect([container.textContent, log]).to.eql(['canceled a', ['a', 'b written']]);
+      expect(take(errors).map(error => error.ms)).to.eql([5]);
+    });
+
+    it("sets what the old run's finally sets before what the new run sets, so that an input keeps each key", async () => {
+      function Page() {
+        const [text, setText] = useState('');
+        hook = useTask(function* (typed) {
+          setText(typed);
+          try {
+            yield never();
+          } finally {
+            setText('stale');
+          }
+        });
+        return text;
+      }
+      await render(h(Page));
+      for (const typed of ['a', 'ab']) act(() => void hook.run(typed));
+      expect(container.textContent).to.equal('ab');
+      await within(0);
+      expect(container.textContent).to.equal('ab');
+    });
+
+    it('shows pending inside a transition that does not end', async () => {
+      let startTransition;
+      function Page() {
+        const [isHidden, setHidden] = useState(false);
+        startTransition = () => React.startTransition(() => (setHidden(true), void hook.run('a')));
+        return h(Suspense, null, h(Probe, { fn: job }), h(Sibling, { isHidden }));
+      }
+      await render(h(Page));
+      await within(0, startTransition);
+      expect(container.textContent).to.equal('pending');
+      await within(10);
+      expect(container.textContent).to.equal('fulfilled a');
+    });
+
+    if (React.useActionState) {
+      it('shows pending inside an async action, which a cancel ends with no error', async () => {
+        let isPending, startTransition;
+        function Page() {
+          [isPending, startTransition] = React.useTransition();
+          return h(Boundary, null, h(Probe, { fn: job }));
+        }
+        await render(h(Page));
+        await within(0, () => startTransition(() => hook.fire('a')));
+        expect([container.textContent, isPending]).to.eql(['pending', true]);
+        await within(0, hook.cancel);
+        expect([container.textContent, isPending]).to.eql(['canceled', false]);
+      });
+    }
+
+    it('gives a failure to the error boundary with throwOnError, and never a cancel', async () => {
+      await render(h(Boundary, null, h(Probe, { fn: job, options: { throwOnError: true } })));
+      await within(0, () => hook.run('a').cancel());
+      expect(container.textContent).to.equal('canceled');
+      await within(10, () => hook.run('b!'));
+      expectAtBoundary('b!');
     });
 
     it("leaves nothing with the queueMicrotask of Jest's fake timers", async () => {
@@ -253,6 +369,35 @@ describe(`React ${version}, in StrictMode`, () => {
       await expectReleased((track, id) => render(h(Effect, { id, work: () => track(CPromise.from(never)) })));
     });
 
+    describe('with throwOnError', () => {
+      const Throwing = ({ work, id }) => useTaskEffect(work, [id], { throwOnError: true });
+      const show = (work, id) => render(h(Boundary, null, h(Throwing, { work, id })));
+
+      for (const [message, work] of Object.entries({ boom: failing(1), timeout: () => CPromise.timeout(never, 1) })) {
+        it(`gives the error boundary a failure: ${message}`, async () => {
+          await show(work);
+          await within(1);
+          expectAtBoundary(message);
+        });
+      }
+
+      it('gives it no cancel, and reports the failure of a run that has been stopped', async () => {
+        await show(leaky(), 1);
+        await show(() => CPromise.delay(LONG).listen(AbortSignal.abort()), 2);
+        await within(0);
+        expect([container.textContent, take(errors)]).to.eql(['', [dirty, dirty]]);
+      });
+
+      it('reports a failure that an unmount keeps from the boundary', async () => {
+        await show(failing(1));
+        await act(async () => {
+          await tick(1);
+          root.render(null);
+        });
+        expect(take(errors)).to.eql([boom]);
+      });
+    });
+
     it('reports a failure or a timeout', async () => {
       await render([
         h(Effect, { key: 1, work: failing(1) }),
@@ -288,6 +433,7 @@ describe(`React ${version}, in StrictMode`, () => {
       expect([ref.current.props.load, await finish(props.load('?'))]).to.eql([props.load, 'b?']);
       props.wait('job');
       await render(null);
+      await rejection(props.wait('late'));
       expect([log, Wrapped.displayName]).to.eql([['job E_REASON_UNMOUNTED'], 'cancelable(Profile)']);
     });
   });
@@ -370,6 +516,10 @@ describe(`React ${version}, in StrictMode`, () => {
     expect(() => useTask()).to.throw(TypeError, 'fn must be');
     expect(() => useTask(never, { timeout: '1' })).to.throw(TypeError, 'timeout must be');
     expect(() => useTask(never, { keepPrevious: 1 })).to.throw(TypeError, 'keepPrevious must be');
+    expect(() => useTask(never, { mode: 'enqueue' })).to.throw(TypeError, 'mode must be');
+    expect(() => useTask(never, { concurrency: 2 })).to.throw(TypeError, 'concurrency must be');
+    expect(() => useTask(never, { throwOnError: 1 })).to.throw(TypeError, 'throwOnError must be');
+    expect(() => useTaskEffect(never, [], { throwOnError: 1 })).to.throw(TypeError, 'throwOnError must be');
     expect(() => useTaskEffect(Promise.resolve())).to.throw(TypeError, 'work must be');
     expect(() => useTaskEffect(never, 1)).to.throw(TypeError, 'deps must be');
     expect(() => cancelable()).to.throw(TypeError, 'propsMapper must be');
