@@ -7,8 +7,8 @@ export const PAGES = [
     .map(file => `docs/${file}`),
 ];
 
-export const snippetsOf = page =>
-  [...readFileSync(page, 'utf8').matchAll(/^```(jsx?|ts)\n([^]*?)^```/gm)].map(([, language, source]) => ({
-    language,
-    source,
-  }));
+/** The code blocks of a page. By default, those that Node can run. */
+export const snippetsOf = (page, languages = ['js', 'jsx', 'ts']) =>
+  [...readFileSync(page, 'utf8').matchAll(/^```(\w+)\n([^]*?)^```/gm)]
+    .map(([, language, source]) => ({ language, source }))
+    .filter(({ language }) => languages.includes(language));
