@@ -59,8 +59,8 @@ function giveTurns(due: Waiter[], work: Set<Node>, turns: number): number {
 }
 
 /**
- * Lets work that is canceled or has ended clean up now, as far as it can without waiting. Only what it waits for gets a turn.
- * If the caller is part of that work, nothing happens. It may be one of its handlers, in the middle of a turn.
+ * Lets work that is canceled or has ended clean up now, as far as it can without waiting. Other work gets a turn only
+ * if that waits for it. If the caller is a step of that work, nothing happens; it may be one of its handlers.
  */
 export function unwind(subject: Subject): void {
   const root = nodeBehind(subject);
