@@ -1,21 +1,19 @@
 // A task that has its owner and its promise before it has any work, for a call that may have to wait its turn.
 import type { AnyFunction } from '../../base/kinds.js';
 import type { Options, TaskScope } from '../../base/types.js';
-import { callAsTask } from '../run/start.js';
+import { callAsTask, createTask } from '../run/start.js';
 import { endWithInput } from '../settle/end-of-work.js';
-import { Flag, markRunning } from '../state/flags.js';
+import { Flag, markRunning, markSuspended } from '../state/flags.js';
 import { type Callback, ensureRareState } from '../state/node.js';
 import { enqueue } from '../state/run-queue.js';
 import { scopeOf } from '../state/scope.js';
-import { checkHeadroom } from '../state/stack-headroom.js';
 import { createWithOptions } from '../surface/options.js';
-import { createNode } from '../tree/create-node.js';
 import { nodeBehind, type Subject } from './view.js';
 
 /** Makes a task that belongs to the running owner, and waits for `startReserved` or a cancel. */
 export function reserve(): TaskScope {
-  checkHeadroom();
-  const task = createNode(Flag.Task, endWithInput);
+  const task = createTask();
+  markSuspended(task);
   ensureRareState(task).waitsFor = 'its turn';
   return scopeOf(task);
 }
