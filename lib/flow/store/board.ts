@@ -1,5 +1,4 @@
 // What a store shows of its calls, and which failures it cannot show.
-import { isPlainCancel } from '../../base/reasons.js';
 import type { StoreSettings } from '../../base/store-settings.js';
 import type { Call } from './call.js';
 import { Meter } from './meter.js';
@@ -11,12 +10,10 @@ type Result = Pick<State, 'status' | 'value' | 'error'>;
 
 const IDLE: Result = { status: 'idle', value: undefined, error: undefined };
 
-const endedWithCancel = ({ outcome }: Call): boolean => outcome?.status === 'rejected' && isPlainCancel(outcome.reason);
-
 function resultOf(call: Call, kept: unknown): Result {
   const outcome = call.outcome!;
   if (outcome.status === 'fulfilled') return { ...IDLE, status: 'fulfilled', value: outcome.value };
-  if (endedWithCancel(call)) return { ...IDLE, status: 'canceled', value: kept };
+  if (call.endedWithCancel) return { ...IDLE, status: 'canceled', value: kept };
   return { ...IDLE, status: 'rejected', error: outcome.reason };
 }
 
@@ -72,7 +69,7 @@ export class Board {
     if (!this.remove(call)) return;
     this.#meter.end(call, this.#isQueue);
     // A click on Stop must not fill the bar.
-    if (!endedWithCancel(call)) this.#meter.update();
+    if (!call.endedWithCancel) this.#meter.update();
     if (outcome.status === 'fulfilled' && this.#settings().keepPrevious)
       this.#result = { ...this.#result, value: outcome.value };
   }
@@ -110,7 +107,7 @@ export class Board {
       this.#last = undefined;
       this.#result = resultOf(last, this.#result.value);
       this.#meter.stop();
-      if (!endedWithCancel(last)) this.#meter.update();
+      if (!last.endedWithCancel) this.#meter.update();
       if (!this.subscribers.size) last.reportFailure();
     }
     const [before, state] = [this.subscribers.value, this.#snapshot()];

@@ -1,4 +1,5 @@
 import { noop } from '../../base/host.js';
+import { isPlainCancel } from '../../base/reasons.js';
 import type { StoreSettings } from '../../base/store-settings.js';
 import type { CPromise } from '../../base/types.js';
 import {
@@ -32,11 +33,16 @@ export class Call {
     if (signal) task.listen(signal);
   }
 
+  /** Whether it has ended with a cancel that is no timeout. */
+  get endedWithCancel(): boolean {
+    return this.outcome?.status === 'rejected' && isPlainCancel(this.outcome.reason);
+  }
+
   /** From now on, `onEnd` hears of its end. That may be at once. */
   watch(): void {
     const { task, scope } = this;
     whenSettled(task, () => {
-      if (task.isRejected) this.#catch(noop);
+      if (look(task).hasOpenFailure) this.#catch(noop);
       this.#end(scope.outcome!);
     });
     scope.onCancel(reason => this.start && this.#end({ status: 'rejected', reason }));
@@ -49,12 +55,14 @@ export class Call {
 
   /** Gives its failure to `onError`, unless it is the timeout of its owner, or a canceled owner has taken it over. */
   reportFailure(): void {
-    if (this.outcome?.status === 'rejected') this.#catch(error => look(this.task).hasOpenFailure && reportError(error));
+    if (this.outcome?.status !== 'rejected' || this.endedWithCancel) return;
+    this.#catch(error => look(this.task).hasOpenFailure && reportError(error));
   }
 
   #run(args: unknown[], settings: () => StoreSettings): void {
     const { fn, timeout, grace, signal } = settings();
     this.start = undefined;
+    // The signal of `useTask` may be another by now: one that has aborted, since the component is gone.
     startReserved(this.task, fn, args, { timeout, grace, signal });
   }
 
