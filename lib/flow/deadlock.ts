@@ -36,6 +36,7 @@ function isStuck(task: TaskScope, gate: Gate): boolean {
     if (!work.isPending || ++visits > MOST_VISITS) return false;
     const view = look(work);
     const sources = view.sources();
+    // The first is `task` itself, which counts only if it comes to wait for its own promise.
     if (visits > 1 && view.scope && gate.isKeptOut(view.scope)) return true;
     if (isRace(view)) return sources.length > 0 && !view.isDue() && sources.every(waitsForKeptOut);
     if (sources.some(waitsForKeptOut)) return true;

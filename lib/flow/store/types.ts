@@ -31,7 +31,7 @@ export interface TaskStoreOptions {
 export type TaskStoreState<T, Kept = never> = {
   /** From 0 to 1. In a queue it is the mean of the calls since that was last at rest. */
   progress: number;
-  /** How many calls run or clean up. */
+  /** How many calls run. One that cleans up counts, unless a restart or a reset has given it up. */
   running: number;
   /** How many calls wait for their turn. */
   queued: number;

@@ -15,7 +15,7 @@ import {
 } from '../../index.js';
 import { useLifetime } from './lifetime.js';
 
-/** Options of `useTask`. Only the `mode` and the `concurrency` of the first render count. */
+/** Options of `useTask`. `mode` and `concurrency` stay those of the first render. */
 export interface UseTaskOptions extends Omit<TaskStoreOptions, 'signal'> {
   /** Gives the failure that would show in `error` to the nearest error boundary. */
   throwOnError?: boolean | undefined;
