@@ -1,4 +1,4 @@
-import { AsyncLocalStorage, createHook } from 'node:async_hooks';
+import { AsyncLocalStorage, AsyncResource, createHook } from 'node:async_hooks';
 import { CPromise, expect, idle, log, never, take } from '../../support/index.js';
 import { startScript } from '../../support/process.js';
 
@@ -137,6 +137,39 @@ describe('the async context of a task', () => {
     hook.disable();
     expect(resources.map(resource => resource.hasRef())).to.eql([false]);
     await task.cancelAndWait();
+  });
+
+  it('has the resource that started it as its trigger', () => {
+    const triggers = [];
+    const hook = createHook({ init: (id, type, trigger) => type === 'CPromise' && triggers.push(trigger) }).enable();
+    const starter = new AsyncResource('starter');
+    starter.runInAsyncScope(() => CPromise.from(function* () {}));
+    hook.disable();
+    expect(triggers).to.eql([starter.asyncId()]);
+  });
+
+  it('lets a test of node:test find the test that it is nested in', async () => {
+    const { stdout, code } = await startScript(
+      `import { test } from 'node:test';
+      import { CPromise, task, wait } from 'cpromise';
+      test('outer', task(function* () {
+        yield* wait(test('first', () => {}));
+        yield* CPromise.delay(1);
+        yield* wait(test('second', () => {}));
+      }));`,
+      ['--test-reporter=tap'],
+    ).result;
+    expect(stdout.match(/^ *(not )?ok .*/gm)).to.eql(['    ok 1 - first', '    ok 2 - second', 'ok 1 - outer']);
+    expect(code).to.equal(0);
+  });
+
+  it('is first made after Node has loaded AsyncLocalStorage, which changes the class of its contexts', async () => {
+    const spy = `import hooks from 'node:async_hooks';
+      const { AsyncLocalStorage, AsyncResource } = hooks;
+      Object.defineProperty(hooks, 'AsyncLocalStorage', { get: () => (console.log('loaded'), AsyncLocalStorage) });
+      hooks.AsyncResource = class extends AsyncResource { made = console.log('made') };
+      await import('cpromise');`;
+    expect((await startScript(spy).result).stdout).to.match(/^loaded\nmade\n/);
   });
 });
 
