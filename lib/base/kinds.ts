@@ -1,5 +1,5 @@
 // Tells the kinds of work apart.
-import { NativePromise, nativeThen } from './host.js';
+import { NativePromise, nativeThen, noop } from './host.js';
 import type { Steps } from './types.js';
 
 /** Any function. */
@@ -60,4 +60,9 @@ export function isNativeGenerator(value: unknown): boolean {
   } catch {
     return false;
   }
+}
+
+/** Whether each call of `fn` is sure to give such a generator. A proxy or a wrapper may have the tag, but not the text. */
+export function isNativeGeneratorFunction(fn: AnyFunction): boolean {
+  return /^(function\s*)?\*/.test(noop.toString.call(fn)) && isNativeGenerator(fn.prototype);
 }

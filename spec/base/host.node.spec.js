@@ -18,6 +18,7 @@ import {
   sinon,
   sleeper,
   take,
+  task,
   tick,
   useFakeClock,
 } from '../support/index.js';
@@ -263,7 +264,10 @@ describe('in Node', () => {
     function* viaArray() {
       yield [viaArray];
     }
-    for (const start of [down, viaFunction, () => CPromise.from(viaArray)])
+    const viaDefault = task(function* (inner = viaDefault()) {
+      yield inner;
+    });
+    for (const start of [down, viaFunction, () => CPromise.from(viaArray), viaDefault])
       expect(await failure(start())).to.be.instanceOf(RangeError);
   });
 

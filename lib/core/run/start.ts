@@ -6,7 +6,7 @@ import { NativePromise } from '../../base/host.js';
 import { type AnyFunction, isObject } from '../../base/kinds.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
-import { Flag } from '../state/flags.js';
+import { Flag, markNativeSteps } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart, isNestedDeeply } from '../state/stack-headroom.js';
@@ -52,6 +52,23 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
   if (hasThrown) failWork(task, result);
   else if (isSteps) runGenerator(task);
   else resolveWith(task, result);
+  return task;
+}
+
+/** The short way of `callAsTask`, for a function that has passed `isNativeGeneratorFunction`. `this` has no default. */
+export function callAsGenerator(task: Node, fn: AnyFunction, thisArg: unknown, args: unknown[]): Node {
+  countStart(1);
+  try {
+    // This runs only the defaults of the parameters, so it need not enter a context.
+    task.work = withOwner(task, () => fn.apply(thisArg, args));
+  } catch (error) {
+    failWork(task, error);
+    return task;
+  } finally {
+    countStart(-1);
+  }
+  markNativeSteps(task);
+  runGenerator(task);
   return task;
 }
 

@@ -1,7 +1,7 @@
 import { check, checkBody, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
-import type { AnyFunction } from '../../base/kinds.js';
+import { type AnyFunction, isNativeGeneratorFunction } from '../../base/kinds.js';
 import type { CPromise, Options, Returned, Steps } from '../../base/types.js';
-import { callAsTask, createTask } from '../run/start.js';
+import { callAsGenerator, callAsTask, createTask } from '../run/start.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import { createWithOptions } from './options.js';
 
@@ -43,10 +43,12 @@ export function task<A extends unknown[] = never, R = unknown, This = unknown>(
 export function task(fn: unknown, options?: Options): AnyFunction {
   checkBody(fn, 'fn');
   const each = optionsForEachCall(options);
+  const isSteps = isNativeGeneratorFunction(fn);
 
   function call(this: unknown, ...args: unknown[]): unknown {
     const node = createWithOptions(createTask, each);
     node.origin = fn as AnyFunction;
+    if (isSteps) return callAsGenerator(node, fn as AnyFunction, this, args);
     // `callAsTask` would put the scope in the place of a missing `this`.
     return callAsTask(node, Reflect.apply as AnyFunction, Reflect, [fn, this, args]);
   }

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage, AsyncResource, createHook } from 'node:async_hooks';
-import { CPromise, expect, idle, log, never, take } from '../../support/index.js';
+import { CPromise, expect, idle, log, never, take, task as defineTask } from '../../support/index.js';
 import { startScript } from '../../support/process.js';
 
 describe('AsyncLocalStorage', () => {
@@ -66,6 +66,8 @@ describe('AsyncLocalStorage', () => {
       from: body => CPromise.from(body),
       'from a generator': body => CPromise.from(body()),
       promisify: body => CPromise.promisify(body)(),
+      task: body => defineTask(body)(),
+      'task, of a wrapper that enters it': () => defineTask(new Proxy(function* () {}, { apply: enter }))(),
       spawn: body => CPromise.current().spawn(body),
       'a pool': body => CPromise.all([1], { mapper: body }),
       'a plain function': () => CPromise.from(enter),

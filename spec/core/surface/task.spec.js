@@ -93,6 +93,42 @@ describe('task', () => {
     expect(log).to.eql(['told']);
   });
 
+  it('rejects with what a default parameter throws, and stops what an earlier one has started', async () => {
+    const fail = () => {
+      throw boom;
+    };
+    let started;
+    const call = task(function* (first = (started = CPromise.delay(LONG)), second = fail()) {
+      log.push('ran', first, second);
+    })();
+    expect(currentScope).to.throw(TypeError);
+    expect(await rejection(call)).to.equal(boom);
+    expect([started.isCanceled, log]).to.eql([true, []]);
+  });
+
+  it('follows what a function gives that only looks like a generator function', async () => {
+    function* steps() {}
+    const answer = () => Promise.resolve('answer');
+    const lookalikes = [
+      new Proxy(steps, { apply: answer }),
+      Object.assign(
+        Object.setPrototypeOf(() => answer(), Object.getPrototypeOf(steps)),
+        { toString: () => String(steps) },
+      ),
+    ];
+    for (const each of lookalikes) expect(await task(each)()).to.equal('answer');
+  });
+
+  it('runs a generator method, and a generator function that is bound', async () => {
+    const object = {
+      *add(n) {
+        return (yield* wait(Promise.resolve(n))) + this.base;
+      },
+      base: 1,
+    };
+    expect([await task(object.add).call(object, 1), await task(object.add.bind(object, 2))()]).to.eql([2, 3]);
+  });
+
   it('counts the timeout from each call, and the first step sees it', async () => {
     const options = { timeout: 100, label: 'limited' };
     const slow = task(function* () {
