@@ -24,6 +24,10 @@ export class Queue<T> {
     return (this.last = entry);
   }
 
+  *[Symbol.iterator](): Iterator<T> {
+    for (let entry = this.first; entry; entry = entry.next) yield entry.value;
+  }
+
   /** Takes out the first value. There must be one. */
   shift(): T {
     const entry = this.first!;
