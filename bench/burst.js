@@ -1,6 +1,6 @@
 // Prints what it costs when 20,000 trees of five tasks are stopped at once. Arguments: timeout|cancel stall|cpu
 import { CPromise, wait } from 'cpromise';
-import { median } from './sample.js';
+import { cpuTime, longestStall, median, sleepThread } from './sample.js';
 
 const COUNT = 20_000;
 const DEPTH = 5;
@@ -23,17 +23,12 @@ async function measure() {
   const stopped = CPromise.allSettled(tasks);
   globalThis.gc();
   tasks.forEach(STOPS[how]);
-  // The thread sleeps until all the timers are due, so that they fire together.
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, DUE_MS + 10);
-  const began = process.cpuUsage();
-  let stall = 0;
-  for (let last = performance.now(), now; stopped.isPending; last = now) {
-    await new Promise(resolve => setImmediate(resolve));
-    stall = Math.max(stall, (now = performance.now()) - last);
-  }
-  const { user, system } = process.cpuUsage(began);
+  sleepThread(DUE_MS + 10);
+  const began = cpuTime();
+  const stall = await longestStall(() => !stopped.isPending);
+  const cpu = cpuTime() - began;
   if (!tasks.every(task => task.isCanceled)) throw new Error('not all were stopped');
-  return { stall, cpu: (user + system) / 1000 };
+  return { stall, cpu };
 }
 
 const results = [];

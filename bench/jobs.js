@@ -27,6 +27,7 @@ export const JOBS = {
   inline: { expected: sumBelow(SIZES.inline), unit: 'ms' },
   resource: { expected: { sum: sumBelow(SIZES.resource), cleanups: SIZES.resource }, unit: 'ms' },
   chain: { expected: SIZES.chain, unit: 'ms', libraries: ['bluebird', 'effect', 'c-promise2'] },
+  'chain with context': { expected: SIZES.chain, unit: 'ms', libraries: ['bluebird'] },
   jobs: { expected: SIZES.jobs * sumBelow(SIZES.jobSteps), unit: 'ms' },
   timeout: { expected: sumBelow(SIZES.timeout), unit: 'ms' },
   race: { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms' },

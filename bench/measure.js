@@ -1,16 +1,11 @@
 // Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage|debug]
 import assert from 'node:assert/strict';
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { immediate, JOBS, LEAVES } from './jobs.js';
-import { heapUsed, repeat } from './sample.js';
+import { cpuTime, heapUsed, takeSamples, until } from './sample.js';
 
 const [peerName, jobName, variant] = process.argv.slice(2);
 if (variant === 'debug') await import('cpromise/debug');
 const peer = await import(`./peers/${peerName}.js`);
-
-async function until(isDone) {
-  while (!isDone()) await immediate();
-}
 
 async function withTree(counter, whileSuspended) {
   const cancel = peer.tree(counter);
@@ -24,6 +19,8 @@ async function withTree(counter, whileSuspended) {
 const runners = {
   // Only cpromise has two forms.
   'plain steps': peer.plainSteps ?? peer.steps,
+  // Only Bluebird has to be asked to keep it.
+  'chain with context': peer.chainWithContext ?? peer.chain,
   resource: async counter => ({ sum: await peer.resource(counter), cleanups: counter.cleanups }),
   jobs: async () => (await peer.jobs()).reduce((a, b) => a + b),
   async race(counter) {
@@ -42,15 +39,15 @@ async function measure() {
     const before = heapUsed();
     result = await withTree(counter, () => (figure = (heapUsed() - before) / LEAVES));
   } else {
-    const start = performance.now();
+    const start = cpuTime();
     result = await (runners[jobName] ?? peer[jobName])(counter);
-    figure = performance.now() - start;
+    figure = cpuTime() - start;
   }
   assert.deepEqual(result, JOBS[jobName].expected);
   return figure;
 }
 
-const storage = new AsyncLocalStorage();
-const sample = variant === 'storage' ? () => storage.run('request', measure) : measure;
-process.on('message', async () => process.send(await sample()));
-process.send((await repeat(sample, 400, 1)).at(-1));
+// Node 24 changes its async contexts at this import. In a program it may come after the first task, which is the slow order.
+await measure();
+const storage = new (await import('node:async_hooks')).AsyncLocalStorage();
+await takeSamples(variant === 'storage' ? () => storage.run('request', measure) : measure);

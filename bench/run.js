@@ -8,10 +8,10 @@ import { inOwnProcess, median } from './sample.js';
 import { PATTERNS, PROCESSES, TREES, YARDSTICK } from './shapes.js';
 import { ratioOf, takeTurns } from './turns.js';
 
-const EXTRAS = ['scale', 'lateness', 'storage', 'explaining', 'debug'];
+const EXTRAS = ['server', 'scale', 'lateness', 'storage', 'explaining', 'debug'];
 const list = { type: 'string', multiple: true };
 const { values } = parseArgs({
-  options: { job: list, peer: list, rounds: { type: 'string', default: '3' }, chart: { type: 'string' } },
+  options: { job: list, peer: list, rounds: { type: 'string', default: '7' }, chart: { type: 'string' } },
 });
 
 function choose(option, known) {
@@ -40,14 +40,16 @@ const medians = samples => Object.fromEntries(Object.entries(samples).map(([name
 
 async function compare(names, job, ...flags) {
   console.error([job, ...flags].join(' with '));
-  return takeTurns(names, [job, ...flags], rounds);
+  return takeTurns(names, [job, ...flags], { rounds });
 }
 
-/** The ratio to whichever of `others` cpromise does worst against. */
+/** The ratio to whichever of `others` cpromise does worst against, with its range over the rounds. */
 function describeRatio(samples, others) {
   const present = others.filter(name => samples[name]);
   if (!samples.cpromise || !present.length) return '';
-  return Math.max(...present.map(name => ratioOf(samples.cpromise, samples[name]))).toFixed(2);
+  const ratios = present.map(name => ratioOf(samples.cpromise, samples[name]));
+  const { middle, least, most } = ratios.reduce((a, b) => (a.middle > b.middle ? a : b));
+  return `${middle.toFixed(2)} (${least.toFixed(2)}–${most.toFixed(2)})`;
 }
 
 const title = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model.trim()}`;
@@ -79,6 +81,19 @@ if (Object.keys(results).length) {
   if (chart) await writeFile(chart, drawChart(figures, units, `Less is better. ${title}`));
 }
 
+if (jobs.includes('server') && peers.includes('cpromise')) {
+  const rows = [];
+  for (const [job, name, turns] of [
+    ['requests', 'requests a second', 15],
+    ['stall', 'longest stall (ms)', 1],
+  ]) {
+    console.error(`server: ${job}`);
+    const samples = await takeTurns(['cpromise', 'native'], [job], { rounds, turns, script: 'server/measure.js' });
+    rows.push([name, ...Object.values(medians(samples)).map(format), describeRatio(samples, ['native'])]);
+  }
+  printTable(['A server', 'cpromise', 'native', '× native'], rows);
+}
+
 if (jobs.includes('storage') && peers.includes('cpromise')) {
   const rows = [];
   for (const job of ['steps', 'calls', 'jobs']) {
@@ -91,7 +106,11 @@ if (jobs.includes('storage') && peers.includes('cpromise')) {
 if (jobs.includes('debug') && peers.includes('cpromise')) {
   const rows = [];
   for (const job of ['steps', 'calls', 'chain', 'race']) {
-    const figures = [await compare(['cpromise'], job), await compare(['cpromise'], job, 'debug')];
+    console.error(`debug: ${job}`);
+    const figures = [];
+    // The mode is far too slow for the noise to matter.
+    for (const args of [[job], [job, 'debug']])
+      figures.push(await takeTurns(['cpromise'], args, { rounds: 1, turns: 3 }));
     rows.push([`${job} (ms)`, ...figures.map(samples => format(median(samples.cpromise)))]);
   }
   printTable(['The debug mode', 'off', 'on'], rows);

@@ -1,8 +1,17 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { immediate } from './jobs.js';
+
+export const mean = values => values.reduce((a, b) => a + b) / values.length;
 
 export const median = values => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** The milliseconds that all threads of this process have run, so with the collector's and without any wait for a core. */
+export function cpuTime() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
 
 /** The heap in use after a full collection. */
 export function heapUsed() {
@@ -16,6 +25,32 @@ export async function repeat(measure, ms, least) {
   for (const start = performance.now(); results.length < least || performance.now() - start < ms;)
     results.push(await measure());
   return results;
+}
+
+/** Warms up for `ms`, and then gives turns.js one figure for each of its messages. */
+export async function takeSamples(measure, ms = 1000) {
+  process.on('message', async () => process.send(await measure()));
+  process.send((await repeat(measure, ms, 1)).at(-1));
+}
+
+/** Lets the event loop turn until `isDone`. */
+export async function until(isDone) {
+  while (!isDone()) await immediate();
+}
+
+/** Holds the thread up, so that the timers which come due meanwhile fire together. */
+export function sleepThread(ms) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
+/** The milliseconds of the longest turn of the event loop until `isDone`. */
+export async function longestStall(isDone) {
+  let stall = 0;
+  for (let last = performance.now(), now; !isDone(); last = now) {
+    await immediate();
+    stall = Math.max(stall, (now = performance.now()) - last);
+  }
+  return stall;
 }
 
 export const NODE_FLAGS = ['--expose-gc', '--max-old-space-size=4000'];

@@ -3,13 +3,10 @@ import assert from 'node:assert/strict';
 import { CPromise, exclusive, forEach, inspectTree, limiter, shared } from 'cpromise';
 import { exec } from 'cpromise/node';
 import { immediate, times } from './jobs.js';
+import { until } from './sample.js';
 
 const forever = () => new CPromise(() => {});
 const ignore = () => {};
-
-async function until(isDone) {
-  while (!isDone()) await immediate();
-}
 
 /** Starts the tasks that `arrange` makes of `waitFor`, and cancels them once all are suspended. */
 const canceledTree = arrange => async count => {

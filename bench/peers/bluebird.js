@@ -66,6 +66,11 @@ export const resource = Bluebird.coroutine(function* (counter) {
 
 export const chain = () => chainFrom(Bluebird.resolve(0));
 
+export function chainWithContext() {
+  Bluebird.config({ asyncHooks: true });
+  return chain();
+}
+
 export const jobs = () => Bluebird.all(times(SIZES.jobs, () => job()));
 
 export const timeout = Bluebird.coroutine(function* () {

@@ -1,20 +1,20 @@
 // In the typed form, as a TypeScript user must write it.
-import { channel as createChannel, CPromise, wait } from 'cpromise';
+import { channel as createChannel, CPromise, currentScope, task, wait } from 'cpromise';
 import { chainFrom, immediate, LIMIT_MS, SIZES, times } from '../jobs.js';
 
-const child = CPromise.promisify(function* (n) {
+const child = task(function* (n) {
   return yield* wait(Promise.resolve(n));
 });
 
-const user = CPromise.promisify(function* (n, counter) {
-  const resource = yield* this.use(
+const user = task(function* (n, counter) {
+  const resource = yield* currentScope().use(
     () => Promise.resolve(n),
     () => counter.cleanups++,
   );
   return yield* wait(Promise.resolve(resource));
 });
 
-const suspended = CPromise.promisify(function* (counter) {
+const suspended = task(function* (counter) {
   counter.started++;
   try {
     yield* new CPromise(() => {});
@@ -23,35 +23,35 @@ const suspended = CPromise.promisify(function* (counter) {
   }
 });
 
-const job = CPromise.promisify(function* () {
+const job = task(function* () {
   let sum = 0;
   for (let step = 0; step < SIZES.jobSteps; step++) sum += yield* wait(immediate(step));
   return sum;
 });
 
-const branch = CPromise.promisify(function* (depth, counter) {
+const branch = task(function* (depth, counter) {
   yield* CPromise.all(times(SIZES.fanOut, () => (depth > 1 ? branch(depth - 1, counter) : suspended(counter))));
 });
 
-export const steps = CPromise.promisify(function* () {
+export const steps = task(function* () {
   let sum = 0;
   for (let n = 0; n < SIZES.steps; n++) sum += yield* wait(Promise.resolve(n));
   return sum;
 });
 
-export const plainSteps = CPromise.promisify(function* () {
+export const plainSteps = task(function* () {
   let sum = 0;
   for (let n = 0; n < SIZES.steps; n++) sum += yield Promise.resolve(n);
   return sum;
 });
 
-export const calls = CPromise.promisify(function* () {
+export const calls = task(function* () {
   let sum = 0;
   for (let n = 0; n < SIZES.calls; n++) sum += yield* child(n);
   return sum;
 });
 
-export const inline = CPromise.promisify(function* () {
+export const inline = task(function* () {
   let sum = 0;
   for (let n = 0; n < SIZES.inline; n++) {
     sum += yield* CPromise.from(function* () {
@@ -61,7 +61,7 @@ export const inline = CPromise.promisify(function* () {
   return sum;
 });
 
-export const resource = CPromise.promisify(function* (counter) {
+export const resource = task(function* (counter) {
   let sum = 0;
   for (let n = 0; n < SIZES.resource; n++) sum += yield* user(n, counter);
   return sum;
@@ -71,13 +71,13 @@ export const chain = () => chainFrom(CPromise.resolve(0));
 
 export const jobs = () => CPromise.all(times(SIZES.jobs, () => job()));
 
-export const timeout = CPromise.promisify(function* () {
+export const timeout = task(function* () {
   let sum = 0;
   for (let n = 0; n < SIZES.timeout; n++) sum += yield* child(n).timeout(LIMIT_MS);
   return sum;
 });
 
-export const race = CPromise.promisify(function* (counter) {
+export const race = task(function* (counter) {
   let sum = 0;
   for (let n = 0; n < SIZES.race; n++) sum += yield* CPromise.race([suspended(counter), child(n)]);
   return sum;
@@ -88,9 +88,9 @@ export function tree(counter) {
   return () => root.cancelAndWait();
 }
 
-export const channel = CPromise.promisify(function* () {
+export const channel = task(function* () {
   const queue = createChannel({ capacity: SIZES.capacity });
-  this.spawn(function* () {
+  currentScope().spawn(function* () {
     for (let n = 0; n < SIZES.channel; n++) yield* queue.send(n);
   });
   let sum = 0;
