@@ -1,7 +1,7 @@
 // Measures one job on one peer, once for each message from turns.js. Arguments: PEER JOB [storage|debug]
 import assert from 'node:assert/strict';
 import { immediate, JOBS, LEAVES } from './jobs.js';
-import { cpuTime, heapUsed, takeSamples, until } from './sample.js';
+import { cpuTimeSinceLast, heapUsed, takeSamples, until } from './sample.js';
 
 const [peerName, jobName, variant] = process.argv.slice(2);
 if (variant === 'debug') await import('cpromise/debug');
@@ -39,9 +39,8 @@ async function measure() {
     const before = heapUsed();
     result = await withTree(counter, () => (figure = (heapUsed() - before) / LEAVES));
   } else {
-    const start = cpuTime();
     result = await (runners[jobName] ?? peer[jobName])(counter);
-    figure = cpuTime() - start;
+    figure = cpuTimeSinceLast();
   }
   assert.deepEqual(result, JOBS[jobName].expected);
   return figure;

@@ -13,6 +13,17 @@ export function cpuTime() {
   return (user + system) / 1000;
 }
 
+let counted = 0;
+
+/**
+ * The CPU time since the last call. V8 puts collections off until the event loop turns, so a job that never lets it turn
+ * leaves some of its work to be done between two samples.
+ */
+export function cpuTimeSinceLast() {
+  const before = counted;
+  return (counted = cpuTime()) - before;
+}
+
 /** The heap in use after a full collection. */
 export function heapUsed() {
   globalThis.gc();

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { setImmediate as soon, setTimeout as later } from 'node:timers/promises';
 import { LIMIT_MS } from '../jobs.js';
-import { cpuTime, longestStall, sleepThread, takeSamples, until } from '../sample.js';
+import { cpuTimeSinceLast, longestStall, sleepThread, takeSamples, until } from '../sample.js';
 import { HANDLERS, KEYS } from './handlers.js';
 
 const [peerName, jobName] = process.argv.slice(2);
@@ -28,9 +28,8 @@ async function serve(lookUp, ms, load) {
 /** Requests for each second of the server's CPU time. Each lookup answers in the next turn of the event loop. */
 async function requests() {
   const load = { connections: 50, count: 60, atOnce: 1, expected: KEYS.join() };
-  const start = cpuTime();
   await serve((key, signal) => soon(key, { signal }), LIMIT_MS, load);
-  return (1000 * load.connections * load.count) / (cpuTime() - start);
+  return (1000 * load.connections * load.count) / cpuTimeSinceLast();
 }
 
 /** The longest stall, in milliseconds, when all requests time out at once. No lookup answers. */
