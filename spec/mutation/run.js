@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 const { Mocha } = createRequire(import.meta.url)('mocha');
 
 // Specs of sheer size are left out: instrumented, they can time out, which would pass for a kill.
-const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply/;
+const BULK = /depth costs no stack|keeps memory flat|takes a deep tree|nested too deeply|a long line of/;
 
 // A mutant that runs so many times more often than the original is stuck in a loop.
 const HIT_FACTOR = 100;
