@@ -13,7 +13,7 @@ describe('the lint rules, on the docs,', () => {
     snippetsOf(page).forEach(({ language, source }, index) => {
       it(`report what ${page} says of snippet ${index + 1}`, () => {
         const expected = source.match(/(?<=\/\/ reports: ).*/g) ?? [];
-        const reports = lint(rules, source, language === 'ts' ? 'typed' : 'js');
+        const reports = lint(rules, source, { ts: 'typed', tsx: 'tsx' }[language] ?? 'js');
         expect(
           reports.map(({ ruleId, message }) => ruleId?.split('/')[1] ?? message),
           source,

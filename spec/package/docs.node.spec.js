@@ -1,39 +1,14 @@
 // Runs each snippet of the README and the docs, and compares its output with its `// prints:` lines. It runs once more
-// in the debug mode, where it must get just the warnings of its `// warns:` lines. Only one that is `// Wrong` has any.
+// in the debug mode, where it must get just the warnings of its `// warns:` lines. docs/contributing.md has all the marks.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { transformSync } from 'esbuild';
-import ts from 'typescript';
-import { PAGES, snippetsOf } from '../support/docs.js';
+import { PAGES, saveFiles, SERVERS, snippetsOf } from '../support/docs.js';
 import { expect } from '../support/index.js';
 import { DEBUG, startScript } from '../support/process.js';
-import { serve, serveRoutes, until } from '../support/server.js';
+import { serve, until } from '../support/server.js';
+import { toJavaScript } from '../support/snippets.js';
 
 const XHR = `const { XMLHttpRequest } = new (await import('jsdom')).JSDOM('', { url: api }).window;`;
-
-/** A component is rendered on a server, which shows that its hooks are called rightly. */
-function renderable(source) {
-  const { code } = transformSync(source.replace('export default', 'const Page ='), { loader: 'jsx', jsx: 'automatic' });
-  return `${code}
-    const html = (await import('react-dom/server')).renderToString((await import('react')).createElement(Page));
-    if (!html) throw new Error('nothing was rendered');`;
-}
-
-/** A snippet in TypeScript must pass the strict checker, as a file of the project's root. */
-function typeChecked(source) {
-  const file = 'snippet.mts';
-  const options = {
-    strict: true,
-    target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.NodeNext,
-    types: ['node'],
-    skipLibCheck: true,
-  };
-  const host = ts.createCompilerHost(options);
-  host.readFile = name => (name === file ? source : ts.sys.readFile(name));
-  expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(ts.createProgram([file], options, host)), host)).to.equal('');
-  return transformSync(source, { loader: 'ts' }).code;
-}
 
 /** The anchors that GitHub makes of a page's headings. */
 function anchorsOf(page) {
@@ -46,8 +21,6 @@ function anchorsOf(page) {
   );
 }
 
-const TO_JAVASCRIPT = { js: source => source, jsx: renderable, ts: typeChecked };
-
 describe('the docs', () => {
   it('name only source and spec files that exist', () => {
     const named = PAGES.flatMap(
@@ -58,26 +31,9 @@ describe('the docs', () => {
     expect(named.filter(file => !exists(file))).to.eql([]);
   });
 
-  for (const name of ['withCpFetch', 'withFetch']) {
-    it(`have a recipe ${name} that closes its socket at a cancel during the body`, async () => {
-      const [, source] = /is read later[^]*?```ts\n([^]*?)```/.exec(readFileSync('docs/recipes.md', 'utf8'));
-      const routes = await serveRoutes();
-      const { child, output, result } = startScript(`${transformSync(source, { loader: 'ts' }).code}
-        const { formatTree, poll } = await import('cpromise');
-        const reading = ${name}('${routes.url}/partial');
-        await poll(() => !formatTree(reading).includes('retry'), { interval: 2 });
-        await reading.cancelAndWait();
-        console.log('canceled');
-        // The socket must not close merely because the process ends.
-        process.stdin.on('end', () => process.exit()).resume();`);
-      await until(() => output.stdout);
-      await routes.saw('/partial', 'aborted').finally(routes.close);
-      child.stdin.end();
-      expect(await result).to.eql({ code: 0, stdout: 'canceled\n', stderr: '' });
-    });
-  }
-
-  let server, slow;
+  let files, server, slow;
+  before(() => (files = saveFiles()));
+  after(() => files.remove());
   beforeEach(async () => {
     slow = 'not asked';
     server = await serve(async (request, response) => {
@@ -94,7 +50,7 @@ describe('the docs', () => {
   afterEach(() => server.close());
 
   for (const page of PAGES) {
-    const text = readFileSync(page, 'utf8');
+    const text = readFileSync(page, 'utf8').replace(/^```[^]*?^```/gm, '');
 
     it(`${page} links only to files that exist`, () => {
       const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
@@ -114,18 +70,24 @@ describe('the docs', () => {
     // spec/hosts/runners.host.js runs those, under the test runners that they are for.
     if (page === 'docs/testing.md') continue;
 
-    snippetsOf(page).forEach(({ language, source }, index) => {
+    snippetsOf(page).forEach(({ language, source, file }, index) => {
+      // servers.node.spec.js runs those, and stops them.
+      if (SERVERS.includes(file)) return;
       const noted = name => source.match(new RegExp(`(?<=// ${name}: ).*`, 'g')) ?? [];
       let script;
 
       for (const [mode, flags] of Object.entries({ '': [], ' in the debug mode': DEBUG })) {
         it(`${page}, snippet ${index + 1}, runs${mode}`, async () => {
-          const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
+          const prelude = `globalThis.api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
           const { code, stdout, stderr } = await startScript(
-            prelude + (script ??= TO_JAVASCRIPT[language](source)),
+            prelude + (script ??= toJavaScript({ language, source })),
             flags,
+            { cwd: files.folder },
           ).result;
-          const [given, expected] = [stderr.split('\n').slice(0, -1), mode ? noted('warns') : []];
+          const [given, expected] = [
+            stderr.split('\n').slice(0, -1),
+            [...noted('always warns'), ...(mode ? noted('warns') : [])],
+          ];
           expect(given.map((line, at) => (expected[at] && line.includes(expected[at]) ? expected[at] : line))).to.eql(
             expected,
           );

@@ -13,6 +13,7 @@ const MODES = {
   typed: { name: 'sample.ts', languageOptions: { parser, parserOptions: WITH_TYPES } },
   untyped: { name: 'sample.ts', languageOptions: { parser } },
   js: { name: 'sample.js', languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
+  tsx: { name: 'sample.tsx', languageOptions: { parser } },
   vue: { name: 'sample.vue', languageOptions: { parser } },
   cjs: { name: 'sample.cjs', languageOptions: {} },
 };

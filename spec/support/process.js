@@ -21,7 +21,8 @@ export function startNode(args, options) {
 }
 
 /** Starts an ES module that is given as text. */
-export const startScript = (source, flags = []) => startNode([...flags, '--input-type=module', '--eval', source]);
+export const startScript = (source, flags = [], options) =>
+  startNode([...flags, '--input-type=module', '--eval', source], options);
 
 /** The flags that turn the debug mode on. */
 export const DEBUG = ['--import', 'cpromise/debug'];
