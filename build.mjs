@@ -24,7 +24,7 @@ const ENTRIES = {
 const DEFAULT_EXPORTS = { index: 'CPromise', fetch: 'cpFetch', eslint: 'plugin' };
 // A bundler asks the nearest package.json, so the one in dist/ must say this too.
 const SIDE_EFFECTS = ['./debug.js', './debug.mjs', './cjs/debug.js', './esm/debug.mjs'];
-const CORE_TYPES = './base/types.js';
+const CORE_TYPES = './base/types/promise.js';
 
 function createProgram() {
   const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
@@ -101,7 +101,9 @@ function inlineFlagChanges(code) {
 
 /** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
 async function buildSharedCore() {
-  const base = readdirSync('lib/base').map(file => `base/${file}`);
+  const base = readdirSync('lib/base')
+    .filter(file => file.endsWith('.ts'))
+    .map(file => `base/${file}`);
   const files = ['base/first-line.ts', 'core/lowlevel.ts', 'index.ts', ...base];
   const lines = files.map(file => `export * from './${file}';`);
   await buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);

@@ -13,9 +13,17 @@ import type { Combinators } from './combinators/types.js';
 import { Core } from './core/surface/index.js';
 import { retry, type RetryOptions } from './flow/retry.js';
 
+/** The four codes of a cancel, such as `CPromise.E_REASON_TIMEOUT`. */
 type Codes = { readonly [Code in CancelCode]: Code };
 
-/** The class `CPromise`: its constructor and its statics. */
+/**
+ * The type of the class `CPromise`: its constructor and its statics.
+ *
+ * @example
+ * const { delay, race }: CPromiseConstructor = CPromise;
+ * console.log(await race([delay(10, 'first'), delay(60_000, 'second')]));
+ * // prints: first
+ */
 export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combinators, Codes {
   /** The class itself, for code that destructures it. */
   readonly CPromise: CPromiseConstructor;
@@ -30,8 +38,13 @@ export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combi
    * never aborts, so a response whose body is read later must come from `cpFetch`, or have the caller's signal too.
    *
    * @example
-   * const response = yield* CPromise.retry(() => cpFetch(url), { timeout: 2000 });
-   * const page = yield* response.text();
+   * let attempts = 0;
+   * function connect() {
+   *   if (++attempts < 3) throw new Error('refused');
+   *   return `connected at attempt ${attempts}`;
+   * }
+   * console.log(await CPromise.retry(connect, { retries: 5, delay: 10, timeout: 2000 }));
+   * // prints: connected at attempt 3
    */
   retry<T>(this: void, work: TaskFunction<T>, options?: RetryOptions): CPromise<Awaited<T>>;
   retry<R>(this: void, work: (this: TaskScope, scope: TaskScope) => R, options?: RetryOptions): CPromise<Returned<R>>;
@@ -45,11 +58,11 @@ export type CPromise<T> = Instance<T>;
  *
  * @example
  * const job = CPromise.from(function* () {
- *   const [user, orders] = yield* CPromise.all([loadUser(id), loadOrders(id)]);
- *   return render(user, orders);
- * }).timeout(5000);
- *
- * job.cancel('client left');
+ *   const [user, orders] = yield* CPromise.all([CPromise.delay(10, 'Ada'), CPromise.delay(20, 3)]);
+ *   return `${user} has ${orders} orders`;
+ * });
+ * console.log(await job.timeout(5000));
+ * // prints: Ada has 3 orders
  */
 export const CPromise: CPromiseConstructor = Object.assign(Core, combinators, CODES, {
   retry,

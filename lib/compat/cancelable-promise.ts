@@ -43,8 +43,9 @@ function addLink(chain: Chain, link: CPromise<unknown>): void {
  * is not silenced: it gets a `CanceledError`.
  *
  * @example
- * const request = cancelable(fetch(url)).then(show);
- * request.cancel(); // `show` never runs
+ * const request = new CancelablePromise<string>(resolve => setTimeout(resolve, 10, 'the page'));
+ * request.then(page => console.log(page)).finally(() => console.log('only this runs'), true).cancel();
+ * // prints: only this runs
  */
 export class CancelablePromise<T = unknown> implements Promise<T> {
   /** Whether `value` is a `CancelablePromise`. */
@@ -200,10 +201,24 @@ export class CancelablePromise<T = unknown> implements Promise<T> {
   }
 }
 
-/** Wraps a promise in a `CancelablePromise`. */
+/**
+ * Wraps a promise in a `CancelablePromise`.
+ *
+ * @example
+ * const request = cancelable(Promise.resolve('the page')).then(page => console.log(page));
+ * request.cancel();
+ * console.log(request.isCanceled());
+ * // prints: true
+ */
 export function cancelable<T>(promise: PromiseLike<T>): CancelablePromise<T> {
   return new CancelablePromise(resolve => resolve(promise));
 }
 
-/** Whether `value` is a `CancelablePromise`. */
+/**
+ * Whether `value` is a `CancelablePromise`.
+ *
+ * @example
+ * console.log(isCancelablePromise(cancelable(Promise.resolve())), isCancelablePromise(Promise.resolve()));
+ * // prints: true false
+ */
 export const isCancelablePromise = CancelablePromise.isCancelable;

@@ -9,7 +9,18 @@ class CancellationError extends CanceledError {
   readonly cancelled = true;
 }
 
-/** A promise whose `cancel` only tells the function behind it, which decides the outcome. */
+/**
+ * A promise whose `cancel` only tells the function behind it, which decides the outcome.
+ *
+ * @example
+ * const saving: CancellablePromise<string> = cancellable(async (cancellation, cancelled) => {
+ *   await null;
+ *   return cancelled() ? 'skipped' : 'saved';
+ * });
+ * saving.cancel();
+ * console.log(await saving);
+ * // prints: skipped
+ */
 export interface CancellablePromise<T> extends Promise<T> {
   cancel(message?: string): void;
 }
@@ -18,8 +29,10 @@ export interface CancellablePromise<T> extends Promise<T> {
  * Calls `fn` with a promise that rejects at a cancel, and a function that tells whether there has been one.
  *
  * @example
- * const request = cancellable(cancellation => Promise.race([cancellation, load()]));
+ * const request = cancellable(cancellation => Promise.race([cancellation, new Promise(() => {})]));
  * request.cancel('no longer needed');
+ * await request.catch(error => console.log(error.message));
+ * // prints: no longer needed
  */
 export function cancellable<T>(
   fn: (cancellation: Promise<unknown>, cancelled: () => boolean) => PromiseLike<T>,

@@ -2,7 +2,15 @@ import { checkBody } from '../base/check.js';
 import { CPromise, exclusive, type Returned } from '../index.js';
 import { cancelable, type CancelablePromise } from './cancelable-promise.js';
 
-/** `exclusive`, but a call also silences the chain of the previous one: none of its handlers runs any more. */
+/**
+ * `exclusive`, but a call also silences the chain of the previous one: none of its handlers runs any more.
+ *
+ * @example
+ * const search = exclusivePromise((text: string) => CPromise.delay(10, text));
+ * search('ca').then(text => console.log(text));
+ * search('cancel').then(text => console.log(text));
+ * // prints: cancel
+ */
 export function exclusivePromise<A extends unknown[], R, This = unknown>(
   fn: (this: This, ...args: A) => R,
 ): (this: This, ...args: A) => CancelablePromise<Returned<R>> {

@@ -4,7 +4,15 @@ import { keepName } from '../base/class-name.js';
 import { markAsWrapper } from '../base/wrapped.js';
 import { CanceledError, CPromise } from '../index.js';
 
-/** What a canceled `PCancelable` rejects with. */
+/**
+ * What a canceled `PCancelable` rejects with.
+ *
+ * @example
+ * const request = new PCancelable(() => {});
+ * request.cancel();
+ * await request.catch(error => console.log(error instanceof CancelError));
+ * // prints: true
+ */
 export class CancelError extends CanceledError {
   override name = 'CancelError';
   /** Always true. */
@@ -15,7 +23,17 @@ export class CancelError extends CanceledError {
   }
 }
 
-/** Registers a cancel handler, which gets the reason. */
+/**
+ * Registers a cancel handler, which gets the reason.
+ *
+ * @example
+ * const download = PCancelable.fn((name: string, onCancel: OnCancel) => {
+ *   onCancel(() => console.log(`${name} stopped`));
+ *   return new Promise(() => {});
+ * });
+ * download('video').cancel();
+ * // prints: video stopped
+ */
 export interface OnCancel {
   (handler: (reason: unknown) => void): void;
   /** Set it to false to have a cancel only call the handlers, and leave the outcome to the executor. */
@@ -26,10 +44,13 @@ export interface OnCancel {
  * A promise with a `cancel`, as in p-cancelable.
  *
  * @example
- * const request = new PCancelable((resolve, reject, onCancel) => {
- *   const timer = setTimeout(resolve, 1000);
+ * const alarm = new PCancelable<void>((resolve, reject, onCancel) => {
+ *   const timer = setTimeout(resolve, 60_000);
  *   onCancel(() => clearTimeout(timer));
  * });
+ * alarm.cancel();
+ * console.log(alarm.isCanceled);
+ * // prints: true
  */
 export class PCancelable<T> implements Promise<T> {
   /** The error class of a cancel. */

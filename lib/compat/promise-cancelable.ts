@@ -4,7 +4,15 @@ import { keepName } from '../base/class-name.js';
 import { markAsWrapper } from '../base/wrapped.js';
 import { CanceledError, CPromise } from '../index.js';
 
-/** What a canceled `Cancelable` rejects with. */
+/**
+ * What a canceled `Cancelable` rejects with.
+ *
+ * @example
+ * const request = new Cancelable(() => {});
+ * request.catch(error => console.log(error instanceof CancelationError));
+ * request.cancel();
+ * // prints: true
+ */
 export class CancelationError extends CanceledError {
   override name = 'CancelationError';
 
@@ -21,11 +29,12 @@ function ignore(): void {}
  * A promise with a `cancel`, as in promise-cancelable.
  *
  * @example
- * const wait = new Cancelable((resolve, reject, onCancel) => {
- *   const timer = setTimeout(resolve, 1000);
+ * const alarm = new Cancelable<void>((resolve, reject, onCancel) => {
+ *   const timer = setTimeout(resolve, 60_000);
  *   onCancel(done => done(clearTimeout(timer)));
  * });
- * wait.cancel(() => console.log('stopped'));
+ * alarm.cancel(() => console.log('stopped'));
+ * // prints: stopped
  */
 export class Cancelable<T = unknown> implements PromiseLike<T> {
   /** Whether `value` is a `Cancelable`, ours or the original's. */

@@ -3,7 +3,16 @@ import { checkFunction, checkOptional, optionsOf } from '../base/check.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';
 
-/** Options of `makeCancellable`. */
+/**
+ * Options of `makeCancellable`.
+ *
+ * @example
+ * const options: MakeCancellableOptions = { cancelReason: 'the user left' };
+ * const request = makeCancellable(() => new Promise(() => {}), options);
+ * request.cancel();
+ * await request.catch(error => console.log(error.message));
+ * // prints: the user left
+ */
 export interface MakeCancellableOptions {
   /** Gives `fn` a signal. */
   abortable?: boolean | undefined;
@@ -11,7 +20,15 @@ export interface MakeCancellableOptions {
   cancelReason?: unknown;
 }
 
-/** A `CPromise` with Promistop's way to ask whether it was canceled. */
+/**
+ * A `CPromise` with Promistop's way to ask whether it was canceled.
+ *
+ * @example
+ * const request: StoppablePromise<void> = makeCancellable(() => CPromise.delay(60_000));
+ * request.cancel();
+ * console.log(request.isCancelled());
+ * // prints: true
+ */
 export interface StoppablePromise<T> extends CPromise<T> {
   isCancelled(): boolean;
 }
@@ -20,7 +37,11 @@ export interface StoppablePromise<T> extends CPromise<T> {
  * Calls `fn`, and gives a promise of its result that rejects at a cancel.
  *
  * @example
- * const request = makeCancellable(({ signal }) => fetch(url, { signal }), { abortable: true });
+ * import { setTimeout as sleep } from 'node:timers/promises';
+ * const alarm = makeCancellable(({ signal }) => sleep(60_000, undefined, { signal }), { abortable: true });
+ * alarm.cancel('no longer needed');
+ * await alarm.catch(error => console.log(error.message));
+ * // prints: no longer needed
  */
 export function makeCancellable<T>(
   fn: (context: { signal?: AbortSignal }) => T | PromiseLike<T>,

@@ -7,7 +7,13 @@ import { Timer } from '../base/timer.js';
 import { reportError } from '../core/lowlevel.js';
 import { CanceledError, E_REASON_TIMEOUT } from '../index.js';
 
-/** The default reason of a token. */
+/**
+ * The default reason of a token.
+ *
+ * @example
+ * console.log(CancelToken.canceled.reason instanceof CancelError);
+ * // prints: true
+ */
 export class CancelError extends CanceledError {
   override name = 'CancelError';
 
@@ -16,7 +22,16 @@ export class CancelError extends CanceledError {
   }
 }
 
-/** The side of a token that can signal it. */
+/**
+ * The side of a token that can signal it.
+ *
+ * @example
+ * const source: CancelSource = CancelToken.source();
+ * source.close();
+ * source.cancel();
+ * console.log(source.token.signaled);
+ * // prints: false
+ */
 export interface CancelSource extends Disposable {
   readonly token: CancelToken;
   /** Signals the token, unless it is signaled or closed. */
@@ -27,12 +42,27 @@ export interface CancelSource extends Disposable {
   close(): void;
 }
 
-/** What `subscribe` gives. */
+/**
+ * What `subscribe` gives.
+ *
+ * @example
+ * const source = CancelToken.source();
+ * const subscription: CancelSubscription = source.token.subscribe(() => console.log('never printed'));
+ * subscription.unsubscribe();
+ * source.cancel();
+ */
 export interface CancelSubscription extends Disposable {
   unsubscribe(): void;
 }
 
-/** What a token can be made from. Nothing is `CancelToken.none`. */
+/**
+ * What a token can be made from. Nothing is `CancelToken.none`.
+ *
+ * @example
+ * const isCanceled = (cancelable?: Cancelable) => CancelToken.from(cancelable).signaled;
+ * console.log(isCanceled(AbortSignal.abort()), isCanceled());
+ * // prints: true false
+ */
 export type Cancelable = AbortSignal | CancelSource | null | undefined;
 
 interface TokenState {
@@ -113,8 +143,10 @@ function passOn(link: CancelToken, source: CancelSource): void {
  *
  * @example
  * const source = CancelToken.source();
- * const task = CPromise.from(work, { signal: source.token });
+ * const job = CPromise.delay(60_000).listen(source.token);
  * source.cancel();
+ * console.log(job.isCanceled);
+ * // prints: true
  */
 export class CancelToken extends AbortSignal {
   /** A token that is never signaled. */

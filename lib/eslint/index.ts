@@ -14,12 +14,10 @@ import type { Config, Plugin } from './types.js';
 export type { Config, Plugin };
 
 /**
- * The plugin for ESLint 9 and 10.
+ * The plugin for ESLint 9 and 10. It is also the default export.
  *
  * @example
- * // eslint.config.js
- * import cpromise from 'cpromise/eslint';
- * export default [cpromise.configs.recommended];
+ * export default [{ plugins: { cpromise: plugin }, rules: { 'cpromise/no-floating-steps': 'error' } }];
  */
 export const plugin: Plugin = {
   // `eslint --cache` drops its results when the version changes.
@@ -46,7 +44,13 @@ const config = (name: string, rules: Config['rules']): Config => ({
   rules,
 });
 
-/** The configs of the plugin. */
+/**
+ * The configs of the plugin: `recommended` for all code, `convert` to turn async functions into tasks, and `review` for
+ * after that.
+ *
+ * @example
+ * export default [configs.recommended];
+ */
 export const configs: Plugin['configs'] = Object.assign(plugin.configs, {
   recommended: config('recommended', {
     'cpromise/no-floating-steps': 'error',

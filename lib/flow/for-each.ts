@@ -3,7 +3,13 @@ import type { CPromise, GraceOptions, Mapper, SignalOptions, Source, Steps } fro
 import { combinators } from '../combinators/index.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 
-/** Options of `forEach`. */
+/**
+ * Options of `forEach`.
+ *
+ * @example
+ * const options: ForEachOptions = { concurrency: 4, grace: 1000 };
+ * await forEach([1, 2, 3], id => CPromise.delay(10, id), options);
+ */
 export interface ForEachOptions extends GraceOptions, SignalOptions {
   /** How many items are handled at once. By default 1. */
   concurrency?: number | undefined;
@@ -15,9 +21,12 @@ export interface ForEachOptions extends GraceOptions, SignalOptions {
  * generator cannot be closed before that read ends, so give it a signal.
  *
  * @example
- * yield* forEach(response.body, function* (chunk) {
- *   yield* wait(file.write(chunk));
- * }, { grace: 1000 });
+ * await forEach(['a.png', 'b.png'], function* (name) {
+ *   yield* CPromise.delay(10);
+ *   console.log(`${name} resized`);
+ * });
+ * // prints: a.png resized
+ * // prints: b.png resized
  */
 export function forEach<T>(source: Source<T>, body: Mapper<T, Steps>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void>;

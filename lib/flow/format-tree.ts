@@ -14,9 +14,12 @@ function describe({ name, state, progress, waitingFor }: TreeNode): string {
  * Draws a task tree as text, one line for each node.
  *
  * @example
+ * const job = CPromise.from(function* checkout() {
+ *   yield* CPromise.delay(10).label('payment');
+ * });
  * console.log(formatTree(job));
- * // checkout [running] waiting for payment
- * // └─ payment [running] waiting for a timer
+ * // prints: checkout [running] waiting for payment
+ * // prints: └─ payment [running] waiting for a timer
  */
 export function formatTree(task: CPromise<unknown>): string {
   const lines: string[] = [];

@@ -4,7 +4,15 @@ import type { AnyFunction } from '../base/kinds.js';
 import type { CPromise, TaskScope } from '../base/types.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 
-/** Options of `exclusive` and `shared`. */
+/**
+ * Options of `exclusive` and `shared`.
+ *
+ * @example
+ * const byAddress: KeyOptions<[url: URL]> = { key: url => url.href };
+ * const load = shared((url: URL) => CPromise.delay(10).then(() => console.log(url.host)), byAddress);
+ * await CPromise.all([load(new URL('https://example.com')), load(new URL('https://example.com'))]);
+ * // prints: example.com
+ */
 export interface KeyOptions<A extends unknown[], This = unknown> {
   /** Gives the key of a call. Keys are compared as in a `Map`. */
   key?: ((this: This, ...args: A) => unknown) | undefined;

@@ -3,13 +3,29 @@ import { warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from './events.js';
 
-/** The part of an `EventTarget` that `once` and `on` use. */
+/**
+ * The part of an `EventTarget` that `once` and `on` use.
+ *
+ * @example
+ * const nextClick = (button: EventTargetLike) => once(button, 'click');
+ * const button = new EventTarget();
+ * nextClick(button).then(event => console.log(event.type));
+ * button.dispatchEvent(new Event('click'));
+ * // prints: click
+ */
 export interface EventTargetLike {
   addEventListener(event: string, listener: (event: Event) => void): void;
   removeEventListener(event: string, listener: (event: Event) => void): void;
 }
 
-/** The part of an `EventEmitter` that `once` and `on` use. */
+/**
+ * The part of an `EventEmitter` that `once` and `on` use.
+ *
+ * @example
+ * import { Readable } from 'node:stream';
+ * const closing = (source: EventEmitterLike) => once(source, 'close');
+ * await closing(Readable.from(['a']).resume());
+ */
 export interface EventEmitterLike {
   on(event: string, listener: () => void): unknown;
   removeListener(event: string, listener: () => void): unknown;
@@ -21,7 +37,12 @@ export interface EventEmitterLike {
  * event is a rejection.
  *
  * @example
- * const [socket] = yield* once<[Socket]>(server, 'connection');
+ * import { EventEmitter } from 'node:events';
+ * const inbox = new EventEmitter();
+ * setTimeout(() => inbox.emit('message', 'hello'), 10);
+ * const [message] = await once<[string]>(inbox, 'message').timeout(5000);
+ * console.log(message);
+ * // prints: hello
  */
 export function once<A extends unknown[] = unknown[]>(target: EventEmitterLike, event: string | symbol): CPromise<A>;
 export function once<E = Event>(target: EventTargetLike, event: string): CPromise<E>;

@@ -51,8 +51,13 @@ function* follow(run: Run, caller: TaskScope, request: CloudflareRequest | undef
  *
  * @example
  * const loadUser = shared(function* (id: number) {
- *   return yield* wait(db.findUser(id, { signal: this.signal }));
+ *   console.log(`loading ${id}`);
+ *   return yield* CPromise.delay(10, { id });
  * });
+ * const [first, second] = await CPromise.all([loadUser(7), loadUser(7)]);
+ * console.log(first === second);
+ * // prints: loading 7
+ * // prints: true
  */
 export function shared<A extends unknown[], R, This = TaskScope>(
   fn: (this: This, ...args: A) => Steps<R>,

@@ -6,7 +6,14 @@ import { combinators } from '../combinators/index.js';
 import { mark, warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 
-/** Options of `someFirst`. */
+/**
+ * Options of `someFirst`.
+ *
+ * @example
+ * const orOffline: SomeFirstOptions<string> = { fallback: 'the offline page' };
+ * console.log(await someFirst([CPromise.reject(new Error('down'))], orOffline));
+ * // prints: the offline page
+ */
 export interface SomeFirstOptions<F> {
   /** The result if every input fails. */
   fallback?: F;
@@ -32,7 +39,9 @@ function listOf(inputs: Iterable<unknown>): unknown[] {
  * fail, it gives the fallback or rejects with an `AggregateError`.
  *
  * @example
- * const page = yield* someFirst([fromCache(url), fromNetwork(url)], { fallback: offlinePage });
+ * const [original, copy] = [CPromise.delay(50, 'original'), CPromise.delay(10, 'copy')];
+ * console.log(await someFirst([original, copy]));
+ * // prints: original
  */
 export function someFirst<W extends readonly Work[] | readonly [], F = never>(
   inputs: W,

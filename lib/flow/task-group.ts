@@ -26,13 +26,29 @@ import {
 import { Core } from '../core/surface/index.js';
 import { DeadlockWatch } from './deadlock.js';
 
-/** Options of `taskGroup`. The `grace` is that of each member that is given none. */
+/**
+ * Options of `taskGroup`. The `grace` is that of each member that is given none.
+ *
+ * @example
+ * const options: TaskGroupOptions = { grace: 5000, onError: error => console.log(`job: ${error}`) };
+ * taskGroup(options).spawn(() => CPromise.reject(new Error('down')));
+ * // prints: job: Error: down
+ */
 export interface TaskGroupOptions extends GraceOptions {
   /** Gets each failure of a member that nobody handles. By default it goes to the `onError` of `CPromise.configure`. */
   onError?: ((error: unknown) => unknown) | undefined;
 }
 
-/** An owner for work that callbacks and methods start. The methods can be destructured. */
+/**
+ * An owner for work that callbacks and methods start. The methods can be destructured.
+ *
+ * @example
+ * const requests: TaskGroup = taskGroup();
+ * requests.spawn(() => CPromise.delay(60_000));
+ * await requests.drain(10);
+ * console.log(requests.size);
+ * // prints: 0
+ */
 export interface TaskGroup {
   /** How many members are running or cleaning up. */
   readonly size: number;
@@ -61,9 +77,12 @@ function createOwner(graced: GraceOptions | undefined): CPromise<unknown> {
  * Makes an owner for work that callbacks and methods start. It belongs to no task; `use` or `await using` ties it to one.
  *
  * @example
- * const requests = yield* this.use(() => taskGroup());
- * this.defer(() => requests.drain(10_000));
- * server.on('request', (request, response) => requests.spawn(() => forRequest(response, handle(request, response))));
+ * await CPromise.from(function* () {
+ *   const jobs = yield* currentScope().use(() => taskGroup());
+ *   jobs.spawn(() => CPromise.delay(10).then(() => console.log('job done')));
+ *   yield* jobs.join();
+ * });
+ * // prints: job done
  */
 export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const { onError = reportError } = optionsOf(options);

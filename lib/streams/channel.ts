@@ -10,6 +10,16 @@ import type { CapacityOptions } from './types.js';
 /**
  * A queue between tasks, first in first out. Iteration ends at the close, and leaving it early leaves the channel open.
  * The methods can be destructured.
+ *
+ * @example
+ * function* fill(jobs: Channel<number>) {
+ *   currentScope().defer(jobs.close);
+ *   for (const job of [1, 2]) yield* jobs.send(job);
+ * }
+ * const jobs = channel<number>();
+ * await CPromise.all([fill(jobs), forEach(jobs, job => console.log(job))]);
+ * // prints: 1
+ * // prints: 2
  */
 export interface Channel<T> extends AsyncIterable<T> {
   /** How many items are inside. Those of the sends that wait are not. */
@@ -33,10 +43,10 @@ const LIMITED_RECEIVE = 'CPromise.from(() => receive(), {})';
  * Makes a channel for any number of senders and receivers. With the default `capacity` of 0, a send waits for a receiver.
  *
  * @example
- * const jobs = channel<Job>({ capacity: 16 });
- * this.spawn(() => forEach(jobs, handle, { concurrency: 4 }));
- * for (const job of backlog) yield* jobs.send(job);
- * jobs.close();
+ * const jobs = channel<string>({ capacity: 16 });
+ * await jobs.send('report');
+ * console.log(await jobs.receive());
+ * // prints: report
  */
 export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
   const { capacity = 0 } = optionsOf(options);

@@ -1,6 +1,14 @@
 import { nameError } from '../base/class-name.js';
 
-/** What a closed channel rejects a send with, and a receive once it is empty. */
+/**
+ * What a closed channel rejects a send with, and a receive once it is empty.
+ *
+ * @example
+ * const jobs = channel();
+ * jobs.close();
+ * await jobs.receive().catch(() => console.log('no more jobs'), ChannelClosedError);
+ * // prints: no more jobs
+ */
 export class ChannelClosedError extends Error {
   declare name: string;
 

@@ -60,8 +60,14 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
  * is canceled leaves its item for the next. The source is opened by this call, and closed when the task that made it ends.
  *
  * @example
- * const chunks = iterate(response.body);
- * for (let step; !(step = yield* chunks.next().timeout(5000)).done; ) yield* handle(step.value);
+ * await CPromise.from(function* () {
+ *   const lines = iterate(['one', 'end', 'three']);
+ *   for (let step; !(step = yield* lines.next().timeout(5000)).done; ) {
+ *     if (step.value === 'end') break;
+ *     console.log(step.value);
+ *   }
+ * });
+ * // prints: one
  */
 export function iterate<T>(source: Source<T>): SourceReader<T>;
 export function iterate<T>(source: Source<T>, options?: unknown): SourceReader<T> {

@@ -15,7 +15,15 @@ import { producerOf } from './producer.js';
 import { LIMITED_READER, streamOf } from './stream.js';
 import type { Stream } from './types.js';
 
-/** Options of `mapEach`. */
+/**
+ * Options of `mapEach`.
+ *
+ * @example
+ * const asTheyCome: MapEachOptions = { concurrency: 2, ordered: false };
+ * await forEach(mapEach([200, 10], ms => CPromise.delay(ms, ms), asTheyCome), ms => console.log(ms));
+ * // prints: 10
+ * // prints: 200
+ */
 export interface MapEachOptions {
   /** How many items are running or waiting to be read. By default 1. */
   concurrency?: number | undefined;
@@ -29,7 +37,10 @@ export interface MapEachOptions {
  * the items already pulled are dropped.
  *
  * @example
- * yield* forEach(mapEach(urls, download, { concurrency: 4 }), page => index.add(page));
+ * const users = mapEach([1, 2], id => CPromise.delay(10, `user ${id}`), { concurrency: 4 });
+ * await forEach(users, user => console.log(user));
+ * // prints: user 1
+ * // prints: user 2
  */
 export function mapEach<T, R>(source: Source<T>, fn: Mapper<T, Steps<R>>, options?: MapEachOptions): Stream<Awaited<R>>;
 export function mapEach<T, R>(source: Source<T>, fn: Mapper<T, R>, options?: MapEachOptions): Stream<Returned<R>>;

@@ -15,7 +15,12 @@ import type { CapacityOptions, Stream } from './types.js';
  * the task that calls this is canceled or fails.
  *
  * @example
- * yield* forEach(on<[Buffer]>(socket, 'message'), ([message]) => handle(message));
+ * import { EventEmitter } from 'node:events';
+ * const socket = new EventEmitter();
+ * const messages = on<[string]>(socket, 'message');
+ * socket.emit('message', 'hello');
+ * await forEach(messages, ([message]) => console.log(message)).timeout(200).canceled();
+ * // prints: hello
  */
 export function on<A extends unknown[] = unknown[]>(
   target: EventEmitterLike,

@@ -6,7 +6,17 @@ import { producerOf } from './producer.js';
 import { LIMITED_READER, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';
 
-/** Gives an item to the reader of a stream, and waits for room. A thenable is a `TypeError`. */
+/**
+ * Gives an item to the reader of a stream, and waits for room. A thenable is a `TypeError`.
+ *
+ * @example
+ * function* countDown(emit: Emit<number>) {
+ *   for (const n of [2, 1]) yield* emit(n);
+ * }
+ * await forEach(produce(countDown), n => console.log(n));
+ * // prints: 2
+ * // prints: 1
+ */
 export type Emit<T> = (item: T) => CPromise<void>;
 
 /**
@@ -14,10 +24,12 @@ export type Emit<T> = (item: T) => CPromise<void>;
  * leaves, even in a stalled read, it is canceled and waited for. Its failure comes out of the read.
  *
  * @example
- * const rows = produce<Row>(function* (emit) {
- *   const cursor = yield* this.use(() => db.openCursor(query));
- *   for (let row; (row = yield* wait(cursor.read())); ) yield* emit(row);
+ * const rows = produce<number>(function* (emit) {
+ *   currentScope().defer(() => console.log('cursor closed'));
+ *   for (let row = 1; ; row++) yield* emit(row);
  * });
+ * for await (const row of rows) if (row === 3) break;
+ * // prints: cursor closed
  */
 export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => Steps, options?: CapacityOptions): Stream<T>;
 export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T>;

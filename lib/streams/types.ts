@@ -1,12 +1,27 @@
 import type { CPromise } from '../base/types.js';
 
-/** Items that come over time. It is a plain async iterable, and it stops when a reader leaves or it is disposed of. */
+/**
+ * Items that come over time. It is a plain async iterable, and it stops when a reader leaves or it is disposed of.
+ *
+ * @example
+ * const doubled = (numbers: number[]): Stream<number> => mapEach(numbers, n => 2 * n);
+ * for await (const n of doubled([21])) console.log(n);
+ * // prints: 42
+ */
 export interface Stream<T> extends AsyncIterable<T> {
   /** Leaves it, as a `break` does, and waits for its cleanup. */
   [Symbol.asyncDispose](): CPromise<void>;
 }
 
-/** What `iterate` gives. */
+/**
+ * What `iterate` gives.
+ *
+ * @example
+ * const lines: SourceReader<string> = iterate(['header', 'row']);
+ * console.log((await lines.next()).value);
+ * await lines.return();
+ * // prints: header
+ */
 export interface SourceReader<T> extends Stream<T> {
   /** Reads the next item. A read that is canceled, times out or loses a race leaves that item for the next. */
   readonly next: () => CPromise<IteratorResult<T, undefined>>;
@@ -15,7 +30,15 @@ export interface SourceReader<T> extends Stream<T> {
   [Symbol.asyncIterator](): SourceReader<T>;
 }
 
-/** Options of `channel`, `produce` and `on`. */
+/**
+ * Options of `channel`, `produce` and `on`.
+ *
+ * @example
+ * const one: CapacityOptions = { capacity: 1 };
+ * const jobs = channel(one);
+ * console.log(jobs.trySend('a'), jobs.trySend('b'));
+ * // prints: true false
+ */
 export interface CapacityOptions {
   /** How many unread items it holds. It may be `Infinity`. */
   capacity?: number | undefined;

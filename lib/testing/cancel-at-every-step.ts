@@ -3,7 +3,15 @@ import { warnOfIgnored } from '../core/lowlevel.js';
 import { CPromise, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { type Fault, type Run, runOnce } from './run.js';
 
-/** Options of `cancelAtEveryStep`. */
+/**
+ * Options of `cancelAtEveryStep`.
+ *
+ * @example
+ * const patiently: EveryStepOptions = { timeout: 10_000 };
+ * await cancelAtEveryStep(() => wait('one step'), ({ status }) => console.log(status), patiently);
+ * // prints: fulfilled
+ * // prints: rejected
+ */
 export interface EveryStepOptions {
   /** The real milliseconds in which each run must have stopped. By default 2000. */
   timeout?: number | undefined;
@@ -30,7 +38,14 @@ function errorOf(fault: Fault, { where }: Run, step: number, count: number): Err
  * rejects with the step and the line at which `check` threw, a warning was given or an error was lost.
  *
  * @example
- * await cancelAtEveryStep(() => transfer(pool, order), () => assert.equal(pool.idleCount, pool.totalCount));
+ * import assert from 'node:assert';
+ * let locks = 0;
+ * function* update() {
+ *   yield* currentScope().use(() => locks++, () => locks--);
+ *   yield* CPromise.delay(10);
+ * }
+ * console.log(await cancelAtEveryStep(update, () => assert.equal(locks, 0)));
+ * // prints: 2
  */
 export function cancelAtEveryStep<T>(
   work: (this: TaskScope, scope: TaskScope) => Steps<T> | PromiseLike<T> | T,

@@ -5,7 +5,14 @@ import { readProgress } from '../progress/index.js';
 import { Node } from '../state/node.js';
 import { describeWait, displayName, kindOf, outline, stateOf } from './outline.js';
 
-/** A snapshot of one node of a task tree. */
+/**
+ * A snapshot of one node of a task tree.
+ *
+ * @example
+ * const count = (node: TreeNode): number => node.children.reduce((sum, child) => sum + count(child), 1);
+ * console.log(count(inspectTree(CPromise.all([CPromise.delay(10), CPromise.delay(20)]))));
+ * // prints: 3
+ */
 export interface TreeNode {
   /** Its label, or else its function's name, or else its `kind`. */
   name: string;
@@ -36,7 +43,10 @@ function snapshot(node: Node): TreeNode {
  * Gives a task tree as plain data. Work stands under what waits for it, or else under its owner.
  *
  * @example
- * const { state, waitingFor, children } = inspectTree(job);
+ * const job = CPromise.all([CPromise.delay(10), CPromise.delay(20)]);
+ * const { kind, state, children } = inspectTree(job);
+ * console.log(kind, state, children.length);
+ * // prints: all running 2
  */
 export function inspectTree(task: CPromise<unknown>): TreeNode {
   const root: unknown = task;
@@ -49,7 +59,15 @@ export function inspectTree(task: CPromise<unknown>): TreeNode {
  * label nor a function name are left out.
  *
  * @example
- * job.catch(error => console.error(error, taskTrace(error).join(' < ')));
+ * function* pay() {
+ *   yield* CPromise.delay(10);
+ *   throw new Error('declined');
+ * }
+ * function* checkout() {
+ *   yield* CPromise.from(pay);
+ * }
+ * await CPromise.from(checkout).catch(error => console.log(taskTrace(error)));
+ * // prints: [ 'pay', 'checkout' ]
  */
 export function taskTrace(error: unknown): string[] {
   return namesOnWayOf(error);

@@ -8,7 +8,11 @@ import { from, withResolvers } from './create.js';
  * Gives a promise whose work starts when it is first waited for, and never if it is canceled first.
  *
  * @example
- * const config = lazy(() => readFile('config.json', 'utf8'));
+ * const config = lazy(() => console.log('loading'));
+ * console.log('defined');
+ * await config;
+ * // prints: defined
+ * // prints: loading
  */
 export function lazy<T>(work: TaskFunction<T>): CPromise<Awaited<T>>;
 export function lazy<W extends Work>(work: W): CPromise<NoInfer<Result<W>>>;

@@ -22,14 +22,16 @@ function optionsForEachCall(options: Options | undefined): Options | undefined {
 }
 
 /**
- * Defines a function whose every call is a task. It takes the arguments and the `this` of its caller, and gets its scope
- * from `currentScope()`. The options hold for each call by itself.
+ * Defines a function whose every call is a task. It takes the arguments and the `this` of its caller, and gets its
+ * scope from `currentScope()`. The options hold for each call by itself.
  *
  * @example
- * const loadUser = task(function* (id: number) {
- *   const { signal } = currentScope();
- *   return yield* wait(db.findUser(id, { signal }));
+ * const greet = task(function* (name: string) {
+ *   return yield* CPromise.delay(10, `Hello, ${name}`);
  * }, { timeout: 5000 });
+ *
+ * console.log(await greet('world'));
+ * // prints: Hello, world
  */
 // With `never` as the default of `A`, a parameter that has only a default value keeps the type of that.
 export function task<A extends unknown[] = never, T = unknown, This = unknown>(

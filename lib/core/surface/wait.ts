@@ -3,10 +3,15 @@ import { OneYield } from '../run/one-yield.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 
 /**
- * `yield* wait(work)` is `yield work` with the result typed: the `await` of a task, and a checkpoint.
+ * The `await` of a task: `yield* wait(work)` waits for a promise or any other work, and is a checkpoint. A plain
+ * `yield work` does the same, but its result has the type `any`.
  *
  * @example
- * const response = yield* wait(fetch(url, { signal: this.signal }));
+ * await CPromise.from(function* () {
+ *   console.log(yield* wait(Promise.resolve('typed')));
+ *   yield Promise.resolve('not typed');
+ * });
+ * // prints: typed
  */
 export function wait<T>(work: PromiseLike<T>): Steps<Awaited<T>>;
 export function wait<T>(work: TaskFunction<T>): Steps<Awaited<T>>;

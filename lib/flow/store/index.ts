@@ -14,9 +14,15 @@ type Keeping = TaskStoreOptions & { keepPrevious: boolean | undefined };
  * stand. `mode` says what a call does while another runs. `fn` gets the arguments of the call, and its scope as `this`.
  *
  * @example
- * const save = taskStore((text: string) => cpFetch('/note', { method: 'PUT', body: text }), { mode: 'drop' });
- * save.subscribe(({ status }) => (label.textContent = status));
- * button.onclick = () => save.fire(field.value);
+ * const save = taskStore(function* (text: string) {
+ *   return yield* CPromise.delay(10, `saved ${text}`);
+ * }, { mode: 'drop' });
+ *
+ * save.subscribe(({ status, value }) => console.log(value ?? status));
+ * save.fire('the note');
+ * // prints: idle
+ * // prints: pending
+ * // prints: saved the note
  */
 export function taskStore<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,

@@ -1,6 +1,15 @@
 import type { CPromise } from '../../base/types.js';
 
-/** Options of `taskStore`. */
+/**
+ * Options of `taskStore`.
+ *
+ * @example
+ * const twoAtOnce: TaskStoreOptions = { mode: 'queue', concurrency: 2 };
+ * const uploads = taskStore((name: string) => CPromise.delay(10, name), twoAtOnce);
+ * for (const name of ['a', 'b', 'c']) uploads.fire(name);
+ * console.log(uploads.getState().queued);
+ * // prints: 1
+ */
 export interface TaskStoreOptions {
   /**
    * What a call does while another runs.
@@ -27,6 +36,13 @@ export interface TaskStoreOptions {
 /**
  * How the calls stand: pending while any runs or waits, and then the outcome of the one that was made last. `Kept` is
  * what an earlier call may have left in `value`.
+ *
+ * @example
+ * const toText = (state: TaskStoreState<number>) => (state.status === 'fulfilled' ? state.value : state.status);
+ * const count = taskStore(() => CPromise.delay(10, 42));
+ * await count.run();
+ * console.log(toText(count.getState()));
+ * // prints: 42
  */
 export type TaskStoreState<T, Kept = never> = {
   /** From 0 to 1. In a queue it is the mean of the calls since that was last at rest. */
@@ -41,7 +57,16 @@ export type TaskStoreState<T, Kept = never> = {
   | { status: 'rejected'; value: undefined; error: unknown }
 );
 
-/** A function to call, and the state of its calls. The members can be destructured. */
+/**
+ * What `taskStore` gives: a function to call, and the state of its calls. The members can be destructured.
+ *
+ * @example
+ * const search: TaskStore<[text: string], string> = taskStore((text: string) => CPromise.delay(200, text));
+ * search.fire('ca');
+ * search.reset();
+ * console.log(search.getState().status);
+ * // prints: idle
+ */
 export interface TaskStore<A extends unknown[], T, Kept = never> {
   /** Makes a call, and gives its promise. A failure shows in `error` or goes to `onError`, so it need not be caught. */
   run: (...args: A) => CPromise<T>;

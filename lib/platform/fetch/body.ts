@@ -3,7 +3,14 @@ import { CPromise, type TaskScope } from '../../index.js';
 import { Copies } from './copies.js';
 import type { Exchange } from './exchange.js';
 
-/** A real `Response` whose body readers can be canceled, and report progress. */
+/**
+ * A real `Response` whose body readers can be canceled, and report progress.
+ *
+ * @example
+ * const readRows = (response: CpResponse) => response.json<{ rows: number }>().timeout(5000);
+ * console.log((await cpFetch('data:application/json,{"rows":42}').then(readRows)).rows);
+ * // prints: 42
+ */
 export interface CpResponse extends Response {
   arrayBuffer(): CPromise<ArrayBuffer>;
   blob(): CPromise<Blob>;

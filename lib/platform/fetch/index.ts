@@ -8,7 +8,14 @@ import { copyInit } from './init.js';
 
 export type { CpResponse };
 
-/** What `fetch` takes, and two more options. */
+/**
+ * What `fetch` takes, and two more options.
+ *
+ * @example
+ * const init: CpFetchInit = { headers: { accept: 'text/plain' }, timeout: 5000 };
+ * console.log(await cpFetch('data:,hello', init).then(response => response.text()));
+ * // prints: hello
+ */
 export interface CpFetchInit extends RequestInit {
   /** A time limit for the headers and the body together. */
   timeout?: number | undefined;
@@ -17,11 +24,14 @@ export interface CpFetchInit extends RequestInit {
 }
 
 /**
- * Like `fetch`, but a cancel aborts the request, also while its body is being read.
+ * Like `fetch`, but a cancel aborts the request, also while its body is being read. It is also the default export.
  *
  * @example
- * const response = yield* cpFetch(url, { timeout: 5000 });
- * const report = yield* response.json();
+ * await CPromise.from(function* () {
+ *   const response = yield* cpFetch('data:application/json,{"rows":42}', { timeout: 5000 });
+ *   console.log(yield* response.json());
+ * });
+ * // prints: { rows: 42 }
  */
 export function cpFetch(input: string | URL | Request, options?: CpFetchInit | Request | null): CPromise<CpResponse> {
   const given = optionsOf((options ?? undefined) as CpFetchInit | undefined);

@@ -1,20 +1,35 @@
 import type { SpawnOptions } from 'node:child_process';
 import { check, checkCount, checkDuration, optionsOf } from '../../base/check.js';
 
-/** The options of Node's `spawn`, without a shell, and four more. */
+/**
+ * The options of Node's `spawn`, without a shell, and four more.
+ *
+ * @example
+ * const options: ExecOptions = { input: 'hello', killAfter: 1000, timeout: 5000 };
+ * console.log((await exec('cat', [], options)).stdout);
+ * // prints: hello
+ */
 export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal'> {
   /** The milliseconds from SIGTERM to SIGKILL. By default 5000. */
   killAfter?: number | undefined;
-  /** The most bytes kept of stdout, and of stderr. By default 16 MiB. */
+  /** The most bytes kept of stdout, and of stderr, or `Infinity`. By default 16 MiB. */
   maxBuffer?: number | undefined;
-  /** What the program reads from its stdin. A string is sent as UTF-8. */
+  /** What the program reads from its stdin. A string is sent as UTF-8. By default it is empty. */
   input?: string | NodeJS.ArrayBufferView | undefined;
   /** How the output is decoded. By default UTF-8. */
   encoding?: BufferEncoding | undefined;
 }
 
-/** The options of an `exec` that gives its output as bytes. */
+/**
+ * The options of an `exec` that gives its output as bytes.
+ *
+ * @example
+ * const options: ExecBufferOptions = { input: 'hi', encoding: 'buffer' };
+ * console.log((await exec('cat', [], options)).stdout);
+ * // prints: <Buffer 68 69>
+ */
 export interface ExecBufferOptions extends Omit<ExecOptions, 'encoding'> {
+  /** Gives `stdout` and `stderr` as `Buffer`s. */
   encoding: 'buffer';
 }
 

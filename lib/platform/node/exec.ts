@@ -11,14 +11,31 @@ import { Family, stopFamily } from './processes.js';
 import { startProcess } from './start-process.js';
 import { ThreadTie } from './worker-processes.js';
 
-/** What a process wrote, and how it ended. */
+/**
+ * What a process wrote, and how it ended.
+ *
+ * @example
+ * const linesOf = ({ stdout }: ExecResult) => stdout.trim().split('\n');
+ * console.log(await exec('seq', ['2']).then(linesOf));
+ * // prints: [ '1', '2' ]
+ */
 export interface ExecResult<Output = string> {
   stdout: Output;
   stderr: Output;
   exitCode: number;
 }
 
-/** What `exec` rejects with when the process fails or writes too much. */
+/**
+ * What `exec` rejects with when the process fails or writes too much.
+ *
+ * @example
+ * try {
+ *   await exec('sh', ['-c', 'exit 3']);
+ * } catch (error) {
+ *   if (error instanceof ExecError) console.log(error.exitCode);
+ * }
+ * // prints: 3
+ */
 export class ExecError<Output = string> extends Error {
   /** Tells the compiler to expect text, where it would otherwise take `any`. */
   declare static [Symbol.hasInstance]: (value: unknown) => value is ExecError;
@@ -64,7 +81,9 @@ function* stop(child: ChildProcess, family: Family, closed: Promise<unknown>): S
  * settles when they are gone.
  *
  * @example
- * const { stdout } = yield* exec('git', ['status', '--short']).timeout(5000);
+ * const { stdout } = await exec('echo', ['hello']).timeout(5000);
+ * console.log(stdout.trim());
+ * // prints: hello
  */
 export function exec(
   file: string,

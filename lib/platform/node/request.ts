@@ -14,9 +14,10 @@ const CLIENT_LEFT = 'the client disconnected';
  * its cleanup, before it exits.
  *
  * @example
- * createServer((request, response) => {
+ * import { createServer } from 'node:http';
+ * export const server = createServer((request, response) => {
  *   forRequest(response, function* () {
- *     response.end(yield* wait(render(request.url, this.signal)));
+ *     response.end(yield* CPromise.delay(1000, 'the report'));
  *   }, { grace: 5000 }).catch(() => response.destroy());
  * });
  */

@@ -19,7 +19,8 @@ function isWatchReport(message: unknown): boolean {
  * `exec` is stopped.
  *
  * @example
- * const primes = yield* runWorker<number[]>(new URL('./sieve.js', import.meta.url), 1e9).timeout(5000);
+ * // sieve.js ends with `parentPort.postMessage(primesBelow(workerData))`.
+ * export const findPrimes = (below: number) => runWorker<number[]>('./sieve.js', below).timeout(5000);
  */
 export function runWorker<T = unknown>(file: string | URL, data?: unknown): CPromise<T>;
 export function runWorker<T>(file: string | URL, data?: unknown, options?: unknown): CPromise<T> {

@@ -13,7 +13,21 @@ import { CPromise, type Returned, type Steps } from '../../index.js';
 import { type Lifetime, useLifetime } from './lifetime.js';
 import { Remounts } from './remounts.js';
 
-/** The props that `cancelable` passes for the mapped props `M`: its functions, each returning a `CPromise`. */
+/**
+ * The props that `cancelable` passes for the mapped props `M`: its functions, each returning a `CPromise`.
+ *
+ * @example
+ * import { Component } from 'react';
+ * const mapProps = () => ({ save: () => cpFetch('/note', { method: 'PUT' }) });
+ *
+ * class Save extends Component<CancelableProps<ReturnType<typeof mapProps>>> {
+ *   override render() {
+ *     return <button onClick={() => this.props.save().timeout(5000)}>Save</button>;
+ *   }
+ * }
+ *
+ * export default cancelable(mapProps)(Save);
+ */
 export type CancelableProps<M> = {
   [K in keyof M as M[K] extends (...args: never[]) => unknown ? K : never]: M[K] extends (...args: infer A) => infer R
     ? (...args: A) => CPromise<Returned<R>>
@@ -27,7 +41,18 @@ type Job = (...args: unknown[]) => Steps;
  * which an unmount cancels. Other mapped values are ignored.
  *
  * @example
- * export default cancelable((props: { id: number }) => ({ load: () => loadUser(props.id) }))(Profile);
+ * import { Component } from 'react';
+ * class Profile extends Component<{ load: () => CPromise<string> }> {
+ *   override state = { name: 'Loading' };
+ *   override componentDidMount() {
+ *     this.props.load().then(name => this.setState({ name }));
+ *   }
+ *   override render() {
+ *     return <p>{this.state.name}</p>;
+ *   }
+ * }
+ *
+ * export default cancelable(() => ({ load: () => CPromise.delay(10, 'Ada') }))(Profile);
  */
 export function cancelable<Own extends object, M extends object>(
   propsMapper: (props: Own) => M,

@@ -5,7 +5,17 @@ import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { hasTurnDue } from './turn-due.js';
 
-/** Options of `useTaskEffect`. */
+/**
+ * Options of `useTaskEffect`.
+ *
+ * @example
+ * const toBoundary: UseTaskEffectOptions = { throwOnError: true };
+ *
+ * export default function Visit() {
+ *   useTaskEffect(() => cpFetch('/visit', { method: 'POST' }), [], toBoundary);
+ *   return <p>Welcome</p>;
+ * }
+ */
 export interface UseTaskEffectOptions {
   /** Gives a failure to the nearest error boundary. That of a run which has been stopped still goes to `onError`. */
   throwOnError?: boolean | undefined;
@@ -48,7 +58,12 @@ function* runEffect(work: TaskFunction): Steps<void> {
  * A failure goes to the `onError` of `CPromise.configure`, or with `throwOnError` to the nearest error boundary.
  *
  * @example
- * useTaskEffect(() => loadUser(id).then(setUser), [id]);
+ * import { useState } from 'react';
+ * export default function Toast({ ms = 3000 }) {
+ *   const [isShown, setIsShown] = useState(true);
+ *   useTaskEffect(() => CPromise.delay(ms).then(() => setIsShown(false)), [ms]);
+ *   return isShown && <p>Saved</p>;
+ * }
  */
 export function useTaskEffect(work: TaskFunction, deps?: DependencyList, options?: UseTaskEffectOptions): void;
 export function useTaskEffect(

@@ -15,7 +15,17 @@ import {
 } from '../../index.js';
 import { useLifetime } from './lifetime.js';
 
-/** Options of `useTask`. `mode` and `concurrency` stay those of the first render. */
+/**
+ * Options of `useTask`. `mode` and `concurrency` stay those of the first render.
+ *
+ * @example
+ * const onlyOnce: UseTaskOptions = { mode: 'drop', timeout: 10_000, throwOnError: true };
+ *
+ * export default function Pay() {
+ *   const { fire } = useTask(() => cpFetch('/pay', { method: 'POST' }), onlyOnce);
+ *   return <button onClick={() => fire()}>Pay</button>;
+ * }
+ */
 export interface UseTaskOptions extends Omit<TaskStoreOptions, 'signal'> {
   /** Gives the failure that would show in `error` to the nearest error boundary. */
   throwOnError?: boolean | undefined;
@@ -23,14 +33,32 @@ export interface UseTaskOptions extends Omit<TaskStoreOptions, 'signal'> {
 
 type Keeping = UseTaskOptions & { keepPrevious: boolean | undefined };
 
-/** A part of the state that `useTask` gives. `TaskStoreState` is all of it. */
+/**
+ * A part of the state that `useTask` gives. `TaskStoreState` is all of it.
+ *
+ * @example
+ * const Status = ({ state }: { state: TaskState<string> }) => <output>{state.value ?? state.status}</output>;
+ *
+ * export default function Greeting() {
+ *   return <Status state={useTask(() => CPromise.delay(10, 'Hello'))} />;
+ * }
+ */
 export type TaskState<T, Kept = never> = { progress: number } & (
   | { status: 'idle' | 'pending' | 'canceled'; value: Kept | undefined; error: undefined }
   | { status: 'fulfilled'; value: T; error: undefined }
   | { status: 'rejected'; value: undefined; error: unknown }
 );
 
-/** Two of the functions that `useTask` gives. `TaskStore` has the others. */
+/**
+ * Two of the functions that `useTask` gives. `TaskStore` has the others.
+ *
+ * @example
+ * const Stop = ({ cancel }: TaskControls<[], void>) => <button onClick={() => cancel()}>Stop</button>;
+ *
+ * export default function Job() {
+ *   return <Stop {...useTask(() => CPromise.delay(60_000))} />;
+ * }
+ */
 export interface TaskControls<A extends unknown[], T> {
   /** Makes a call, and gives its promise. */
   run: (...args: A) => CPromise<T>;
@@ -49,13 +77,15 @@ type CreateStore = (fn: unknown, options: unknown, latest: () => StoreSettings) 
  * component. An unmount cancels all calls, and after it nothing starts.
  *
  * @example
- * function* search(lang: string, text: string) {
- *   const response = yield* cpFetch(`/${lang}/search?q=${encodeURIComponent(text)}`);
+ * function* search(text: string) {
+ *   const response = yield* cpFetch(`/search?q=${encodeURIComponent(text)}`);
  *   return yield* response.text();
  * }
  *
- * // In a component:
- * const { run, status, value } = useTask((text: string) => search(lang, text));
+ * export default function Search() {
+ *   const { fire, status, value } = useTask(search);
+ *   return <label><input onChange={event => fire(event.target.value)} /> {value ?? status}</label>;
+ * }
  */
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,

@@ -43,7 +43,10 @@ function dump(task: Handle | undefined, inspector?: Inspector): string {
  * under grace. Like siblings are folded into one line. Without `task`, it draws all pending work of the program.
  *
  * @example
- * setTimeout(() => console.error(dumpTree(job)), 10_000).unref();
+ * const job = CPromise.from(function* checkout() {
+ *   yield* CPromise.delay(10);
+ * });
+ * setTimeout(() => job.isPending && console.error(dumpTree(job)), 10_000).unref();
  */
 export function dumpTree(task?: CPromise<unknown>): string {
   check(task === undefined || task instanceof CPromise, 'task', 'a CPromise', task);
