@@ -25,11 +25,12 @@ describe('the examples', () => {
   it('are all covered here', () => {
     const parts = ['job.js', 'serve.js', 'chat-server.js', 'crawler-site.js', 'arguments.js'];
     const withOwnSpecs = ['sse-proxy.js', 'crawler.js', 'stuck.js'];
-    // The folders need a browser or a database, and have scripts of their own.
+    // The folders have specs of their own.
     expect(readdirSync('examples')).to.have.members([
       ...Object.keys(outputs),
       ...parts,
       ...withOwnSpecs,
+      'compare',
       'demo',
       'postgres',
     ]);
