@@ -268,6 +268,18 @@ describe('shared', () => {
     expect(await finish(load(1))).to.equal(1);
   });
 
+  it('starts a new run if the first is canceled in its first step, and still cleans up', async () => {
+    let runs = 0;
+    const load = shared(function* () {
+      const run = ++runs;
+      this.defer(() => CPromise.delay(50).then(() => log.push(`run ${run} cleaned up`)));
+      if (run === 1) this.cancel();
+      return yield CPromise.delay(10, run);
+    });
+    const first = load().canceled();
+    expect([first.isPending, await finish(load()), log]).to.eql([true, 2, ['run 1 cleaned up', 'run 2 cleaned up']]);
+  });
+
   it('gives a failure to every caller, and then tries again', async () => {
     const load = shared(() => (log.push('run'), failing(1)()));
     expect(await finish(Promise.all([failure(load()), failure(load())]))).to.eql([boom, boom]);

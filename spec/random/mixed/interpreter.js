@@ -40,8 +40,8 @@ export function interpret(program, ledger) {
     shared(inner) {
       const load = shared(() => CPromise.from(inner));
       const first = load();
-      // A run that has ended is not shared.
-      return first.isPending ? CPromise.race([load(), first]) : first;
+      // A run that has ended or was canceled is not shared, so a second call would ask for its commits again.
+      return first.isPending && !first.isCanceled ? CPromise.race([load(), first]) : first;
     },
     exclusive(inner) {
       const latest = exclusive(each => CPromise.from(each), { wait: true });
