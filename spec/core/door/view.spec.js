@@ -1,0 +1,120 @@
+import { countAsBelow, look, mark } from '../../../lib/core/lowlevel.ts';
+import { CPromise, expect, idle, log, never } from '../../support/index.js';
+
+const pending = () => CPromise.withResolvers().promise;
+
+/** A root, and a grandchild of it that is pending. Unless `middleWaits`, the task in between ends at once. */
+function family({ middleWaits }) {
+  const tree = {};
+  tree.root = CPromise.from(function* () {
+    tree.middle = CPromise.from(function* () {
+      tree.leaf = pending();
+      if (middleWaits) yield tree.leaf;
+    });
+    yield never();
+  });
+  return tree;
+}
+
+describe('the view of work', () => {
+  it('has its owner, its children and the top of its tree', () => {
+    const { root, middle, leaf } = family({ middleWaits: true });
+    expect([look(leaf).owner, look(middle).owner, look(root).owner]).to.have.ordered.members([middle, root, null]);
+    expect([look(leaf).root(), look(root).root()]).to.have.ordered.members([root, root]);
+    expect(look(root).children()).to.have.ordered.members([middle]);
+  });
+
+  it('has the new owner of a child that has moved up', async () => {
+    const { root, leaf } = family({ middleWaits: false });
+    await idle();
+    expect(look(leaf).owner).to.equal(root);
+    expect(look(root).children()).to.have.ordered.members([leaf]);
+  });
+
+  it('takes for a root only pending work without an owner', () => {
+    const { root, leaf } = family({ middleWaits: true });
+    expect([root, leaf, CPromise.resolve()].map(work => look(work).isRoot)).to.eql([true, false, false]);
+  });
+
+  it('knows the links that pass a value on unseen', () => {
+    const source = pending();
+    const works = [source.catch(String), source.finally(String), source.then(String), source];
+    expect(works.map(work => look(work).passesValueOn)).to.eql([true, true, false, false]);
+  });
+
+  it('gives as many waiters as it is asked for', () => {
+    const source = pending();
+    const links = [source.then(String), source.then(String), source.then(String)];
+    expect(look(source).waiters()).to.have.ordered.members(links);
+    expect(look(source).waiters(2)).to.have.ordered.members(links.slice(0, 2));
+  });
+
+  it('has the work that it counts as below, until either has settled', async () => {
+    const [client, service] = [pending(), pending()];
+    countAsBelow(CPromise.resolve(), service);
+    expect(look(service).clients()).to.eql([]);
+    countAsBelow(client, service);
+    expect(look(service).clients()).to.have.ordered.members([client]);
+    await client.cancelAndWait();
+    expect(look(service).clients()).to.eql([]);
+  });
+
+  it('has the foreign promise that it waits for, or stands in for', () => {
+    const [native, raced] = [never(), never()];
+    const task = CPromise.from(function* () {
+      yield native;
+    });
+    const [standIn] = look(CPromise.race([raced])).sources();
+    const found = [task, standIn, pending()].map(work => look(work).foreignPromise());
+    expect(found).to.have.ordered.members([native, raced, false]);
+  });
+
+  it('has the input that has decided a race', async () => {
+    const { promise, resolve } = CPromise.withResolvers();
+    const race = CPromise.race([pending(), promise]);
+    const view = look(race);
+    resolve();
+    await race;
+    expect([view.winner(), look(promise).winner()]).to.have.ordered.members([promise, undefined]);
+  });
+
+  it('tells whether it waits only for its turn', async () => {
+    const [first, second] = [CPromise.withResolvers(), CPromise.withResolvers()];
+    const { leaf } = family({ middleWaits: false });
+    await idle();
+    const works = [first.promise.then(String), CPromise.all([second.promise, pending()]), leaf];
+    const areDue = () => works.map(work => look(work).isDue());
+    expect(areDue()).to.eql([false, false, false]);
+    first.resolve();
+    second.resolve();
+    expect(areDue()).to.eql([true, true, false]);
+  });
+});
+
+describe('a tether', () => {
+  const tether = {
+    passOn: (source, taker) => log.push(['passOn', source, taker]),
+    giveTo: work => log.push(['giveTo', work]),
+  };
+  const waitFor = source =>
+    CPromise.from(function* () {
+      yield source;
+    });
+
+  it('hears of a waiter that comes after its work has settled, and not of one that comes sooner', () => {
+    const [open, settled] = [pending(), CPromise.resolve()];
+    for (const work of [open, settled]) mark(work, { tether });
+    waitFor(open);
+    const taker = waitFor(settled);
+    expect(log.flat()).to.have.ordered.members(['passOn', settled, taker]);
+  });
+
+  it('is given to work that goes on when its own is canceled', async () => {
+    const detached = CPromise.detach(pending);
+    const tasks = [detached, pending(), never(), { then() {} }].map(waitFor);
+    const all = CPromise.all([detached]);
+    for (const work of [...tasks, all]) mark(work, { tether });
+    for (const work of [...tasks, all]) work.cancel();
+    expect(log.flat()).to.have.ordered.members(['giveTo', detached]);
+  });
+});
