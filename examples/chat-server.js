@@ -21,14 +21,14 @@ function* answer(request, response, seen) {
   response.end('data: [DONE]\n\n');
 }
 
-/** Serves until the task of `scope` ends, and counts the requests that are open. */
-export function* serveChat(scope) {
+/** Serves until the running task ends, and counts the requests that are open. */
+export function* serveChat() {
   const seen = new Set();
   const exchanges = [];
   // The event `close` comes a turn after the socket has told that the client is gone.
   const isOpen = ({ socket, response }) => !response.writableEnded && !socket.readableEnded && !socket.destroyed;
   const server = { mostAtOnce: 0, countOpen: () => exchanges.filter(isOpen).length };
-  server.url = yield* serve(scope, (request, response) => {
+  server.url = yield* serve((request, response) => {
     exchanges.push({ socket: request.socket, response });
     server.mostAtOnce = Math.max(server.mostAtOnce, server.countOpen());
     forRequest(response, () => answer(request, response, seen));

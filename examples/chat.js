@@ -20,7 +20,7 @@ async function complete(openai, prompt, { signal, timeout }) {
 
 main(
   function* () {
-    const server = yield* serveChat(this);
+    const server = yield* serveChat();
     // The SDK's own retries would sleep in a place of the limiter.
     const openai = new OpenAI({ baseURL: server.url, apiKey: 'none', maxRetries: 0 });
     // With `grace`, a job that was stopped keeps its place until the SDK has let go of the request.

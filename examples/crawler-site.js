@@ -16,10 +16,10 @@ function pageAt(path) {
     .join('');
 }
 
-/** Serves the site until the task of `scope` ends, and gives its URL. */
-export function serveSite(scope) {
+/** Serves the site until the running task ends, and gives its URL. */
+export function serveSite() {
   let [allowance, closedUntil] = [BURST, 0];
-  return serve(scope, (request, response) => {
+  return serve((request, response) => {
     if (!allowance) [allowance, closedUntil] = [BURST, Date.now() + 1000 * PENALTY_S];
     if (Date.now() < closedUntil) return response.writeHead(429, { 'retry-after': PENALTY_S }).end();
     allowance--;

@@ -51,7 +51,7 @@ function* load(page, workers) {
 }
 
 function* crawl() {
-  const start = new URL(url ?? (yield* serveSite(this)));
+  const start = new URL(url ?? (yield* serveSite()));
   // The workers are its senders too, so with a limit all of them could come to wait for room.
   const pages = channel({ capacity: Infinity });
   const seen = new Set();
@@ -71,14 +71,14 @@ function* crawl() {
       if (!links) throw new Error('refused too often');
       for (const href of links) add(href, page);
     } catch {
-      this.throwIfCanceled();
+      currentScope().throwIfCanceled();
       counts.failed++;
     }
     if (++counts.done === counts.found) pages.close();
     drawProgress();
   }
 
-  const workers = yield* this.use(() => taskGroup());
+  const workers = yield* currentScope().use(() => taskGroup());
   add(start);
   for (let worker = 0; worker < WORKERS; worker++) workers.spawn(() => forEach(pages, visit));
   yield* workers.join();

@@ -1,5 +1,5 @@
 // Downloads many files, four at a time, under one progress bar. Ctrl-C cancels it.
-import { CPromise } from 'cpromise';
+import { CPromise, currentScope } from 'cpromise';
 import { cpFetch } from 'cpromise/fetch';
 import { forRequest, main } from 'cpromise/node';
 import { serve } from './serve.js';
@@ -11,11 +11,11 @@ function drawBar(progress) {
 }
 
 main(function* () {
-  const url = yield* serve(this, (request, response) =>
+  const url = yield* serve((request, response) =>
     forRequest(response, function* () {
       response.writeHead(200, { 'content-length': 10_000 });
       for (let chunk = 0; chunk < 10; chunk++) {
-        yield CPromise.delay(15);
+        yield* CPromise.delay(15);
         response.write(Buffer.alloc(1000));
       }
       response.end();
@@ -23,12 +23,12 @@ main(function* () {
   );
 
   const urls = Array.from({ length: 20 }, (_, index) => `${url}/file-${index}`);
-  const sizes = yield CPromise.all(urls, {
+  const sizes = yield* CPromise.all(urls, {
     concurrency: 4,
     *mapper(fileUrl) {
-      this.innerWeight(1);
-      const response = yield cpFetch(fileUrl).weight(0);
-      return (yield response.arrayBuffer()).byteLength;
+      currentScope().innerWeight(1);
+      const response = yield* cpFetch(fileUrl).weight(0);
+      return (yield* response.arrayBuffer()).byteLength;
     },
   }).progress(drawBar, { throttle: 100 });
   console.log(`${sizes.length} files, ${sizes.reduce((a, b) => a + b)} bytes`);

@@ -6,21 +6,21 @@ import { serve } from './serve.js';
 
 main(function* () {
   let questions = 0;
-  const url = yield* serve(this, (request, response) => {
+  const url = yield* serve((request, response) => {
     response
       .writeHead(++questions === 2 ? 503 : 200)
       .end(JSON.stringify(questions < 4 ? { done: false } : { done: true, rows: 42 }));
   });
 
   function* ask() {
-    const response = yield cpFetch(url);
-    const answer = yield response.json();
+    const response = yield* cpFetch(url);
+    const answer = yield* response.json();
     console.log(`${response.status} ${JSON.stringify(answer)}`);
     if (!response.ok) throw new Error(`The server answered ${response.status}`);
     return answer;
   }
 
-  const report = yield poll(() => CPromise.retry(ask, { timeout: 5000 }), {
+  const report = yield* poll(() => CPromise.retry(ask, { timeout: 5000 }), {
     until: answer => answer.done,
     interval: 50,
     timeout: 30_000,

@@ -3,7 +3,17 @@
 // Relays server-sent events, by default from a ticker of its own. A slow client holds its upstream back, one that
 // leaves closes it, and a silent upstream is given up. At SIGTERM or Ctrl-C it stops accepting, drains, and exits.
 import { createServer } from 'node:http';
-import { CPromise, E_REASON_CANCELED, forEach, iterate, once, produce, taskGroup, TimeoutError } from 'cpromise';
+import {
+  CPromise,
+  currentScope,
+  E_REASON_CANCELED,
+  forEach,
+  iterate,
+  once,
+  produce,
+  taskGroup,
+  TimeoutError,
+} from 'cpromise';
 import { cpFetch } from 'cpromise/fetch';
 import { forRequest } from 'cpromise/node';
 import { readArguments } from './arguments.js';
@@ -60,8 +70,10 @@ function* tick(response) {
 }
 
 await CPromise.from(function* proxy() {
-  const upstream = url ?? (yield* serve(this, (_, response) => forRequest(response, () => tick(response))));
-  const clients = yield* this.use(() => taskGroup({ onError: error => console.error(`relay: ${error.message}`) }));
+  const upstream = url ?? (yield* serve((_, response) => forRequest(response, () => tick(response))));
+  const clients = yield* currentScope().use(() =>
+    taskGroup({ onError: error => console.error(`relay: ${error.message}`) }),
+  );
   let isDraining = false;
 
   const server = createServer((request, response) => {
@@ -76,7 +88,7 @@ await CPromise.from(function* proxy() {
       if (!response.closed) yield* once(response, 'close');
     });
   });
-  this.defer(() => server.close().closeAllConnections());
+  currentScope().defer(() => server.close().closeAllConnections());
   yield* once(server.listen(port, '127.0.0.1'), 'listening');
   const stop = CPromise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
   console.log(`listening on http://127.0.0.1:${server.address().port}`);

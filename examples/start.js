@@ -1,16 +1,16 @@
 // npm start            runs a job against a local server: to success, into a timeout, and canceled
 // npm start -- URL…    runs it on your own URLs; Ctrl-C cancels it
-import { CPromise, poll } from 'cpromise';
+import { CPromise, poll, task } from 'cpromise';
 import { forRequest, main } from 'cpromise/node';
 import { isHttpUrl, refuse } from './arguments.js';
 import { assemble, download } from './job.js';
 import { serve } from './serve.js';
 
 /** Runs the job against a server whose last part takes `lastPartMs`, and prints what happened. */
-function* show(title, lastPartMs, interfere) {
+const show = task(function* (title, lastPartMs, interfere) {
   const seen = new Map();
   const delays = { '/mirror/near': 60, '/mirror/far': 60_000, '/part/1': 10, '/part/2': 20, '/part/3': lastPartMs };
-  const url = yield* serve(CPromise.current(), (request, response) => {
+  const url = yield* serve((request, response) => {
     seen.set(request.url, 'open');
     response.on('close', () => seen.set(request.url, response.writableFinished ? 'finished' : 'aborted'));
     const body = request.url.startsWith('/mirror') ? '/part/1 /part/2 /part/3' : Buffer.alloc(1000);
@@ -20,7 +20,7 @@ function* show(title, lastPartMs, interfere) {
   const cleaned = [];
   const job = assemble(
     function* findParts() {
-      const list = yield CPromise.race([download(`${url}/mirror/near`), download(`${url}/mirror/far`)]);
+      const list = yield* CPromise.race([download(`${url}/mirror/near`), download(`${url}/mirror/far`)]);
       return String(list)
         .split(' ')
         .map(path => url + path);
@@ -30,14 +30,14 @@ function* show(title, lastPartMs, interfere) {
   const outcome = job.then(size => `wrote ${size} bytes`).canceled(error => `${error.name}: ${error.message}`);
   const paths = state => [...seen.keys()].filter(path => seen.get(path) === state).sort();
 
-  yield poll(() => paths('finished').length >= 3 || !job.isPending, { interval: 5 });
+  yield* poll(() => paths('finished').length >= 3 || !job.isPending, { interval: 5 });
   interfere?.(job);
-  console.log(`${title}\n  result:          ${yield outcome}`);
-  yield poll(() => !paths('open').length, { interval: 5 });
+  console.log(`${title}\n  result:          ${yield* outcome}`);
+  yield* poll(() => !paths('open').length, { interval: 5 });
   console.log(`  server finished: ${paths('finished').join(' ')}`);
   console.log(`  server aborted:  ${paths('aborted').join(' ')}`);
   console.log(`  cleaned up:      ${cleaned.join(', ')}`);
-}
+});
 
 const urls = process.argv.slice(2);
 const bad = urls.find(url => !isHttpUrl(url));
@@ -46,10 +46,10 @@ if (bad !== undefined) refuse(`Each argument must be an http or https URL; got $
 main(function* () {
   if (urls.length) {
     console.log(`Downloading ${urls.length} URLs. Ctrl-C cancels.`);
-    console.log(`wrote ${yield assemble(urls, step => console.log(`cleaned up: ${step}`))} bytes`);
+    console.log(`wrote ${yield* assemble(urls, step => console.log(`cleaned up: ${step}`))} bytes`);
     return;
   }
-  yield show('1. To success', 30);
-  yield show('2. Into a timeout', 60_000, job => job.timeout(100));
-  yield show('3. Canceled midway', 60_000, job => job.cancel('the user left'));
+  yield* show('1. To success', 30);
+  yield* show('2. Into a timeout', 60_000, job => job.timeout(100));
+  yield* show('3. Canceled midway', 60_000, job => job.cancel('the user left'));
 });

@@ -1,6 +1,6 @@
 // npm run demo: serves the demo page on loopback. PORT picks the port; by default it is any free one.
 import { readFile } from 'node:fs/promises';
-import { CPromise, currentScope } from 'cpromise';
+import { CPromise, currentScope, wait } from 'cpromise';
 import { forRequest, main } from 'cpromise/node';
 import { serve } from '../serve.js';
 
@@ -35,7 +35,7 @@ function* sendSlowly(response, name, run) {
       'cache-control': 'no-store',
     });
     for (let count = 0; count < chunks; count++) {
-      yield CPromise.delay(100);
+      yield* CPromise.delay(100);
       response.write(CHUNK);
       entry.sent += CHUNK.length;
     }
@@ -48,11 +48,11 @@ function* sendSlowly(response, name, run) {
 function* answer(request, response) {
   const { pathname, searchParams } = new URL(request.url, 'http://localhost');
   const run = searchParams.get('run');
-  if (Object.hasOwn(DOWNLOADS, pathname.slice(1))) return yield sendSlowly(response, pathname.slice(1), run);
+  if (Object.hasOwn(DOWNLOADS, pathname.slice(1))) return yield* sendSlowly(response, pathname.slice(1), run);
   if (pathname === '/requests') return response.end(JSON.stringify(requests.filter(entry => entry.run === run)));
   if (!FILES[pathname]) return response.writeHead(404).end();
   const [path, type] = FILES[pathname];
-  const content = yield readFile(new URL(path, import.meta.url), { signal: currentScope().signal });
+  const content = yield* wait(readFile(new URL(path, import.meta.url), { signal: currentScope().signal }));
   response.writeHead(200, { 'content-type': type }).end(content);
 }
 
@@ -62,6 +62,6 @@ main(function* () {
       if (!CPromise.isCanceledError(error)) console.error(error);
       response.destroy();
     });
-  console.log(`The demo is at ${yield* serve(this, handle, Number(process.env.PORT ?? 0))}/ (Ctrl-C stops it)`);
-  yield CPromise.delay(Infinity);
+  console.log(`The demo is at ${yield* serve(handle, Number(process.env.PORT ?? 0))}/ (Ctrl-C stops it)`);
+  yield* CPromise.delay(Infinity);
 });

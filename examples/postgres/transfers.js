@@ -1,7 +1,7 @@
 // Cancels and times out 1,000 transfers at random moments, and then checks the books. It connects as PGHOST, PGUSER
 // and the like say, and works in a schema of its own, which it drops again.
 import { randomInt } from 'node:crypto';
-import { CPromise, poll, wait } from 'cpromise';
+import { CPromise, currentScope, poll, wait } from 'cpromise';
 import { main } from 'cpromise/node';
 import pg from 'pg';
 import { transaction } from './transaction.js';
@@ -28,7 +28,7 @@ function* transfer(db, id) {
 /** A request, two levels above its transaction. Its time is up, or its client leaves, within `ms`. */
 function* request(db, id, ms) {
   function* handler() {
-    return yield transfer(db, id);
+    return yield* wait(transfer(db, id));
   }
   const task = CPromise.from(handler, { timeout: id % 2 ? randomInt(ms) : undefined });
   const leaving = id % 2 ? undefined : setTimeout(() => task.cancel('client left'), randomInt(ms));
@@ -37,13 +37,13 @@ function* request(db, id, ms) {
   return { id, isDone, isCanceled: task.isCanceled };
 }
 
-function* openPool({ use }, max) {
+function* openPool(max) {
   const pool = new pg.Pool({ max, application_name: SCHEMA, options: `-c search_path=${SCHEMA}` });
-  return yield* use(pool, () => pool.end());
+  return yield* currentScope().use(pool, () => pool.end());
 }
 
 function* bank() {
-  const db = { pool: yield* openPool(this, CLIENTS), control: yield* openPool(this, 2) };
+  const db = { pool: yield* openPool(CLIENTS), control: yield* openPool(2) };
   function* ask(text, values) {
     return (yield* wait(db.control.query(text, values))).rows;
   }
@@ -51,7 +51,7 @@ function* bank() {
     CREATE SCHEMA ${SCHEMA};
     CREATE TABLE accounts AS SELECT id, ${OPENING_BALANCE} AS balance FROM generate_series(0, ${ACCOUNTS - 1}) id;
     CREATE TABLE transfers (id int PRIMARY KEY, payer int, payee int, amount int)`);
-  this.defer(() => db.control.query(`DROP SCHEMA ${SCHEMA} CASCADE`));
+  currentScope().defer(() => db.control.query(`DROP SCHEMA ${SCHEMA} CASCADE`));
 
   const errors = [];
   CPromise.configure({ onError: error => (errors.push(error), console.error(error)) });
