@@ -1,5 +1,16 @@
 import { describe as describeWork } from '../../../lib/core/lowlevel.ts';
-import { CPromise, expect, finish, LONG, never, take, useFakeClock, warnings } from '../../support/index.js';
+import {
+  CPromise,
+  currentScope,
+  expect,
+  finish,
+  log,
+  LONG,
+  never,
+  take,
+  useFakeClock,
+  warnings,
+} from '../../support/index.js';
 
 describe('the description of work', () => {
   useFakeClock();
@@ -23,6 +34,13 @@ describe('the description of work', () => {
     const { name, nearestName, waitingFor } = describeWork(child);
     expect([name, nearestName(), waitingFor]).to.eql([undefined, 'checkout', 'bank']);
     await owner.cancelAndWait();
+  });
+
+  it('looks for the nearest name no further than 7 owners up', () => {
+    const nameAt = depth =>
+      depth ? void CPromise.from(() => nameAt(depth - 1)) : log.push(describeWork(currentScope()).nearestName());
+    for (const depth of [7, 8]) CPromise.from(() => nameAt(depth), { label: 'top' });
+    expect(log).to.eql(['top', 'anonymous']);
   });
 
   it('has the timers that are running', async () => {

@@ -2,6 +2,10 @@ import { countAsBelow, look, mark } from '../../../lib/core/lowlevel.ts';
 import { CPromise, expect, idle, log, never } from '../../support/index.js';
 
 const pending = () => CPromise.withResolvers().promise;
+const waitFor = source =>
+  CPromise.from(function* () {
+    yield source;
+  });
 
 /** A root, and a grandchild of it that is pending. Unless `middleWaits`, the task in between ends at once. */
 function family({ middleWaits }) {
@@ -22,6 +26,16 @@ describe('the view of work', () => {
     expect([look(leaf).owner, look(middle).owner, look(root).owner]).to.have.ordered.members([middle, root, null]);
     expect([look(leaf).root(), look(root).root()]).to.have.ordered.members([root, root]);
     expect(look(root).children()).to.have.ordered.members([middle]);
+  });
+
+  it('gives as many children as it is asked for', () => {
+    const view = look(CPromise.from(() => [pending(), pending(), pending()].at(-1)));
+    expect([view.children().length, view.children(2).length]).to.eql([3, 2]);
+  });
+
+  it('tells whether it waits for a promise that is not ours', () => {
+    const works = [never(), { then() {} }, pending()].map(waitFor);
+    expect(works.map(work => look(work).waitsForForeign())).to.eql([true, true, false]);
   });
 
   it('has the new owner of a child that has moved up', async () => {
@@ -96,10 +110,6 @@ describe('a tether', () => {
     passOn: (source, taker) => log.push(['passOn', source, taker]),
     giveTo: work => log.push(['giveTo', work]),
   };
-  const waitFor = source =>
-    CPromise.from(function* () {
-      yield source;
-    });
 
   it('hears of a waiter that comes after its work has settled, and not of one that comes sooner', () => {
     const [open, settled] = [pending(), CPromise.resolve()];
