@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import { parseFrame } from '../../lib/base/frames.ts';
+import { runInThisContext } from 'node:vm';
+import { parseFrame, withFrameLimit } from '../../lib/base/frames.ts';
 import { withInspector } from '../../lib/base/inspector.ts';
 import { expect } from '../support/index.js';
 
@@ -34,6 +35,13 @@ describe("Node's inspector", () => {
       }),
     );
     expect(found).to.eql(expected).and.have.length(2);
+  });
+
+  it('gives the place even if the program has turned stacks off', () => {
+    const steps = runInThisContext('(function* () {\n  yield;\n})()', { filename: 'job.js' });
+    steps.next();
+    const find = () => withInspector(inspector => inspector.placeOf(inspector.suspensionOf(steps).location));
+    expect([find(), withFrameLimit(0, find)]).to.eql(['job.js:2:3', 'job.js:2:3']);
   });
 
   it('has no answer for what is no generator', () => {

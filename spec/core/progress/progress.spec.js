@@ -282,3 +282,13 @@ describe('progress', () => {
     });
   });
 });
+
+describe('isCaptured of a scope', () => {
+  it('is true once somebody listens to the progress of its work, or of work that waits for that', () => {
+    const scopes = [];
+    const [heard, below] = [1, 2, 3].map(() => new CPromise((resolve, reject, scope) => scopes.push(scope)));
+    heard.progress(() => {});
+    CPromise.all([below]).progress(() => {});
+    expect(scopes.map(scope => scope.isCaptured)).to.eql([true, true, false]);
+  });
+});

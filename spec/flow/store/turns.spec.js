@@ -252,7 +252,8 @@ describe('the turns of a store', () => {
     expect(() => taskStore(async function* () {})).to.throw(TypeError, 'fn must be a function*');
     expect(() => taskStore(never, 'drop')).to.throw(TypeError, 'options must be');
     expect(() => taskStore(never).subscribe({})).to.throw(TypeError, 'listener must be');
-    expect(() => taskStore(never, { concurrency: 1 })).to.throw(TypeError, "left out unless mode is 'queue'");
+    expect(() => taskStore(never, { concurrency: 1 })).to.throw(TypeError, /concurrency .* unless mode is 'queue'/);
+    expect(() => taskStore(never, { mode: 'all' })).to.throw(TypeError, "'restart', 'drop', 'queue' or 'keepLatest'");
     const bad = {
       mode: 'enqueue',
       concurrency: 1.5,
