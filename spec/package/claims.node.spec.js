@@ -46,7 +46,7 @@ describe('a cancel during the body of a response', () => {
       await reading.cancelAndWait();
       console.log('canceled');
       // The socket must not close merely because the process ends.
-      process.stdin.resume();`,
+      process.stdin.on('end', () => process.exit()).resume();`,
       DEBUG,
     );
     await until(() => program.output.stdout);
@@ -60,7 +60,8 @@ describe('a cancel during the body of a response', () => {
     it(`closes the socket of ${name}`, async () => {
       await cancelDuringBody(snippet, name);
       await routes.saw('/partial', 'aborted');
-      expect(program.output).to.eql({ stdout: 'canceled\n', stderr: '' });
+      program.child.stdin.end();
+      expect(await program.result).to.eql({ code: 0, stdout: 'canceled\n', stderr: '' });
     });
   }
 

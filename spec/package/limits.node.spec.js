@@ -51,3 +51,13 @@ describe('a limit that a function of another entry does not take', () => {
     expect(await warningsOf(unset)).to.eql([]);
   });
 });
+
+describe('a limit that is ignored', () => {
+  it('changes nothing else', async () => {
+    const body = `console.log(await CPromise.race([CPromise.delay(20, 'late')], { timeout: 1 }));`;
+    expect(await warningsOf(body)).to.eql([
+      'cpromise: CPromise.race ignores the option timeout. Use CPromise.from(work, { timeout }).',
+      'late',
+    ]);
+  });
+});

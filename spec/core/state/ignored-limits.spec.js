@@ -111,9 +111,4 @@ describe('a limit that a function of the main entry does not take', () => {
     expect(formOf('use', 'timeout')).to.include('Use CPromise.from(() => use(acquire, release), { timeout }).');
     expect(formOf('shared', 'grace')).to.include('Use shared(task(fn, { grace })).');
   });
-
-  it('changes nothing else', async () => {
-    expect(await CPromise.race([CPromise.delay(20, 'late')], { timeout: 1 })).to.equal('late');
-    take(warnings);
-  });
 });
