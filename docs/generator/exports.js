@@ -6,6 +6,12 @@ import { OWNERS } from './pages.js';
 
 const isOurs = declaration => declaration.getSourceFile().fileName.includes('dist/types/');
 
+/** A member as it is written in code. */
+function qualified(owner, name) {
+  if (name === 'new') return `new ${owner}`;
+  return name.startsWith('[') ? owner + name : `${owner}.${name}`;
+}
+
 /** The declarations file of each entry in package.json. */
 function entryFiles() {
   const paths = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).exports);
@@ -40,16 +46,12 @@ export function readExports() {
     const statics = symbol.flags & ts.SymbolFlags.Class ? checker.getTypeOfSymbol(symbol).getProperties() : [];
     const named = [...statics, ...type.getProperties()].flatMap(member => {
       const declarations = member.declarations?.filter(isOurs) ?? [];
-      const prefix = statics.includes(member) ? `${symbol.name}.` : '';
-      return declarations.length ? describe(prefix + declarations[0].name.getText(), declarations) : [];
+      if (!declarations.length) return [];
+      const name = declarations[0].name.getText();
+      return describe(statics.includes(member) ? qualified(symbol.name, name) : name, declarations);
     });
     const constructors = type.getConstructSignatures().map(({ declaration }) => describe('new', [declaration]));
     return [...constructors, ...named];
-  }
-
-  function sectionName(owner, { name }) {
-    if (name === 'new') return `new ${owner}`;
-    return name.startsWith('[') ? owner + name : `${owner}.${name}`;
   }
 
   const items = new Map();
@@ -67,7 +69,7 @@ export function readExports() {
         members: members.filter(member => member.text && !sections.includes(member)),
       });
       for (const member of sections) {
-        const item = { ...member, entry, name: sectionName(OWNERS[name], member), owner: OWNERS[name], members: [] };
+        const item = { ...member, entry, name: qualified(OWNERS[name], member.name), owner: OWNERS[name], members: [] };
         items.set(`${entry} ${item.name}`, item);
       }
     }
