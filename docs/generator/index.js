@@ -1,5 +1,6 @@
 // Makes the reference from the doc comments of the built package.
 import { format, resolveConfig } from 'prettier';
+import { anchorOf } from './anchor.js';
 import { programOf } from './example.js';
 import { readExports } from './exports.js';
 import { PAGES } from './pages.js';
@@ -36,12 +37,7 @@ function checkComplete(items) {
 
 // The word in front also keeps the anchor of `Limiter` apart from that of `limiter`.
 const headingOf = ({ name, isType, isClass }) => `${isType ? 'type ' : isClass ? 'class ' : ''}\`${name}\``;
-const anchorOf = item =>
-  headingOf(item)
-    .toLowerCase()
-    .replace(/[^\w -]/g, '')
-    .replaceAll(' ', '-');
-const linkTo = (item, folder = '') => `[\`${item.name}\`](${folder}${item.page}#${anchorOf(item)})`;
+const linkTo = (item, folder = '') => `[\`${item.name}\`](${folder}${item.page}#${anchorOf(headingOf(item))})`;
 const firstSentence = text => /^.*?(\.(?= [A-Z`])|$)/.exec(text.replaceAll('\n', ' '))[0];
 
 async function sectionOf(item, exported, style) {

@@ -1,4 +1,5 @@
 import { remindOfTurn } from '../../lib/base/loop-turn.ts';
+import { busy } from '../support/busy.js';
 import { expect, idle } from '../support/index.js';
 
 const countImmediates = () => process.getActiveResourcesInfo().filter(name => name === 'Immediate').length;
@@ -8,10 +9,6 @@ function turnsFor(count) {
   const before = countImmediates();
   for (let each = 0; each < count; each++) remindOfTurn();
   return countImmediates() - before;
-}
-
-function blockFor(ms) {
-  for (const end = performance.now() + ms; performance.now() < end;);
 }
 
 describe('a reminder of a turn that may have been dropped', () => {
@@ -29,7 +26,7 @@ describe('a reminder of a turn that may have been dropped', () => {
     const start = performance.now();
     const turns = turnsFor(1000);
     expect(turns).to.be.at.most(5 + performance.now() - start);
-    blockFor(2);
+    busy(2);
     expect(turnsFor(1)).to.equal(1);
   });
 });

@@ -2,7 +2,8 @@
 // in the debug mode, where it must get just the warnings of its `// warns:` lines. docs/contributing.md has all the marks.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { PAGES, saveFiles, SERVERS, snippetsOf } from '../support/docs.js';
+import { anchorOf } from '../../docs/generator/anchor.js';
+import { PAGES, proseOf, saveFiles, SERVERS, snippetsOf } from '../support/docs.js';
 import { expect } from '../support/index.js';
 import { DEBUG, startScript } from '../support/process.js';
 import { serve, until } from '../support/server.js';
@@ -10,16 +11,10 @@ import { toJavaScript } from '../support/snippets.js';
 
 const XHR = `const { XMLHttpRequest } = new (await import('jsdom')).JSDOM('', { url: api }).window;`;
 
-/** The anchors that GitHub makes of a page's headings. */
-function anchorsOf(page) {
-  const headings = readFileSync(page, 'utf8').match(/(?<=^#+ ).*/gm);
-  return headings.map(heading =>
-    heading
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  );
-}
+const anchorsOf = page =>
+  readFileSync(page, 'utf8')
+    .match(/(?<=^#+ ).*/gm)
+    .map(anchorOf);
 
 describe('the docs', () => {
   it('name only source and spec files that exist', () => {
@@ -50,7 +45,7 @@ describe('the docs', () => {
   afterEach(() => server.close());
 
   for (const page of PAGES) {
-    const text = readFileSync(page, 'utf8').replace(/^```[^]*?^```/gm, '');
+    const text = proseOf(page);
 
     it(`${page} links only to files that exist`, () => {
       const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
@@ -78,7 +73,7 @@ describe('the docs', () => {
 
       for (const [mode, flags] of Object.entries({ '': [], ' in the debug mode': DEBUG })) {
         it(`${page}, snippet ${index + 1}, runs${mode}`, async () => {
-          const prelude = `globalThis.api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
+          const prelude = `const api = '${server.url}'; ${source.includes('XMLHttpRequest') ? XHR : ''}`;
           const { code, stdout, stderr } = await startScript(
             prelude + (script ??= toJavaScript({ language, source })),
             flags,

@@ -1,14 +1,14 @@
 // The pages that a newcomer reads first stay short, and keep to one style.
 import { readFileSync } from 'node:fs';
-import { PAGES, snippetsOf } from '../support/docs.js';
+import { PAGES, proseOf, snippetsOf } from '../support/docs.js';
 import { expect } from '../support/index.js';
 
 const read = page => readFileSync(page, 'utf8');
 
 /** All but code blocks and the targets of links. Headings, tables and inline code count. */
 const wordsOf = page =>
-  read(page)
-    .replace(/^```[^]*?^```|(?<=\])\([^)]*\)/gm, '')
+  proseOf(page)
+    .replace(/(?<=\])\([^)]*\)/g, '')
     .split(/\s+/)
     .filter(word => /\w/.test(word));
 

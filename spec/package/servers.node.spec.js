@@ -66,6 +66,16 @@ describe('the recipe for a graceful shutdown', () => {
         url = server.output.stdout.trim();
       }
 
+      /** Lets the handler answer only when the shutdown has begun, and new connections are refused. */
+      async function askAcrossShutdown(id) {
+        const response = ask(id);
+        await printed(`${id} began`);
+        server.child.kill();
+        await refusesConnections();
+        server.child.kill('SIGUSR2');
+        return response;
+      }
+
       async function linesAtExit() {
         const { code, stdout, stderr } = await server.result;
         expect([code, stderr]).to.eql([143, '']);
@@ -99,23 +109,14 @@ describe('the recipe for a graceful shutdown', () => {
 
       it('refuses new connections, and answers a request in flight before it closes the database', async () => {
         await start();
-        const held = ask('held');
-        await printed('held began');
-        server.child.kill();
-        await refusesConnections();
-        server.child.kill('SIGUSR2');
-        expect(await (await held).json()).to.eql({ id: 'held' });
+        const response = await askAcrossShutdown('held');
+        expect(await response.json()).to.eql({ id: 'held' });
         expect(await linesAtExit()).to.eql(['held began', 'held cleaned up', 'database closed']);
       });
 
       it('sends the last byte to a slow client', async () => {
         await start();
-        const large = ask('large');
-        await printed('large began');
-        server.child.kill();
-        await refusesConnections();
-        server.child.kill('SIGUSR2');
-        const response = await large;
+        const response = await askAcrossShutdown('large');
         await sleep(200);
         expect(server.output.stdout).not.to.include('database closed');
         expect((await response.json()).id.length).to.equal(LARGE);

@@ -14,6 +14,9 @@ export const snippetsOf = (page, languages = ['js', 'jsx', 'ts', 'tsx']) =>
     .map(([, language, source]) => ({ language, source, file: /^\/\/ ([\w-]+\.js)\n/.exec(source)?.[1] }))
     .filter(({ language }) => languages.includes(language));
 
+/** A page without its code blocks. */
+export const proseOf = page => readFileSync(page, 'utf8').replace(/^```[^]*?^```/gm, '');
+
 /** Saves the files of the docs as a reader would, in a folder from which `cpromise` is the built package. */
 export function saveFiles() {
   mkdirSync('reports', { recursive: true });

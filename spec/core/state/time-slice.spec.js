@@ -1,11 +1,7 @@
+import { busy } from '../../support/busy.js';
 import { CPromise, expect, failure, idle, log, sinon, TimeoutError } from '../../support/index.js';
 
 const realSetTimeout = setTimeout;
-const realTime = performance.now.bind(performance);
-
-function busy(ms) {
-  for (const end = realTime() + ms; realTime() < end;);
-}
 
 /** Lets microtasks run, and no more. */
 async function microtasks(count = 500) {
