@@ -135,7 +135,6 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   function* stop(reason: string, ms: number | undefined): Steps<void> {
     refusal ??= reason;
     if (ms !== undefined) yield combinators.race([join(), Core.delay(ms)]);
-    // Each gets an error of its own, which may come to say `committed`.
     for (const member of members) member.cancel(reason);
     yield join();
     // No member is left to hand children up to the owner, so this stops the last of them.

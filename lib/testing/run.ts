@@ -1,5 +1,6 @@
 // One run of the work under test, from its start until its whole tree has stopped.
 import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
+import { originalOf } from '../base/committed-copy.js';
 import { DEBUG_PREFIX } from '../base/debug-prefix.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
 import { forgetYieldsAfterCancel, type Handle, observe, outline, promiseOf } from '../core/lowlevel.js';
@@ -124,7 +125,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
       run.outcome = { status: 'fulfilled', value };
     } catch (reason) {
       run.outcome = { status: 'rejected', reason };
-      if (reason !== cancel && !isOvertaken(reason))
+      if (originalOf(reason) !== cancel && !isOvertaken(reason))
         fail(run.where ? 'it rejected with an error in place of the cancel' : 'it failed', reason);
     }
     // To ask also tells the debug mode that the `catch` above is meant to take a cancel.

@@ -4,6 +4,7 @@ import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { CPromise } from '../../lib/index.ts';
 import { installClock } from './clock.js';
+import { isSameCancel } from './commit.js';
 import { interpret, storage } from './interpreter.js';
 import { programs } from './programs.js';
 import { reference } from './reference.js';
@@ -40,7 +41,11 @@ async function runOnce(program, injection) {
           if ([...ledger.running].some(place => !place.isFree))
             faults.push('the root settled while a task that it owned was running');
           if (error.committed && !ledger.commits.length) faults.push('a cancel says committed without a commit');
-          if (error === ledger.rootReason() && !error.committed && ledger.commits.some(place => !place.isFree))
+          if (
+            isSameCancel(error, ledger.rootReason()) &&
+            !error.committed &&
+            ledger.commits.some(place => !place.isFree)
+          )
             faults.push('the cancel of the root does not say committed');
         },
       ),

@@ -3,7 +3,12 @@
 // It adds to a `place`:
 //   call  what the task that waits for this work learns of it, if a commit there would count for that task
 
-const isOwnCancel = ({ scope }, error) => scope.isCanceled && error === scope.signal.reason;
+import { originalOf } from '../../lib/base/committed-copy.ts';
+
+/** Whether two errors are one cancel, though one may be the copy that says `committed`. */
+export const isSameCancel = (one, other) => originalOf(one) === originalOf(other);
+
+const isOwnCancel = ({ scope }, error) => scope.isCanceled && isSameCancel(error, scope.signal.reason);
 
 export function watchCommits(ledger, { expect }) {
   return {

@@ -3,6 +3,7 @@
 // It adds to a `place`:
 //   owners  the tasks that it stands in, as far as they must wait for it
 //   grace   the nearest grace above it: `ms`, and once its work stops, `reason` and `endsAt`
+import { isSameCancel } from './commit.js';
 
 const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
 
@@ -15,7 +16,8 @@ function sleepUnlessAborted(ms, signal) {
 }
 
 /** Whether the work of `scope` is stopping with that of `grace`, and time is left. */
-const isUnder = (grace, scope) => !!grace?.reason && scope.signal.reason === grace.reason && Date.now() < grace.endsAt;
+const isUnder = (grace, scope) =>
+  !!grace?.reason && isSameCancel(scope.signal.reason, grace.reason) && Date.now() < grace.endsAt;
 
 export function watchGrace(ledger, { expect, createError }) {
   const unsettled = new Set();

@@ -3,6 +3,7 @@ import { isMainThread } from 'node:worker_threads';
 import { check } from '../../base/check.js';
 import { nameError } from '../../base/class-name.js';
 import { realSetTimeout, unfaked } from '../../base/clock.js';
+import { originalOf } from '../../base/committed-copy.js';
 import { CPromise, type Steps, TimeoutError } from '../../index.js';
 import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exec-options.js';
 import { type Tie, tieToProgram } from './orphans.js';
@@ -141,7 +142,7 @@ export function exec(
         defer(function* () {
           if ((!stoppedBy && !succeeded.isRejected) || thread?.isEnding) return;
           yield* stop(child, family, closed);
-          if (stoppedBy instanceof TimeoutError) noteOutput(stoppedBy, readOutput());
+          if (stoppedBy instanceof TimeoutError) noteOutput(originalOf(stoppedBy), readOutput());
           else if (stoppedBy instanceof ExecError) Object.assign(stoppedBy, readOutput());
         });
       }

@@ -19,6 +19,7 @@ import {
   sleep,
   sleeper,
   take,
+  taskTrace,
   tick,
   TimeoutError,
   useFakeClock,
@@ -343,12 +344,69 @@ describe('a commit', () => {
       expect(outcomes.map(({ reason }) => reason.committed)).to.eql([false, true, true]);
     });
 
-    it('unless that is frozen', async () => {
-      const reason = Object.freeze(new CanceledError());
+    it('only for the requests that have paid, of all that one cancel stops', async () => {
+      const request = isPaid =>
+        CPromise.from(function* ({ onCancel, signal, defer, throwIfCanceled }) {
+          const note = ({ committed }) => log.push(committed === isPaid);
+          onCancel(note);
+          defer(({ outcome }) => note(outcome.reason));
+          signal.addEventListener('abort', () => note(signal.reason));
+          try {
+            if (isPaid) yield payment(1);
+            yield CPromise.delay(LONG).canceled(CanceledError.rethrow);
+          } catch (error) {
+            note(error);
+            onCancel(note);
+            expect(throwIfCanceled).to.throw(error);
+          }
+        });
+      let requests;
+      const server = CPromise.from(() => CPromise.all((requests = [request(false), request(true), request(false)])));
+      await tick(5);
+      take(log);
+      server.cancel();
+      const errors = await Promise.all([...requests, server].map(rejection));
+      expect(errors.map(({ committed }) => committed)).to.eql([false, true, false, true]);
+      expect(log).to.eql(Array(15).fill(true));
+    });
+
+    it('on a copy that has the class and the fields of the cancel, which is not changed', async () => {
+      class Shutdown extends CanceledError {
+        deadline = 5;
+      }
+      const reason = Object.freeze(new Shutdown('closing', { cause: boom }));
       const task = payment().delay(1);
       task.cancel(reason);
-      expect(await rejection(task)).to.equal(reason);
+      const copy = await rejection(task);
+      expect(copy).to.be.instanceOf(Shutdown).and.include({ message: 'closing', cause: boom, deadline: 5 });
+      expect([copy.committed, reason.committed, copy.stack]).to.eql([true, false, reason.stack]);
+      copy.stack = 'another';
+      expect([copy.stack, reason.stack === 'another']).to.eql(['another', false]);
       await idle();
+    });
+
+    it('not for other work that is canceled with that copy, or by the signal of the work that has paid', async () => {
+      let signal;
+      const paid = CPromise.from(scope => (({ signal } = scope), payment(1).delay(LONG)));
+      const [listening, told] = [CPromise.delay(LONG).listen(signal), CPromise.delay(LONG)];
+      await tick(5);
+      paid.cancel();
+      told.cancel(await rejection(paid));
+      for (const other of [listening, told]) expect(await outcomeOf(other)).to.equal('CanceledError, not committed');
+    });
+
+    it('on a timeout that keeps its limit, its explanation and its echoes', async () => {
+      function* checkout() {
+        yield payment(1);
+        try {
+          yield CPromise.delay(LONG);
+        } catch (cause) {
+          throw Object.assign(new Error('aborted', { cause }), { name: 'AbortError' });
+        }
+      }
+      const error = await rejection(CPromise.from(checkout, { timeout: 5 }));
+      expect([summary(error), error.ms, taskTrace(error)]).to.eql(['TimeoutError, committed', 5, ['checkout']]);
+      expect(error.stack).to.include('timeout of 5 ms on checkout');
     });
   });
 

@@ -149,6 +149,15 @@ describe('exec', () => {
     expect([JSON.stringify(own).includes('so far'), 'stdout' in common]).to.eql([false, false]);
   });
 
+  it('puts it on the timeout of work that has committed, too', async () => {
+    const job = CPromise.from(function* () {
+      yield CPromise.commit(() => {});
+      yield node(`console.log('so far'); ${lingers('pid')}`);
+    });
+    await pidOf('pid');
+    expect(await failure(job.timeout(0))).to.include({ committed: true, stdout: 'so far\n' });
+  });
+
   for (const stdio of ['ignore', 'inherit']) {
     it(`stops the descendants of a program that has failed (their output: ${stdio})`, async () => {
       const waitForIt = `while (!fs.existsSync('left') || !fs.statSync('left').size);`;
