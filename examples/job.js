@@ -29,6 +29,5 @@ export const assemble = task(
     yield* wait(file.writev(parts));
     return (yield* wait(file.stat())).size;
   },
-  // A write cannot be stopped. With `grace`, a cancel waits for it before the file is closed.
-  { grace: 5000, label: 'assemble' },
+  { label: 'assemble' },
 );

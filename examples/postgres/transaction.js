@@ -2,7 +2,6 @@ import { CPromise, wait } from 'cpromise';
 
 // What the server answers to a statement that it has canceled, and to those that were queued behind it.
 const CANCELED = ['57014', '25P02'];
-const grace = 5000;
 
 /**
  * Runs `work(query)` in a transaction. It fulfills if it has committed, whenever a cancel came, and else rolls back.
@@ -30,12 +29,12 @@ export function transaction({ pool, control }, work) {
       };
 
     // `spawn` keeps a query in the tree even if `work` is an async function.
-    const result = yield* CPromise.try(work, (text, values) => spawn(statement(text, values), { grace }));
+    const result = yield* CPromise.try(work, (text, values) => spawn(statement(text, values)));
     // The first statement also fails if `work` has caught an error; a bare COMMIT would then roll back in silence.
     yield* CPromise.commit(() => client.query('SET LOCAL statement_timeout = 0; COMMIT'));
     return result;
   }
-  return CPromise.from(inTransaction, { grace });
+  return CPromise.from(inTransaction);
 }
 
 async function rollBackAndRelease(client) {

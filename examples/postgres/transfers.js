@@ -90,4 +90,4 @@ function* bank() {
   console.log(`errors: ${errors.length}`);
 }
 
-main(bank, { grace: 5000 });
+main(bank);

@@ -15,7 +15,7 @@ import type {
  * Options of `all` and `allSettled`.
  *
  * @example
- * const fourAtOnce = { concurrency: 4, grace: 1000 } satisfies PoolOptions;
+ * const fourAtOnce = { concurrency: 4 } satisfies PoolOptions;
  * console.log(await CPromise.all([() => 'a', () => 'b'], fourAtOnce));
  * // prints: [ 'a', 'b' ]
  */

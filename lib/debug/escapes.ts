@@ -122,7 +122,7 @@ function checkForCommit(shield: Handle, escape: Escape): void {
       escape.start,
       what =>
         `${what} makes a commit that its task does not know of, since it started after an await or in a callback. ` +
-        "A timeout can hide its success, and retry then repeats it. Start it with the task's spawn.",
+        "It can start after a cancel, and a timeout can hide its success. Start it with the task's spawn.",
     );
   });
 }

@@ -1,6 +1,15 @@
-// A cancel without a grace leaves a promise that is not ours at once. What that does afterwards, nobody hears.
+// A cancel leaves a promise that is not ours at once. Unless something waits for that, nobody hears what it does afterwards.
 import { attempt, nativeThen } from '../base/host.js';
-import { describe, type Handle, look, observe, reportLateRejection, whenSettled } from '../core/lowlevel.js';
+import { askForTurn } from '../base/loop-turn.js';
+import {
+  describe,
+  type Handle,
+  hasBeenWaitedFor,
+  look,
+  observe,
+  reportLateRejection,
+  whenSettled,
+} from '../core/lowlevel.js';
 import { type Cleanup, cleanupOf } from './cleanups.js';
 import { Moment } from './moment.js';
 import { placeOf } from './places.js';
@@ -10,7 +19,7 @@ import { type Culprit, culpritOf, report } from './report.js';
 const MOST_ABOVE = 200;
 
 const REMEDY =
-  "Give it the task's signal, so that it stops, and give the task a grace, so that the cancel waits for it (0 if it need not).";
+  "Give it the task's signal, so that it stops. Take what it uses with use, whose release waits for it, or give the task a grace (0 if nothing need wait).";
 
 /** How many waits for a promise have not been left. A promise that other work still wants is right to run on. */
 const liveWaits = new WeakMap<object, number>();
@@ -40,11 +49,12 @@ function isRaced(start: Handle): boolean {
   return false;
 }
 
-/** The cleanup of `start` and of all that owns it or waits for it. There is no answer if any of that has a grace. */
+/** The cleanup of `start` and of all that owns it or waits for it. There is no answer if any of that waits for stragglers. */
 function cleanupsUnlessGraced(start: Handle): Cleanup[] | undefined {
   const above = new Set([start]);
   for (const work of above) {
-    if (describe(work).grace !== undefined || above.size > MOST_ABOVE) return;
+    const { grace, holdsResource } = describe(work);
+    if (grace !== undefined || holdsResource || above.size > MOST_ABOVE) return;
     const view = look(work);
     if (!view.isDetached) for (const each of [view.owner, ...view.waiters(MOST_ABOVE)]) if (each) above.add(each);
   }
@@ -67,7 +77,7 @@ function warnOfRunningOn(culprit: Culprit, after: string, cleanups: Cleanup[]): 
   });
 }
 
-function watch(work: Handle, promise: object, standIn: Handle | undefined, cleanups: Cleanup[]): void {
+function watch(work: Handle, root: Handle, promise: object, standIn: Handle | undefined, cleanups: Cleanup[]): void {
   const culprit = culpritOf(work);
   const after = work.isCanceled ? 'the cancel' : 'the failure of another input';
   // While the work still waits for its children, the promise may be waiting for those too.
@@ -78,8 +88,13 @@ function watch(work: Handle, promise: object, standIn: Handle | undefined, clean
     if (liveWaits.get(promise)! > 0) return;
     let isLost = false;
     if (hasFailed) reportLateRejection(work, error, () => (isLost = true));
-    if (isLost) warnOfLoss(culprit, after, error);
-    else if (ended?.isOver || cleanupOf(work)?.begun?.isOver) warnOfRunningOn(culprit, after, cleanups);
+    if (!isLost && !ended?.isOver && !cleanupOf(work)?.begun?.isOver) return;
+    const warn = (): unknown =>
+      hasBeenWaitedFor(promise, standIn) ||
+      (isLost ? warnOfLoss(culprit, after, error) : warnOfRunningOn(culprit, after, cleanups));
+    // A wait may begin only when the work that was canceled has ended, and then hears of an error that came sooner.
+    if (root.isPending) whenSettled(root, () => askForTurn(warn));
+    else askForTurn(warn);
   }
 
   if (standIn) return whenSettled(standIn, () => judge(standIn.isRejected, look(standIn).outcome));
@@ -90,7 +105,7 @@ function watch(work: Handle, promise: object, standIn: Handle | undefined, clean
   );
 }
 
-function afterLeaving(work: Handle): void {
+function afterLeaving(work: Handle, root: Handle): void {
   const waits = foreignWaitsOf(work);
   if (!waits.length) return;
   const { generator, hasCancelThrown, mayStall } = describe(work);
@@ -101,7 +116,7 @@ function afterLeaving(work: Handle): void {
     if (generator && liveWaits.has(promise)) liveWaits.set(promise, liveWaits.get(promise)! - 1);
     if (!cleanups || watched.has(promise) || 'cancel' in promise) continue;
     watched.add(promise);
-    watch(work, promise, standIn, cleanups);
+    watch(work, root, promise, standIn, cleanups);
   }
 }
 
@@ -114,7 +129,7 @@ export function watchStragglers(): void {
     },
     afterStop(reached) {
       // A thenable may refuse to be read.
-      for (const work of reached) attempt(() => afterLeaving(work));
+      for (const work of reached) attempt(() => afterLeaving(work, reached[0]!));
     },
   });
 }

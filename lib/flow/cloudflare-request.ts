@@ -43,7 +43,7 @@ export class CloudflareRequest {
   #lastBeat = 0;
   #lastCheck = 0;
   #beats = 0;
-  #tasks = new Map<TaskScope, (() => void) | undefined>();
+  #keepers = new Set<{ onLost: () => void }>();
   #mail = new Set<() => void>();
   #ring = noop;
 
@@ -58,22 +58,21 @@ export class CloudflareRequest {
     this.#ring();
   }
 
-  /** Keeps the request going until the task of `scope` has ended. */
-  add(scope: TaskScope, onLost: (() => void) | undefined): void {
-    if (!this.#tasks.size) {
+  /** Keeps the request going until the function that it gives is called. If it ends sooner, another calls `onLost`. */
+  keep(onLost: () => void): () => void {
+    if (!this.#keepers.size) {
       this.#timer = unfaked('setInterval')(() => this.#beat(), BEAT_MS);
       this.#lastBeat = this.#lastCheck = allBeats;
       requests.add(this);
       this.#awaitMail();
     }
-    enterRequest(this);
-    this.#tasks.set(scope, onLost);
-    scope.defer(() => {
-      this.#tasks.delete(scope);
-      if (this.#tasks.size) return;
+    const keeper = { onLost };
+    this.#keepers.add(keeper);
+    return () => {
+      if (!this.#keepers.delete(keeper) || this.#keepers.size) return;
       unfaked('clearInterval')(this.#timer);
       requests.delete(this);
-    });
+    };
   }
 
   #awaitMail(): void {
@@ -102,23 +101,24 @@ export class CloudflareRequest {
     for (const other of requests) {
       if (other.#lastBeat > this.#lastCheck) break;
       requests.delete(other);
-      for (const onLost of other.#tasks.values()) onLost?.();
+      for (const { onLost } of other.#keepers) onLost();
     }
     this.#lastCheck = allBeats;
   }
 }
 
 /** On Workers, gives the request of the running task, and calls `onLost` from another if it ends before the task. */
-export function requestOf(scope: TaskScope, onLost?: () => void): CloudflareRequest | undefined {
+export function requestOf(scope: TaskScope, onLost = noop): CloudflareRequest | undefined {
   if (!isWorkerd) return;
   const root = look(scope).root();
   const request = requestsByRoot.get(root) ?? running ?? new CloudflareRequest();
   try {
-    request.add(scope, onLost);
+    scope.defer(request.keep(onLost));
   } catch {
     // There is no timer to be had: the module is still loading, or the request has used up its own.
     return;
   }
+  enterRequest(request);
   requestsByRoot.set(root, request);
   return request;
 }

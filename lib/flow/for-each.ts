@@ -7,7 +7,7 @@ import { warnOfIgnored } from '../core/lowlevel.js';
  * Options of `forEach`.
  *
  * @example
- * const options: ForEachOptions = { concurrency: 4, grace: 1000 };
+ * const options: ForEachOptions = { concurrency: 4 };
  * await forEach([1, 2, 3], id => CPromise.delay(10, id), options);
  */
 export interface ForEachOptions extends GraceOptions, SignalOptions {

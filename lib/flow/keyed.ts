@@ -2,7 +2,7 @@
 import { checkBody, checkFunction, optionsOf } from '../base/check.js';
 import type { AnyFunction } from '../base/kinds.js';
 import type { CPromise, TaskScope } from '../base/types.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
+import { mark, warnOfIgnored } from '../core/lowlevel.js';
 
 /**
  * Options of `exclusive` and `shared`.
@@ -48,7 +48,11 @@ export function keyed(
 
   return function (this: unknown, ...args) {
     const context = this === globalThis ? undefined : this;
-    const invoke = (scope: TaskScope): unknown => fn.apply(context ?? scope, args);
-    return handle({ key: key.apply(this, args), label: fn.name || undefined, invoke });
+    const label = fn.name || undefined;
+    const invoke = (scope: TaskScope): unknown => {
+      if (!label) mark(scope, { calls: fn });
+      return fn.apply(context ?? scope, args);
+    };
+    return handle({ key: key.apply(this, args), label, invoke });
   };
 }

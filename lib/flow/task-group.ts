@@ -30,7 +30,7 @@ import { DeadlockWatch } from './deadlock.js';
  * Options of `taskGroup`. The `grace` is that of each member that is given none.
  *
  * @example
- * const options: TaskGroupOptions = { grace: 5000, onError: error => console.log(`job: ${error}`) };
+ * const options: TaskGroupOptions = { onError: error => console.log(`job: ${error}`) };
  * taskGroup(options).spawn(() => CPromise.reject(new Error('down')));
  * // prints: job: Error: down
  */

@@ -1,9 +1,10 @@
 // The task behind a stream. It belongs to no task, counts as below its reader, and stops with that.
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
+import { noop } from '../base/host.js';
 import { unneeded } from '../base/reasons.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
-import { bindContext, countAsBelow, promiseOf } from '../core/lowlevel.js';
+import { bindContext, countAsBelow, promiseOf, startUnder } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { ChannelClosedError } from './closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
@@ -56,15 +57,21 @@ export function producerOf<T>(
   }
 
   const start = bindContext((clients: (TaskScope | undefined)[]) => {
-    Core.detach(() => {
-      const task = Core.from(own => (countAsBelowFirst((scope = own), clients), fill(own)), { label });
-      ending = task
-        .then(
-          () => end(),
-          error => end({ error }),
-        )
-        .atomic('detached');
-    });
+    // Unlike `detach`, this leaves it the way from an async context to a `retry`.
+    startUnder(
+      null,
+      () => {
+        const task = Core.from(own => (countAsBelowFirst((scope = own), clients), fill(own)), { label });
+        ending = task
+          .then(
+            () => end(),
+            error => end({ error }),
+          )
+          .atomic('detached');
+      },
+      undefined,
+      noop,
+    );
   });
 
   function afterRead(opener: TaskScope | undefined): TaskScope | undefined {

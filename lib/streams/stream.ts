@@ -1,17 +1,20 @@
 import { isEcho } from '../base/echo.js';
 import type { CanceledError } from '../base/errors.js';
-import { ASYNC_DISPOSE } from '../base/host.js';
-import { reportError } from '../core/lowlevel.js';
+import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { reportError, whenUsed } from '../core/lowlevel.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import { iterableOf, MailboxReader, type Supplier } from './reader.js';
 import type { Stream } from './types.js';
 
 /** The stream of what `supplier` puts into `mailbox`. */
 export function streamOf<T>(mailbox: Mailbox<T>, supplier: Supplier): Stream<T> {
-  return {
+  const stream = {
     ...iterableOf(mailbox, supplier),
     [ASYNC_DISPOSE]: () => new MailboxReader(mailbox, supplier).dispose(),
   };
+  // Its release is what ends a `for await` over it, and so must not wait for that.
+  whenUsed(stream, noop);
+  return stream;
 }
 
 /** How a stream that was stopped with `reason` ends for its other readers. They must not take it for complete. */

@@ -3,7 +3,7 @@ import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/clock.js';
 import { originalOf } from '../base/committed-copy.js';
 import { DEBUG_PREFIX } from '../base/debug-prefix.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host.js';
-import { forgetYieldsAfterCancel, type Handle, observe, outline, promiseOf } from '../core/lowlevel.js';
+import { forgetYieldsAfterCancel, type Handle, observe, outline, promiseOf, stragglerWaits } from '../core/lowlevel.js';
 import {
   CanceledError,
   CPromise,
@@ -47,6 +47,8 @@ const realDelay = (ms: number): Promise<void> => new NativePromise(resolve => re
 /** A failure that nobody handles is reported a turn later, which one timer might overtake. */
 const reportsAreIn = (): Promise<void> => realDelay(0).then(() => realDelay(0));
 
+const countOpenWaits = (): number => stragglerWaits.begun - stragglerWaits.ended;
+
 /** Cancels each node of a tree by itself, which a shield does not hold off. */
 async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
   for (let round = 0; round < FORCED_ROUNDS && keeper.isPending; round++) {
@@ -87,7 +89,9 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
         : fail('it gave a warning', message),
   });
   let giveUp = noop;
-  const givenUp = new NativePromise<void>(resolve => (giveUp = resolve));
+  let isGivenUp = false;
+  const givenUp = new NativePromise<void>(resolve => (giveUp = () => ((isGivenUp = true), resolve())));
+  const waitsBefore = countOpenWaits();
   let root: CPromise<unknown> | undefined;
   const arrivals: unknown[] = [];
   const cancel = new CanceledError(`canceled at step ${cancelAt}`);
@@ -145,8 +149,10 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
   try {
     const stopped = keeper.catch(error => CPromise.isCanceledError(error) || fail('an error was lost', error));
     await NativePromise.race([stopped, givenUp]);
-    // A cancel does not wait for an acquire, whose resource would look like a leak until it has come and been released.
+    // A cancel may not wait for an acquire, whose resource would look like a leak until it has come and been released.
     await NativePromise.race([NativePromise.all(arrivals), givenUp]);
+    // So would the place that a job keeps for a promise that it has left.
+    while (countOpenWaits() > waitsBefore && !isGivenUp) await realDelay(1);
     unfaked('clearTimeout')(timer);
     await stopByForce(keeper);
     await reportsAreIn();

@@ -1,11 +1,11 @@
-import { CPromise, expect, failure, idle, limiter, LONG, never, sinon, sleep } from '../support/index.js';
+import { CPromise, expect, failure, idle, limiter, LONG, sinon, sleep, untilCanceled } from '../support/index.js';
 
 const fakeTimers = () => sinon.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'Date'] });
 
 /** A task with a limit of `ms`, and what reads the time that it has left. */
 function limited(ms) {
   let timeLeft;
-  const task = CPromise.from(scope => (({ timeLeft } = scope), never()), { timeout: ms });
+  const task = CPromise.from(scope => (({ timeLeft } = scope), untilCanceled()), { timeout: ms });
   return { task, timeLeft };
 }
 

@@ -20,6 +20,7 @@ import {
   take,
   task,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 import { unhandledDuring } from '../support/unhandled.js';
@@ -133,7 +134,7 @@ describe('with a break after each step, unhandled rejections', () => {
 
   it('are not caused by timeouts that many queued jobs catch', async () => {
     const run = limiter({ concurrency: 1 });
-    const holder = run(never);
+    const holder = run(untilCanceled);
     function* giveUpOften() {
       for (let round = 0; round < 10; round++) {
         try {
@@ -193,12 +194,13 @@ describe('a long-lived holder', () => {
       ),
     'raced native promise': track => track(CPromise.race([native, 1])),
     'raced CPromise': track => track(CPromise.race([pending, 1])),
-    'yielded native promise': track =>
-      track(
-        CPromise.from(function* () {
-          yield native;
-        }),
-      ).cancelAndWait(),
+    'yielded native promise': track => {
+      const task = CPromise.from(function* () {
+        yield native;
+      });
+      track(task).cancel();
+      return task.canceled();
+    },
   };
   for (const [name, round] of Object.entries(rounds)) {
     it(`keeps nothing of finished work: a ${name}`, async () => {
@@ -210,12 +212,12 @@ describe('a long-lived holder', () => {
               for (let i = 0; i < 50; i++) yield round(track);
               yield;
               done();
-              yield never();
+              yield untilCanceled();
             });
           }),
       );
       expect(count).to.be.at.most(1);
-      await parent.cancelAndWait();
+      parent.cancel();
     });
   }
 
@@ -237,7 +239,7 @@ describe('a long-lived holder', () => {
 describe('in Node', () => {
   it('console.log shows state and label, and no internals', async () => {
     const task = CPromise.from(function* load() {
-      yield never();
+      yield untilCanceled();
     });
     expect(inspect(task)).to.equal('CPromise "load" { <pending> }');
     await task.label('user').cancelAndWait();

@@ -18,6 +18,7 @@ import {
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 
@@ -66,7 +67,7 @@ describe('combinators', () => {
     });
 
     it(`${name} is canceled with all its inputs`, async () => {
-      await finish(CPromise[name]([sleeper('a', 5), CPromise.from(sleeper('b', 10)), never()]).cancelAndWait());
+      await finish(CPromise[name]([sleeper('a', 5), CPromise.from(sleeper('b', 10)), untilCanceled()]).cancelAndWait());
       expect(log).to.eql(['a', 'b']);
     });
   }

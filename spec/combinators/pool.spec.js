@@ -15,6 +15,7 @@ import {
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 
@@ -154,7 +155,7 @@ describe('all and allSettled with options', () => {
   it('wait for an async source to close, and keep its error', async () => {
     async function* source() {
       try {
-        yield never;
+        yield untilCanceled;
       } finally {
         await sleep(5);
         throw dirty;

@@ -1,4 +1,4 @@
-import { CPromise, expect, never, take, warnings } from '../support/index.js';
+import { CanceledError, CPromise, expect, never, take, untilCanceled, wait, warnings } from '../support/index.js';
 import { expectReleased } from '../support/memory.js';
 
 describe('the core keeps nothing of finished work', () => {
@@ -22,9 +22,24 @@ describe('the core keeps nothing of finished work', () => {
     expect(await Promise.race([longLived, 'pending'])).to.equal('pending');
   });
 
+  it('in the stragglers that a long-lived task still answers for', async () => {
+    let scope;
+    const root = CPromise.from(given => ((scope = given), CPromise.delay(Infinity)));
+    await expectReleased(track => {
+      const local = track();
+      const child = scope.spawn(function* () {
+        yield* wait(track(never()));
+        return local;
+      });
+      track(child).cancel(track(new CanceledError()));
+      return child.canceled();
+    });
+    root.cancel();
+  });
+
   it('in the children that it left running', async () => {
     let scope;
-    const root = CPromise.from(given => ((scope = given), never()));
+    const root = CPromise.from(given => ((scope = given), untilCanceled()));
     await expectReleased(track =>
       scope.spawn(function* () {
         CPromise.delay(Infinity);

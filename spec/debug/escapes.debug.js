@@ -14,6 +14,7 @@ import {
   log,
   LONG,
   never,
+  untilCanceled,
   once,
   shared,
   sleep,
@@ -45,13 +46,13 @@ describe('debug: work that has escaped', () => {
 
   for (const [name, [line, start]] of Object.entries({
     'a delay': [here(), () => CPromise.delay(LONG)],
-    'a call of a task': [here(), () => task(never)()],
+    'a call of a task': [here(), () => task(untilCanceled)()],
     'an event': [here(), () => once(new EventTarget(), 'never')],
-    'a combinator of functions': [here(), () => CPromise.all([never])],
-    'a pool': [here(), () => CPromise.all([1], { mapper: never })],
-    'a retry': [here(), () => CPromise.retry(never)],
-    'a job': [here(), () => limiter()(never)],
-    'a shared call': [here(), () => shared(never)()],
+    'a combinator of functions': [here(), () => CPromise.all([untilCanceled])],
+    'a pool': [here(), () => CPromise.all([1], { mapper: untilCanceled })],
+    'a retry': [here(), () => CPromise.retry(untilCanceled)],
+    'a job': [here(), () => limiter()(untilCanceled)],
+    'a shared call': [here(), () => shared(untilCanceled)()],
     'a read': [here(), () => channel().receive()],
     'a delay under a timeout': [here(), () => CPromise.timeout(CPromise.delay(LONG), LONG)],
   })) {
@@ -63,7 +64,7 @@ describe('debug: work that has escaped', () => {
 
   it('is named if it is a timeout that keeps a spawned child from the cancel', async () => {
     const [line, limited] = [here(), child => kept(CPromise.timeout(child, LONG))];
-    await cancelSoon(async ({ spawn }) => (await null, await limited(spawn(never))), { grace: 0 });
+    await cancelSoon(async ({ spawn }) => (await null, await limited(spawn(untilCanceled))), { grace: 0 });
     expectWarning(line, 'spawn');
   });
 

@@ -15,7 +15,6 @@ import {
   expectQuiet,
   expectWarning,
   failure,
-  finish,
   forEach,
   here,
   idle,
@@ -50,7 +49,7 @@ describe('debug: a promise that a cancel leaves', () => {
   });
 
   it('is named by the start of its task if a plain yield waits for it, for each function', async () => {
-    const [line, route] = [here(), work => CPromise.from(work).cancelAndWait().then(aftermath)];
+    const [line, route] = [here(), work => (CPromise.from(work).cancel(), aftermath())];
     await route(function* load() {
       yield lateAfter(this.signal);
     });
@@ -61,8 +60,8 @@ describe('debug: a promise that a cancel leaves', () => {
 
   it('is named with the cleanup that ran under it, also in a task above', async () => {
     let line;
-    await cancelSoon(function* ({ use }) {
-      yield ((line = here()), use('connection', () => {}));
+    await cancelSoon(function* ({ defer }) {
+      yield ((line = here()), defer(() => {}));
       yield CPromise.from(async ({ signal }) => {
         try {
           await timer(LONG, 0, { signal });
@@ -107,6 +106,31 @@ describe('debug: a promise that a cancel leaves', () => {
     expectWarning('ran on');
   });
 
+  const failing = ({ signal }) => once(signal, 'abort').then(() => Promise.reject(boom));
+  const late = ({ signal }) => lateAfter(signal);
+  const holding = work =>
+    function* ({ use }) {
+      yield use('connection', () => {});
+      yield CPromise.from(work);
+    };
+  const waiters = {
+    'a release': work => cancelSoon(holding(work)),
+    cancelAndWait: work => CPromise.from(work).cancelAndWait(),
+    'the place of a limiter': work => cancelSoon(() => limiter({ concurrency: 1 })(work)),
+    'the next attempt': work => {
+      const works = [work, () => {}];
+      return CPromise.retry(scope => works.shift()(scope), { timeout: 1, delay: 0 }).canceled();
+    },
+  };
+  for (const [name, stop] of Object.entries(waiters)) {
+    it(`is not named if ${name} waits for it`, async () => {
+      await stop(late).then(aftermath);
+      await stop(failing).then(aftermath);
+      expect(take(errors)).to.eql([boom]);
+      expectQuiet();
+    });
+  }
+
   it('is not named if it heeds its signal at once, can be canceled, or never settles', async () => {
     const server = await serveRoutes();
     const job = CPromise.from(function* ({ signal, defer }) {
@@ -121,7 +145,8 @@ describe('debug: a promise that a cancel leaves', () => {
       ];
     });
     await server.saw('/partial', 'open');
-    await job.cancelAndWait().then(aftermath).finally(server.close);
+    job.cancel();
+    await job.canceled().then(aftermath).finally(server.close);
     expectQuiet();
   });
 
@@ -177,10 +202,10 @@ describe('debug: a promise that a cancel leaves', () => {
     useFakeClock();
 
     it('is judged by that clock', async () => {
-      await finish(CPromise.from(() => sleep(5)).cancelAndWait());
+      CPromise.from(() => sleep(5)).cancel();
       await tick(5).then(idle);
       expectQuiet();
-      await finish(CPromise.from(() => sleep(5000)).cancelAndWait());
+      CPromise.from(() => sleep(5000)).cancel();
       await tick(5000).then(idle);
       expectWarning('ran on');
       expect(take(errors)).to.eql([]);

@@ -20,7 +20,8 @@ export const aftermath = () => sleep(2 * LATE).then(idle);
 export async function cancelSoon(work, options) {
   const task = CPromise.from(work, options);
   await idle();
-  await task.cancelAndWait();
+  task.cancel();
+  await task.canceled();
   await aftermath();
 }
 

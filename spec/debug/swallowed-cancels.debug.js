@@ -13,6 +13,7 @@ import {
   limiter,
   LONG,
   never,
+  untilCanceled,
   take,
   wait,
   warnings,
@@ -98,7 +99,7 @@ describe('debug: a catch that swallows the cancel', () => {
       this.cancel();
     }).canceled();
     const run = limiter({ concurrency: 1 });
-    await cancelSoon(() => CPromise.all([run(never), run(never)]));
+    await cancelSoon(() => CPromise.all([run(untilCanceled), run(untilCanceled)]));
     expectQuiet();
   });
 

@@ -13,6 +13,7 @@ import {
   never,
   poll,
   take,
+  untilCanceled,
 } from '../support/index.js';
 
 describe('forEach', () => {
@@ -45,11 +46,11 @@ describe('forEach', () => {
   });
 
   it('takes several at once on request', async () => {
-    await forEach('abc', item => (log.push(item), never()), { concurrency: 2 }).cancelAndWait();
+    await forEach('abc', item => (log.push(item), untilCanceled()), { concurrency: 2 }).cancelAndWait();
     expect(log).to.eql(['a', 'b']);
   });
 
-  for (const [phase, body] of Object.entries({ 'a stalled read': () => {}, 'its body': never })) {
+  for (const [phase, body] of Object.entries({ 'a stalled read': () => {}, 'its body': untilCanceled })) {
     it(`cancels or destroys a stream when it is canceled in ${phase}`, async () => {
       const [web, node] = [webStream(controller => controller.enqueue('chunk')), new PassThrough()];
       node.write('chunk');
@@ -93,7 +94,7 @@ describe('forEach', () => {
       await failure(
         forEach(
           webStream(controller => controller.error(boom)),
-          never,
+          untilCanceled,
         ),
       ),
     ).to.equal(boom);

@@ -19,6 +19,7 @@ import {
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
   warnings,
 } from '../support/index.js';
@@ -90,7 +91,7 @@ describe('exclusive', () => {
           },
           { wait },
         );
-        const caller = CPromise.from(() => (poll(0), never()));
+        const caller = CPromise.from(() => (poll(0), untilCanceled()));
         await tick(35);
         await caller.cancelAndWait();
         expect(log).to.eql([0, 1, 2, 3]);

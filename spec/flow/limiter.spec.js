@@ -10,12 +10,12 @@ import {
   limiter,
   log,
   LONG,
-  never,
   QueueFullError,
   rejection,
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
   warnings,
 } from '../support/index.js';
@@ -159,7 +159,7 @@ describe('limiter', () => {
 
   it('lets go of running work whose job is canceled in the queue', async () => {
     const run = limiter({ concurrency: 1 });
-    const [first, running] = [run(never), CPromise.delay(LONG)];
+    const [first, running] = [run(untilCanceled), CPromise.delay(LONG)];
     await run(running).cancelAndWait();
     expect(running.isCanceled).to.equal(true);
     await first.cancelAndWait();
@@ -179,11 +179,11 @@ describe('limiter', () => {
       return take(warnings);
     }
     const stuck = {
-      'waits for one in allSettled, beside other work': inner => () => CPromise.allSettled([inner, never]),
+      'waits for one in allSettled, beside other work': inner => () => CPromise.allSettled([inner, untilCanceled]),
       'races one against work that has dropped out': inner => () => CPromise.any([inner, () => CPromise.reject(boom)]),
       'waits for one': inner => inner,
       'waits for one in a chain': inner => () => CPromise.resolve().then(inner),
-      'waits for one among others': inner => [inner, never],
+      'waits for one among others': inner => [inner, untilCanceled],
       'races only such jobs': inner => () => CPromise.race([inner, inner]),
       'has spawned one': inner => scope => void scope.spawn(inner),
       'awaits one': inner => async () => await inner(),
@@ -203,9 +203,9 @@ describe('limiter', () => {
     }
 
     const free = {
-      'does other work': () => never,
-      'starts one without waiting': inner => () => (inner().then(), never()),
-      'races one against other work': inner => () => CPromise.race([inner, never]),
+      'does other work': () => untilCanceled,
+      'starts one without waiting': inner => () => (inner().then(), untilCanceled()),
+      'races one against other work': inner => () => CPromise.race([inner, untilCanceled]),
     };
     for (const [name, make] of Object.entries(free)) {
       it(`does not warn while one job ${name}`, async () => {

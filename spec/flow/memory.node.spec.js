@@ -14,6 +14,7 @@ import {
   shared,
   someFirst,
   taskTrace,
+  untilCanceled,
 } from '../support/index.js';
 import { expectReleased } from '../support/memory.js';
 
@@ -22,7 +23,7 @@ describe('a helper keeps nothing of finished work', () => {
     return yield value;
   };
   const hang = function* (value) {
-    yield [value, never()];
+    yield [value, untilCanceled()];
   };
   const [replace, replaceAndWait] = [exclusive(hang), exclusive(hang, { wait: true })];
   const [byKey, share] = [exclusive(echo, { key: value => value }), shared(echo)];
@@ -43,7 +44,7 @@ describe('a helper keeps nothing of finished work', () => {
       const key = track();
       return [share(key), share(key)];
     },
-    'shared, of a run that was left': track => share(track(never())).cancelAndWait(),
+    'shared, of a run that was left': track => (share(track(never())).cancel(), idle()),
     limiter: track => [run(track()), run(track()), run(track()).cancelAndWait()],
     retry(track) {
       const errors = [track(new Error('again'))];
@@ -78,7 +79,7 @@ describe('a helper keeps nothing of finished work', () => {
         }
       });
       await expectReleased(track => new Promise(done => requests.emit('round', track, done)));
-      await owner.cancelAndWait();
+      owner.cancel();
     });
   }
 

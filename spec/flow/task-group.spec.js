@@ -21,6 +21,7 @@ import {
   take,
   taskGroup,
   tick,
+  untilCanceled,
   useFakeClock,
   warnings,
 } from '../support/index.js';
@@ -190,7 +191,7 @@ describe('taskGroup', () => {
     it('lets a commit stand, and says so only of that member', async () => {
       const paying = group.spawn(function* () {
         yield CPromise.commit(() => CPromise.delay(20));
-        yield never();
+        yield untilCanceled();
       });
       const outcomes = [paying, group.spawn(sleeper('other'))].map(failure);
       await finish(group.drain(5));

@@ -36,7 +36,12 @@ const getShared = shared(function* (url, thenTimeOut) {
   this.timeout(0);
   yield* CPromise.delay(Infinity);
 });
-const exclusives = { now: exclusive(get), wait: exclusive(get, { wait: true }) };
+const unstoppable = url => fetch(url).then(response => response.text());
+const exclusives = {
+  now: exclusive(get),
+  wait: exclusive(get, { wait: true }),
+  unstoppable: exclusive(unstoppable, { wait: true }),
+};
 
 const MANY = 12_000;
 async function* rows() {
@@ -104,6 +109,23 @@ const routes = {
       for (let step = 0; step < steps; step++) yield;
       throw new RangeError();
     }),
+  // The job gives up on a request that takes no signal. The Worker's own request goes on until `after` has answered.
+  *leaving({ url, after, name }) {
+    const run = name ? exclusives[name] : url => limiters.single(() => unstoppable(url));
+    const outcome = yield nameOf(run(url).timeout(50));
+    if (after) yield* get(after);
+    return outcome;
+  },
+  async retriedCommit() {
+    let paid = 0;
+    const attempt = async () => (
+      await new Promise(resolve => setTimeout(resolve, 1)),
+      await CPromise.commit(() => paid++),
+      Promise.reject(new Error())
+    );
+    await nameOf(CPromise.retry(attempt, { delay: 0, retries: 1 }));
+    return paid;
+  },
   limiterState: ({ name }) => [limiters[name].active, limiters[name].queued],
   *manyJobs({ from }) {
     limiters.pair.pause();

@@ -184,6 +184,30 @@ function describeWorker(tool, date, flags) {
     });
   });
 
+  for (const [helper, name, askNext] of [
+    ['a limiter', '', url => begin('limited', { name: 'single', url })],
+    ['exclusive with wait', 'unstoppable', url => begin('exclusive', { name: 'unstoppable', url })],
+  ]) {
+    describe(`a job of ${helper} that has left a promise`, () => {
+      it('keeps its place while that is pending, and then lets the job of another request run in its own', async () => {
+        const first = ask('leaving', { name, url: upstream.hold('a'), after: upstream.hold('b') });
+        await upstream.sees('b');
+        const next = await askNext(upstream.echo('c'));
+        await sleep(1200);
+        expect(upstream.asked).to.not.include('c');
+        await upstream.release('a');
+        expect(await next.answer).to.equal('c');
+        await upstream.release('b');
+        expect(await first).to.equal('TimeoutError');
+      });
+
+      it('loses its place when its request ends, and the promise with that', async () => {
+        expect(await ask('leaving', { name, url: upstream.hold('a') })).to.equal('TimeoutError');
+        expect(await (await askNext(upstream.echo('b'))).answer).to.equal('b');
+      });
+    });
+  }
+
   describe('shared at module level', () => {
     it('gives one run to many requests, which go on in their own', async () => {
       const callers = [];
@@ -235,6 +259,11 @@ function describeWorker(tool, date, flags) {
         expect(await Promise.all(others.map(other => other.answer))).to.eql(['a', 'a', 'a']);
       });
     }
+  });
+
+  it('lets retry know of a commit after an await, where it has async context', async () => {
+    const hasContext = flags.includes('nodejs_compat') || date > '2026-08';
+    expect(await ask('retriedCommit')).to.equal(hasContext ? 1 : 2);
   });
 
   describe('exclusive at module level', () => {

@@ -43,7 +43,8 @@ describe('a cancel during the body of a response', () => {
       const reading = ${name}('${routes.url}/partial');
       const first = inspectTree(reading).waitingFor;
       await poll(() => inspectTree(reading).waitingFor !== first, { interval: 2 });
-      await reading.cancelAndWait();
+      reading.cancel();
+      await reading.canceled();
       console.log('canceled');
       // The socket must not close merely because the process ends.
       process.stdin.on('end', () => process.exit()).resume();`,

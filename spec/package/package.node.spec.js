@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { runInNewContext } from 'node:vm';
 import { build } from 'esbuild';
-import { expect, failure, never } from '../support/index.js';
+import { expect, failure, untilCanceled } from '../support/index.js';
 import { ROOT, startNode } from '../support/process.js';
 
 const require = createRequire(import.meta.url);
@@ -102,7 +102,7 @@ describe('the built package', () => {
   });
 
   it('has one core for all entries', async () => {
-    const request = require('cpromise/fetch').cpFetch('/', { fetch: never });
+    const request = require('cpromise/fetch').cpFetch('/', { fetch: untilCanceled });
     expect(request).to.be.instanceOf((await import('cpromise')).CPromise);
     await request.cancelAndWait();
   });

@@ -25,10 +25,10 @@ const APP = `
     }
   }
   export const loadReport = task(function* (db, id) {
-    const { defer, signal } = currentScope();
+    const { use, signal } = currentScope();
     const released = id === 'held' || id === 'large' ? once(process, 'SIGUSR2') : undefined;
     console.log(id + ' began');
-    defer(() => console.log(id + ' cleaned up'));
+    yield* use(id, () => console.log(id + ' cleaned up'));
     if (id === 'stuck') yield* wait(query(signal));
     if (released) yield* released;
     if (id === 'late') yield* CPromise.delay(60_000).timeout(1);

@@ -51,14 +51,15 @@ describe("the recipe for a library's callback", () => {
     [1, 'first'],
     [2, 'last'],
   ]) {
-    it(`rolls back after a cancel in its ${statement} statement, and rejects when the connection is back`, async () => {
+    it(`rolls back after a cancel in its ${statement} statement, and has stopped when the connection is back`, async () => {
       await other.query(`BEGIN; SELECT FROM accounts WHERE id = ${id} FOR UPDATE`);
       const job = transfer(db, 1, 2, 30);
       await until(async () => (await other.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount);
-      job.cancel();
+      const stopped = job.cancelAndWait();
       await sleep(50);
-      expect(job.state).to.equal('pending');
+      expect([job.state, stopped.state]).to.eql(['rejected', 'pending']);
       await other.query('ROLLBACK');
+      await stopped;
       expect([(await failure(job)).name, pool.idleCount]).to.eql(['CanceledError', 1]);
       expect(await balances()).to.eql([100, 100]);
     });

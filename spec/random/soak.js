@@ -17,7 +17,11 @@ const KINDS = {
       `${compared} results compared, ${grace} cleanups under grace, ${commit} canceled tasks that ended with a commit, ${groups} task groups`,
   ],
   channels: [checkChannelPrograms, ({ delivered, inside }) => `${delivered} items delivered, ${inside} still inside`],
-  mixed: [checkMixedPrograms, ({ commits, items, errors }) => `${commits} commits, ${items} items, ${errors} errors`],
+  mixed: [
+    checkMixedPrograms,
+    ({ commits, items, errors, releases, repeats }) =>
+      `${commits} commits, ${items} items, ${errors} errors, ${releases} releases, ${repeats} repeated attempts`,
+  ],
   stores: [checkStorePrograms, ({ calls, errors }) => `${calls} calls, ${errors} errors`],
 };
 

@@ -14,12 +14,12 @@ import {
   forEach,
   idle,
   log,
-  never,
   rejection,
   sleep,
   take,
   tick,
   TimeoutError,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 import { serve } from '../support/server.js';
@@ -49,14 +49,14 @@ for (const [name, each] of Object.entries(runners)) {
       const [web, node] = [new ReadableStream({ cancel: () => void log.push('canceled') }), new PassThrough()];
       // Some browsers' streams are not async iterable.
       web[Symbol.asyncIterator] = undefined;
-      await CPromise.all([each(web, never), each(node, never)]).cancelAndWait();
+      await CPromise.all([each(web, untilCanceled), each(node, untilCanceled)]).cancelAndWait();
       await idle();
       expect([log, web.locked, node.destroyed]).to.eql([['canceled'], false, true]);
     });
 
     it('holds up no timeout, and a failure only for a moment, if its close cannot finish', async () => {
       const branch = () => webStream().tee()[0];
-      const { job } = await started(each(branch(), never).timeout(20));
+      const { job } = await started(each(branch(), untilCanceled).timeout(20));
       expect(await rejection(job)).to.be.instanceOf(TimeoutError);
       expect(clock.now).to.be.within(20, 21);
       const start = clock.now;
@@ -83,7 +83,7 @@ for (const [name, each] of Object.entries(runners)) {
     it('is aborted if it is a Node stream, so that a pipeline into it hears what `for await` would tell it', async () => {
       const [first, last] = [new PassThrough(), new PassThrough()];
       const piping = failure(pipeline(first, last));
-      const { job } = await started(each(last, never));
+      const { job } = await started(each(last, untilCanceled));
       first.write('row');
       await idle();
       await finish(job.cancelAndWait());
@@ -98,7 +98,7 @@ for (const [name, each] of Object.entries(runners)) {
 
     it('takes no `AbortError` from the close of a Node stream for a failure', async () => {
       const stream = nodeStream(() => Promise.reject(new DOMException('closed early', 'AbortError')));
-      const { job } = await started(each(stream, never));
+      const { job } = await started(each(stream, untilCanceled));
       await finish(job.cancelAndWait());
       expect([stream.closed, errors]).to.eql([true, []]);
     });
@@ -112,12 +112,12 @@ for (const [name, each] of Object.entries(runners)) {
       });
 
       it(`gives the error of a ${kind} stream's close to the canceler`, async () => {
-        const { job } = await started(each(failsAfter(5), never));
+        const { job } = await started(each(failsAfter(5), untilCanceled));
         expect(await rejection(job.cancelAndWait())).to.equal(dirty);
       });
 
       it(`reports the error of a ${kind} stream's close that is slow, or comes in a stalled read`, async () => {
-        for (const body of [never, () => {}]) {
+        for (const body of [untilCanceled, () => {}]) {
           const { job } = await started(each(failsAfter(1000), body));
           await finish(job.cancelAndWait());
           await tick(1000).then(idle);
@@ -139,7 +139,7 @@ for (const [name, each] of Object.entries(runners)) {
           abortedWith(signal, reason => reason),
           abortedWith(signal, () => new Error('aborted')),
         ];
-        return CPromise.all(sources.map(source => each(source, never)));
+        return CPromise.all(sources.map(source => each(source, untilCanceled)));
       });
       await idle();
       expect(await rejection(job.timeout(5))).to.be.instanceOf(TimeoutError);
@@ -155,7 +155,7 @@ for (const [name, each] of Object.entries(runners)) {
           throw dirty;
         }
       }
-      await each(source, never).cancelAndWait();
+      await each(source, untilCanceled).cancelAndWait();
       await tick(5);
       expect(take(errors)).to.eql([dirty]);
     });
@@ -176,7 +176,7 @@ for (const [name, each] of Object.entries(runners)) {
 
     it('may shrink without holding up the rest', async () => {
       const queue = new Set([1, 2, 3, 4]);
-      await each(queue, n => (queue.delete(n), log.push(n), never()), Infinity).cancelAndWait();
+      await each(queue, n => (queue.delete(n), log.push(n), untilCanceled()), Infinity).cancelAndWait();
       expect(log).to.eql([1, 2, 3, 4]);
     });
   });

@@ -14,6 +14,7 @@ import {
   rejection,
   tick,
   toArray,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 
@@ -94,7 +95,7 @@ describe('channel', () => {
     const queue = channel();
     queue.send('canceled').cancel();
     await rejection(queue.send('late').timeout(5));
-    await CPromise.from(() => (queue.send('owned'), never())).cancelAndWait();
+    await CPromise.from(() => (queue.send('owned'), untilCanceled())).cancelAndWait();
     queue.send('kept');
     expect(await queue.receive()).to.equal('kept');
   });
@@ -123,7 +124,7 @@ describe('channel', () => {
 
   it('cancels a receive with its task, yielded or not', async () => {
     const queue = channel();
-    await CPromise.from(() => (queue.receive(), never())).cancelAndWait();
+    await CPromise.from(() => (queue.receive(), untilCanceled())).cancelAndWait();
     expect(queue.trySend('item')).to.equal(false);
   });
 
@@ -204,7 +205,7 @@ describe('channel', () => {
       const queue = channel({ capacity: 5 });
       [1, 2, 3].forEach(queue.trySend);
       for await (const item of queue) if (item === 1) break;
-      const job = forEach(queue, never);
+      const job = forEach(queue, untilCanceled);
       await tick();
       await job.cancelAndWait();
       expect([queue.trySend(4), await queue.receive()]).to.eql([true, 3]);
@@ -223,7 +224,8 @@ describe('channel', () => {
     it('does not stop a for await at a cancel, not even in its first read', async () => {
       const queue = channel();
       let loop;
-      await CPromise.from(() => (loop = toArray(queue))).cancelAndWait();
+      CPromise.from(() => (loop = toArray(queue))).cancel();
+      await tick();
       await queue.send('item');
       queue.close();
       expect(await loop).to.eql(['item']);

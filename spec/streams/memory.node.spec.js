@@ -1,5 +1,16 @@
 import { EventEmitter } from 'node:events';
-import { channel, CPromise, forEach, idle, iterate, mapEach, never, on, produce, taskGroup } from '../support/index.js';
+import {
+  channel,
+  CPromise,
+  forEach,
+  idle,
+  iterate,
+  mapEach,
+  on,
+  produce,
+  taskGroup,
+  untilCanceled,
+} from '../support/index.js';
 import { expectReleased } from '../support/memory.js';
 
 describe('channels, streams and groups keep nothing of finished work', () => {
@@ -24,12 +35,12 @@ describe('channels, streams and groups keep nothing of finished work', () => {
       yield [next(), next()];
     },
     *'a reader that was closed'(track) {
-      const reader = iterate(produce(track(emit => CPromise.all([emit(track()), never()]))));
+      const reader = iterate(produce(track(emit => CPromise.all([emit(track()), untilCanceled()]))));
       yield reader.next();
       yield reader.return();
     },
     *'events whose reader has left'(track) {
-      const job = forEach(on(emitter, 'item'), never);
+      const job = forEach(on(emitter, 'item'), untilCanceled);
       for (const item of [track(), track()]) emitter.emit('item', item);
       yield job.cancelAndWait();
     },
@@ -45,7 +56,7 @@ describe('channels, streams and groups keep nothing of finished work', () => {
       yield track(group.join());
     },
     *'joins that were given up'(track) {
-      const member = group.spawn(never);
+      const member = group.spawn(untilCanceled);
       yield track(group.join()).cancelAndWait();
       member.cancel();
     },

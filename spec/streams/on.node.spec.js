@@ -10,11 +10,11 @@ import {
   inspectTree,
   iterate,
   log,
-  never,
   on,
   QueueFullError,
   take,
   toArray,
+  untilCanceled,
 } from '../support/index.js';
 
 describe('on', () => {
@@ -109,7 +109,7 @@ describe('on', () => {
     let reader;
     const parent = CPromise.from(function* () {
       reader = (yield CPromise.from(() => on(emitter, 'tick')))[Symbol.asyncIterator]();
-      yield never();
+      yield untilCanceled();
     });
     await idle();
     emit(1);

@@ -21,6 +21,7 @@ import {
   taskTrace,
   tick,
   toArray,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 
@@ -105,7 +106,7 @@ describe('produce', () => {
 
   it('belongs neither to the task that made it nor to the one that first read it', async () => {
     let stream;
-    await CPromise.from(() => ((stream = produce(count)), never())).cancelAndWait();
+    await CPromise.from(() => ((stream = produce(count)), untilCanceled())).cancelAndWait();
     const reader = iterate(stream);
     await CPromise.from(() => reader.next()).cancelAndWait();
     expect((await reader.next()).value).to.equal(0);

@@ -24,6 +24,7 @@ import {
   take,
   tick,
   toArray,
+  untilCanceled,
   useFakeClock,
 } from '../support/index.js';
 
@@ -38,7 +39,7 @@ const relays = {
 
 /** Each gives one item, and then stalls. */
 const stalling = {
-  produce: () => produce(emit => emit('first').then(never)),
+  produce: () => produce(emit => emit('first').then(untilCanceled)),
   mapEach: () => mapEach(stalling.produce(), item => item),
   on: () => on({ addEventListener: (_, listener) => listener('first'), removeEventListener() {} }, 'item'),
 };
@@ -127,7 +128,7 @@ describe('a producer whose reader is stopped', () => {
   it('stops a long line of streams with no call stack', async () => {
     let stream = produce(function () {
       this.onCancel(() => log.push('stopped'));
-      return never();
+      return untilCanceled();
     });
     for (let stage = 0; stage < 5000; stage++) stream = mapEach(stream, ignore);
     const job = forEach(stream, ignore);
@@ -196,8 +197,8 @@ describe('a cancel does not look like the end of the data', () => {
 
     it(`to a loop over ${name} that a canceled task releases`, async () => {
       const stream = create();
-      outcomeOf(save(stream));
-      await rejection(CPromise.timeout(({ use }) => use(() => stream).then(never), 5));
+      const loop = outcomeOf(save(stream));
+      await rejection(CPromise.timeout(({ use }) => use(() => stream).then(() => loop), 5));
       await idle();
       expect(log).to.eql(['first', 'TimeoutError']);
     });

@@ -41,7 +41,10 @@ export async function idle() {
 }
 
 export const sleep = (ms, value) => new Promise(resolve => setTimeout(resolve, ms, value));
+/** A cancel cannot stop this one, so whatever has something to give back waits for it. */
 export const never = () => new Promise(() => {});
+/** It stands in for work that does not end by itself, and that a cancel stops. */
+export const untilCanceled = () => Object.assign(never(), { cancel() {} });
 
 /** Gives the error that a promise rejects with. */
 export const failure = promise =>

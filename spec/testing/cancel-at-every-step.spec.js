@@ -8,6 +8,7 @@ import {
   failure,
   idle,
   leaky,
+  limiter,
   log,
   LONG,
   never,
@@ -223,5 +224,18 @@ describe('cancelAtEveryStep', () => {
       expect(() => cancelAtEveryStep(...args)).to.throw(TypeError, `${name} must be`);
     await sleep(10);
     expect(log).to.eql([]);
+  });
+
+  it('checks only when a place that was kept for a straggler is free', async () => {
+    const run = limiter({ concurrency: 1 });
+    function* job() {
+      yield sleep(30);
+    }
+    expect(
+      await cancelAtEveryStep(
+        () => run(job),
+        () => expect(run.active).to.equal(0),
+      ),
+    ).to.equal(1);
   });
 });

@@ -142,7 +142,8 @@ export interface CPromise<T> extends Promise<T> {
    */
   cancel(reason?: unknown): boolean;
   /**
-   * Cancels it, and fulfills once its tree has stopped. Rejects only with an error from cleanup.
+   * Cancels it, and fulfills once its tree has stopped, and the native promises that this has left have settled or had
+   * their 5 s. Rejects only with an error from cleanup.
    *
    * @example
    * const job = CPromise.from(function* () {

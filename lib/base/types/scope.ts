@@ -215,7 +215,8 @@ export interface TaskScope extends Scope {
     (work: Work): void;
   };
   /**
-   * Acquires a resource and defers its release, even if it arrives after a cancel. Without `release`, the resource's
+   * Acquires a resource and defers its release, even if it arrives after a cancel. The release waits up to 5 s for the
+   * native promises that a cancel has left, which may still use the resource. Without `release`, the resource's
    * `Symbol.asyncDispose` or `Symbol.dispose` is called. What a helper takes lives until its caller ends under
    * `yield* helper()`, and until it ends itself under `yield* wait(helper())`.
    *
@@ -224,7 +225,7 @@ export interface TaskScope extends Scope {
    * await CPromise.from(function* () {
    *   const file = yield* currentScope().use(() => open(process.execPath), file => file.close());
    *   console.log((yield* wait(file.stat())).isFile());
-   * }, { grace: 1000 });
+   * });
    * // prints: true
    */
   readonly use: {

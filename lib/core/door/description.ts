@@ -1,6 +1,6 @@
 import { isCommit } from '../commit/index.js';
 import { placesOf } from '../explain/index.js';
-import { graceOf, graceTimerOf } from '../grace/index.js';
+import { graceOf, graceTimerOf, holdsResource } from '../grace/index.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
@@ -35,6 +35,8 @@ export function describe(subject: Subject) {
     timers: { timeout, scopeTimeout, delay, grace: graceTimerOf(node) },
     /** The grace that it was given, or has stopped under. */
     grace: graceOf(node),
+    /** Whether it has taken a resource with `use`. */
+    holdsResource: holdsResource(node),
     /** Whether it has a signal or a handler that waits for its cancel. */
     listensForCancel: !!(onCancel || abort),
     /** Whether the cancel has been thrown into its generator, and whether that has had to be closed since. */

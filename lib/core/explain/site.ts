@@ -1,6 +1,6 @@
 // The line at which a task waits. An error that is thrown into a generator goes straight to the iterator of its `yield*`,
 // with the user's frames on the stack. An error that is made at that moment, the site, has them.
-import { restoreFrameLimit, swapFrameLimit, withFrameLimit } from '../../base/frames.js';
+import { parseFrame, restoreFrameLimit, swapFrameLimit, withFrameLimit } from '../../base/frames.js';
 import type { Callback } from '../state/node.js';
 
 /** Thrown into a generator that is suspended in a `yield*` of ours, it gives `Whereabouts`. Only tools throw it. */
@@ -74,6 +74,12 @@ export function framesAt(site: Error): string[] {
   if (indexOfOwn(frames) < 0) findOwnPlace();
   const end = indexOfOwn(frames);
   return frames.slice(0, end < 0 ? undefined : end).map(frame => frame.replace(/^\s+at /, '$&async '));
+}
+
+/** The file and the line of the innermost `yield*` that a throw has passed. */
+export function placeAt(site: Error): string | undefined {
+  const [frame] = framesAt(site);
+  return frame && (parseFrame(frame)?.place ?? frame.slice(frame.indexOf('@') + 1));
 }
 
 /** Whether `frames`, which `framesAt` has given for `site`, may have been cut short by the limit on frames. */

@@ -1,5 +1,6 @@
 // Has the stack of a timeout say which limit ran out, and where the tree was waiting.
-import { type Clock, timerClock } from '../../base/clock.js';
+import { createBudget } from '../../base/budget.js';
+import { timerClock } from '../../base/clock.js';
 import type { TimeoutError } from '../../base/errors.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
@@ -9,18 +10,8 @@ import { writeWhenRead } from './added-frames.js';
 import { explanationOf, shortened } from './state.js';
 import { MOST_FRAMES, type Waypoint, waypointOf } from './waypoint.js';
 
-let period: { clock: Clock; start: number; count: number } | undefined;
-
-/** Counts a timeout, and tells whether it is one of a burst. */
-function isInBurst(): boolean {
-  // To take the site of a task costs more than to cancel it. So only so many timeouts in a period get lines.
-  const MOST_WITH_LINES = 100;
-  const PERIOD_MS = 100;
-  const clock = timerClock();
-  const now = clock();
-  if (period?.clock !== clock || Math.abs(now - period.start) >= PERIOD_MS) period = { clock, start: now, count: 0 };
-  return ++period.count > MOST_WITH_LINES;
-}
+// To take the site of a task costs more than to cancel it. So in a burst, only the first timeouts get lines.
+const mayHaveLines = createBudget(100);
 
 /**
  * The first `most` of what `node` waits for, and its services. If it waits for nothing of ours, it is likely waiting for
@@ -66,7 +57,8 @@ function waitingWork(root: Node): Node[] {
  */
 export function afterTimeout(root: Node, error: TimeoutError): void {
   const explanation = explanationOf(error);
-  explanation.isBrief = isInBurst();
+  const clock = timerClock();
+  explanation.isBrief = !mayHaveLines(clock, clock());
   if (explanation.stoppage) return;
   const unplaced = explanation.isBrief ? undefined : new WeakMap<Node, Waypoint>();
   const telling = waitingWork(root).filter(node => node.flags & (Flag.Locatable | Flag.Combinator) || nameOf(node));

@@ -1,59 +1,125 @@
-// A timeout or a race leaves a promise at once, even below work with a grace. Such a straggler moves up the tree as
-// work finishes, until it settles or comes to work that stops under a grace, whose defers then wait for it.
+// Each node knows the stragglers below it. They are handed up as work finishes, at a cost that does not depend on how
+// many they are, and finished work keeps its own for a later `cancelAndWait`.
+import type { Clock } from '../../base/clock.js';
 import { attempt } from '../../base/host.js';
-import { Flag } from '../state/flags.js';
-import { ensureRareState, Node } from '../state/node.js';
-import { adopt, leaveParent } from '../state/owning.js';
-import { nodeOf, parentOf } from '../state/relations.js';
-import { postpone } from './postpone.js';
-import type { Remembered, Straggler } from './state.js';
+import { ensureRareState, type Node } from '../state/node.js';
+import type { Bunch, Left, Straggler } from './state.js';
 
-/** Adds the smaller set to the larger. Each time that has doubled, it forgets those that are no longer pending. */
-function giveStragglers(node: Node, given: Remembered): void {
-  const rare = ensureRareState(node);
-  const own = rare.stragglers ?? { all: new Set(), counted: 0 };
-  const [larger, smaller] = own.all.size < given.all.size ? [given, own] : [own, given];
-  const { all } = (rare.stragglers = larger);
-  for (const each of smaller.all) all.add(each);
-  if (all.size <= 2 * larger.counted) return;
-  for (const each of all) if (!each.deref()?.waiters) all.delete(each);
-  larger.counted = all.size;
+/** Below this size, a search for those that are over costs more than they do. */
+const SMALL = 16;
+
+let visits = 0;
+
+const isBunch = (left: Left): left is Bunch => 'parts' in left;
+const sizeOf = (left: Left): number => (isBunch(left) ? left.size : 1);
+
+function createBunch(parts: Left[], size: number, lapsed: Bunch['lapsed'] = []): Bunch {
+  return { parts, lapsed, size, sweepAt: 2 * size + SMALL, isShared: false, visit: 0 };
 }
 
-/** Notes that `node` has left a promise without waiting for it. */
-export function remember(node: Node, straggler: Straggler): void {
+/** The stragglers of a list that are not over, by whether they have time left. */
+interface Found {
+  current: Straggler[];
+  lapsed: Bunch['lapsed'];
+}
+
+function weakly(straggler: Straggler): Bunch['lapsed'][number] {
   // A promise that nobody can settle any more is collected, and its straggler with it.
-  straggler.weakly ??= attempt(() => new WeakRef(straggler)) ?? { deref: () => straggler };
-  giveStragglers(node, { all: new Set([straggler.weakly]), counted: 1 });
+  straggler.fate.latest = straggler;
+  return attempt(() => new WeakRef(straggler)) ?? { deref: () => straggler };
 }
 
-/** If `node` is stopping under a grace, makes it wait for its stragglers before its defers: each becomes a child. */
-export function waitForRemembered(node: Node): void {
-  const rare = node.rare!;
-  const { grace, stragglers } = rare;
-  if (!grace || !stragglers || !(node.flags & Flag.Stopping) || rare.isInDefers) return;
-  rare.stragglers = undefined;
-  for (const each of grace.isSpent ? [] : stragglers.all) {
-    const straggler = each.deref();
-    if (!straggler?.waiters) continue;
-    const child = new Node(Flag.Canceled, leaveParent);
-    child.reason = straggler.reason;
-    Object.assign(ensureRareState(child), { label: straggler.name, grace });
-    adopt(node, child);
-    postpone(grace, child, straggler);
+function search(start: Left): Found {
+  const visit = ++visits;
+  const found: Found = { current: [], lapsed: [] };
+  const due = [start];
+  // The clock is read once, and not for each.
+  let clock: Clock | null = null;
+  let now = 0;
+  for (let left; (left = due.pop());) {
+    if (left.visit === visit) continue;
+    left.visit = visit;
+    if (isBunch(left)) {
+      for (let index = left.parts.length; index--;) due.push(left.parts[index]!);
+      for (const each of left.lapsed) {
+        const straggler = each.deref();
+        if (straggler?.fate.isPending && !straggler.isGivenUp && straggler.fate.latest === straggler)
+          found.lapsed.push(each);
+      }
+    } else if (!left.isGivenUp && (left.fate.isPending || left.fate.unheard)) {
+      const { grace } = left;
+      if (grace.clock !== null && grace.clock !== clock) now = (clock = grace.clock)();
+      if (!grace.isSpent && now - grace.startedAt < grace.ms) found.current.push(left);
+      else if (left.isBelowOption) found.lapsed.push(weakly(left));
+    }
   }
+  return found;
 }
 
-/** `node` is about to settle. It hands its stragglers on. */
-export function beforeSettle(node: Node): void {
-  const stragglers = node.rare?.stragglers;
-  if (!stragglers) return;
-  const parent = parentOf(node);
-  const waiter = node.firstWaiter && nodeOf(node.firstWaiter);
-  // The grace may be that of a wrapper beside it, as in `from(child(), { grace })`, which hands them on in its turn.
-  const heir = waiter && (!parent || parent === parentOf(waiter)) ? waiter : parent;
-  node.rare!.stragglers = undefined;
-  if (!heir || !(heir.flags & Flag.BelowGrace) || node.flags & Flag.Detached) return;
-  giveStragglers(heir, stragglers);
-  waitForRemembered(heir);
+function keepOnly(node: Node, { current, lapsed }: Found): void {
+  node.rare!.left = createBunch(current, current.length + lapsed.length, lapsed);
+}
+
+/** Notes that `node`, or work below it, has left these. */
+export function remember(node: Node, left: Left): void {
+  const rare = ensureRareState(node);
+  let own = rare.left;
+  if (isBunch(left)) left.isShared = true;
+  // Most work leaves one promise, or hands on what one child has left, and needs no list.
+  if (own === undefined || own === left) return void (rare.left = left);
+  if (!isBunch(own) || own.isShared) own = rare.left = createBunch([own], sizeOf(own));
+  if (own.parts.at(-1) === left) return;
+  own.parts.push(left);
+  own.size += sizeOf(left);
+  // A search waits until the size is twice that of the largest part, so each straggler is in only a few.
+  own.sweepAt = Math.max(own.sweepAt, 2 * sizeOf(left));
+  if (own.size > own.sweepAt) keepOnly(node, search(own));
+}
+
+/** The stragglers below `node` that have time left. */
+export function stragglersOf(node: Node): Straggler[] {
+  const found = search(node.rare!.left!);
+  keepOnly(node, { ...found, current: [...found.current] });
+  return found.current;
+}
+
+/**
+ * Takes those whose serial is at least `from` off the list, for a node that will not settle before they are over. The
+ * others are set aside, so that the next call need not look at them.
+ */
+export function takeStragglers(node: Node, from: number): Straggler[] {
+  const rare = node.rare!;
+  const { current, lapsed } = search(rare.left!);
+  const earlier = current.filter(({ serial }) => serial < from);
+  const size = earlier.length + lapsed.length;
+  if (size) (rare.setAside ??= []).push(createBunch(earlier, size, lapsed));
+  rare.left = createBunch([], 0);
+  return current.filter(({ serial }) => serial >= from);
+}
+
+/** Takes them all off, those too whose time may come anew. */
+export function takeAllStragglers(node: Node): Straggler[] {
+  const { current, lapsed } = search(node.rare!.left!);
+  keepOnly(node, { current: [], lapsed: [] });
+  return current.concat(lapsed.flatMap(each => each.deref() ?? []));
+}
+
+/** The straggler that was added last, unless it has been forgotten. */
+export function lastOf(start: Left): Straggler | undefined {
+  let left: Left | undefined = start;
+  for (let depth = 0; left !== undefined && isBunch(left); depth++)
+    left = depth < SMALL ? left.parts.at(-1) : undefined;
+  return left;
+}
+
+/** A few of the stragglers that were added last, whatever has become of them. */
+export function latestOf(start: Left): Straggler[] {
+  const MOST = 16;
+  const due = [start];
+  const found: Straggler[] = [];
+  for (let left, looks = 0; looks < MOST && (left = due.pop()); looks++) {
+    if (isBunch(left)) due.push(...left.parts.slice(-MOST));
+    else found.push(left);
+  }
+  return found;
 }

@@ -279,7 +279,7 @@ export function markParentless(child: Flagged): void {
   child.flags &= ~(Flag.Joined | Flag.Spawned);
 }
 
-/** After: the promises that it leaves are remembered. The caller marks what is below it too. It may be in any state before. */
+/** After: a promise that it leaves has the time of an option. The caller marks what is below it too. It may be in any state before. */
 export function markBelowGrace(node: Flagged): void {
   node.flags |= Flag.BelowGrace;
 }

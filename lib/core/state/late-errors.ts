@@ -1,6 +1,7 @@
 // A promise that rejects after a cancel may only repeat an error that has been dealt with: an async function that awaits
 // work of ours throws that work's error again. So the errors that find a keeper during a cancel are noted.
 import { isEcho } from '../../base/echo.js';
+import type { CanceledError } from '../../base/errors.js';
 import { isObject } from '../../base/kinds.js';
 import type { Node } from './node.js';
 import { reportError } from './user-code.js';
@@ -15,14 +16,16 @@ export function noteKept(error: unknown, reason: object | null): void {
   kept.get(reason)![+isObject(error)]!.add(error as object);
 }
 
+/** Whether `error` only repeats a stop with `reason`, or an error that this has dealt with. */
+export function repeatsStop(error: unknown, reason: CanceledError | null): boolean {
+  const isKept = kept.get(reason!)?.[+isObject(error)]!.has(error as object);
+  // If a failure began this stop, it came before the cancel existed, and so could not be noted under it.
+  return isKept || isEcho(error, reason) || (error !== undefined && error === reason?.cause);
+}
+
 /** Reports what a promise rejected with while `node` was stopping, unless that is no news. */
 export function reportLateRejection(node: Node, error: unknown, report = reportError): void {
-  for (let above: Node | null = node; above; above = above.parent) {
-    const { reason, rare } = above;
-    const isKept = kept.get(reason!)?.[+isObject(error)]!.has(error as object);
-    if (isKept || isEcho(error, reason)) return;
-    // If a failure began this stop, it came before the cancel existed, and so could not be noted under it.
-    if (error !== undefined && (error === rare?.failure?.error || error === reason?.cause)) return;
-  }
+  for (let above: Node | null = node; above; above = above.parent)
+    if (repeatsStop(error, above.reason) || (error !== undefined && error === above.rare?.failure?.error)) return;
   report(error);
 }

@@ -2,22 +2,22 @@
 import { Flag } from './flags.js';
 import { type Edge, nameOf, type Node, type Waiter } from './node.js';
 import type { Scope } from './scope.js';
-import { combinatorOf } from './work.js';
+import { combinatorOf, stepsOf } from './work.js';
 
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {
   return parent !== null && parent.flags & Flag.Bundle ? parent.parent : parent;
 }
 
-/** The name of a node for a warning: its own, or else that of the nearest owner that has one. */
-export function nearestName(start: Node): string {
+/** A node if it has a name, or else the nearest owner that has one. */
+export function nearestNamed(start: Node): Node | undefined {
   const FARTHEST_NAME = 8;
-  for (let node: Node | null = start, depth = 0; node && depth < FARTHEST_NAME; node = node.parent, depth++) {
-    const name = nameOf(node);
-    if (name) return name;
-  }
-  return 'anonymous';
+  for (let node: Node | null = start, depth = 0; node && depth < FARTHEST_NAME; node = node.parent, depth++)
+    if (nameOf(node)) return node;
 }
+
+/** The name of a node for a warning: its own, or else that of the nearest owner that has one. */
+export const nearestName = (start: Node): string => nameOf(nearestNamed(start) ?? start) || 'anonymous';
 
 /** Adds what a node owns to `children`, until those are `most`. */
 export function childrenOf(node: Node, children: Node[] = [], most = Infinity): Node[] {
@@ -37,6 +37,17 @@ export const waitsOf = (node: Node): Iterable<Waiter> => combinatorOf(node)?.edg
 /** A node and its owners, as far as their cancels would reach it: a shield is the last. */
 export function* ownersUpToShield(start: Node | null): Iterable<Node> {
   for (let node = start; node; node = node.flags & Flag.Shielded ? null : node.parent) yield node;
+}
+
+/** A node, and the work whose result is its result because that has returned it, as long as nothing else waits for it. */
+export function followersOf(start: Node): Node[] {
+  const LONGEST_CHAIN = 32;
+  const found = [start];
+  for (let waiter = start.firstWaiter; waiter && found.length < LONGEST_CHAIN; waiter = (waiter as Node).firstWaiter) {
+    if (waiter.nextWaiter || waiter.flags & (Flag.Edge | Flag.Link | Flag.Left) || stepsOf(waiter)) break;
+    found.push(waiter as Node);
+  }
+  return found;
 }
 
 /** Whether a node is stopping. An acquire is never canceled, but is given the reason. */

@@ -1,22 +1,28 @@
 import { check, checkBody, checkOptional } from '../../base/check.js';
+import { NativePromise, noop } from '../../base/host.js';
 import { type AnyFunction, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
 import { callAsTask, createTask } from '../run/start.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
-import { withResolvers } from './create.js';
+import { isListening } from '../stop/survey.js';
 
-/** Turns a function that takes a Node callback into one that returns work. */
-function withCallback(fn: AnyFunction, multiArgs: unknown): AnyFunction {
+/** Turns a function that takes a Node callback into the body of `task`. */
+function withCallback(fn: AnyFunction, multiArgs: unknown, task: Node): AnyFunction {
   return function (...args) {
-    const { promise, resolve, reject } = withResolvers();
-    const result = fn.call(this, ...args, (error: unknown, ...values: unknown[]) =>
-      error ? reject(error) : resolve(multiArgs ? values : values[0]),
-    );
+    let callback!: (error: unknown, ...values: unknown[]) => void;
+    // Native, so that a cancel leaves the call as a straggler.
+    const promise = new NativePromise((resolve, reject) => {
+      callback = (error, ...values) => (error ? reject(error) : resolve(multiArgs ? values : values[0]));
+    });
+    // If the function throws or returns work, that is the outcome, and nothing waits for this.
+    promise.catch(noop);
+    const result = fn.call(this, ...args, callback);
     // A transpiled generator or async function looks like any other, until it returns.
-    if (!isGenerator(result) && !isThenable(result)) return promise;
-    resolve();
-    return result;
+    if (isGenerator(result) || isThenable(result)) return result;
+    // A function that hears of a cancel need not call back after it.
+    if (isListening(task)) task.rare!.mayStall = true;
+    return promise;
   };
 }
 
@@ -33,10 +39,11 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
     check(options[name] === undefined, name, 'left out', options[name]);
   warnOfIgnored('CPromise.promisify', options, ['signal']);
   warnOfIgnored('CPromise.promisify', options, ['timeout', 'grace', 'concurrency'], 'task(fn, {})');
-  const body = isGeneratorFunction(fn) || tagOf(fn) === 'AsyncFunction' ? fn : withCallback(fn, multiArgs);
+  const takesCallback = !isGeneratorFunction(fn) && tagOf(fn) !== 'AsyncFunction';
   return function (this: unknown, ...args) {
     const task = createTask();
     task.origin = fn;
+    const body = takesCallback ? withCallback(fn, multiArgs, task) : fn;
     return callAsTask(task, body, this === globalThis ? undefined : this, scopeArg ? [scopeOf(task), ...args] : args);
   };
 }

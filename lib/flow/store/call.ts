@@ -4,13 +4,16 @@ import type { StoreSettings } from '../../base/store-settings.js';
 import type { CPromise } from '../../base/types.js';
 import {
   bindContext,
+  bindHandler,
   inTurnOfReserved,
   look,
   promiseOf,
   reportError,
   reserve,
   startReserved,
+  stopOf,
   whenSettled,
+  whenStopped,
 } from '../../core/lowlevel.js';
 import { Core } from '../../core/surface/index.js';
 
@@ -45,7 +48,10 @@ export class Call {
       if (look(task).hasOpenFailure) this.#catch(noop);
       this.#end(scope.outcome!);
     });
-    scope.onCancel(reason => this.start && this.#end({ status: 'rejected', reason }));
+    // With `onCancel`, a `retry` would take it for work that can be told to stop.
+    const onStop = (reason: unknown): unknown => this.start && this.#end({ status: 'rejected', reason });
+    if (task.isCanceled) onStop(stopOf(task));
+    else whenStopped(task, bindHandler(onStop));
   }
 
   /** Starts it after the work that is due now, which may yet cancel it. */

@@ -23,7 +23,7 @@ export interface TaskStoreOptions {
   concurrency?: number | undefined;
   /** A time limit for each run, counted from its start. */
   timeout?: number | undefined;
-  /** How long a canceled run waits for the promises that it cannot stop. */
+  /** The `grace` of each run. */
   grace?: number | undefined;
   /** Progress changes the state at most once in this many milliseconds. By default 50. */
   throttle?: number | undefined;

@@ -18,7 +18,7 @@ const CLIENT_LEFT = 'the client disconnected';
  * export const server = createServer((request, response) => {
  *   forRequest(response, function* () {
  *     response.end(yield* CPromise.delay(1000, 'the report'));
- *   }, { grace: 5000 }).catch(() => response.destroy());
+ *   }).catch(() => response.destroy());
  * });
  */
 export function forRequest<T>(

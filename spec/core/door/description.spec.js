@@ -8,6 +8,7 @@ import {
   LONG,
   never,
   take,
+  untilCanceled,
   useFakeClock,
   warnings,
 } from '../../support/index.js';
@@ -63,7 +64,7 @@ describe('the description of work', () => {
     const task = CPromise.from(function* swallowsItsCancel() {
       note(this);
       try {
-        yield never();
+        yield untilCanceled();
       } catch {
         note(this);
         yield;

@@ -19,6 +19,7 @@ import {
   produce,
   sleeper,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -159,8 +160,8 @@ describe('a read hands its item on in one step', () => {
     for (const rivals of [
       () => ['none'],
       () => [CPromise.resolve().then(tag)],
-      () => [never(), 'none'],
-      () => [CPromise.race([never(), 'none'])],
+      () => [untilCanceled(), 'none'],
+      () => [CPromise.race([untilCanceled(), 'none'])],
       () => [CPromise.race(['none', CPromise.delay(LONG)])],
     ]) {
       for (let steps = 0; steps < 8; steps++) {

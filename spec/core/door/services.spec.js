@@ -13,13 +13,13 @@ import {
   log,
   LONG,
   mapEach,
-  never,
   produce,
   rejection,
   sleep,
   taskGroup,
   tick,
   toArray,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -82,7 +82,9 @@ describe('a producer or a group counts as below the task that it works for', () 
           yield CPromise.commit(() => log.push('paid'));
           yield CPromise.delay(20);
         }
-        const error = await rejection(CPromise.retry(around(pay), { timeout: 10, delay: 0 }));
+        // Without a signal, an async function would run on past its limit.
+        const attempt = scope => scope.signal && around(pay).call(scope, scope);
+        const error = await rejection(CPromise.retry(attempt, { timeout: 10, delay: 0 }));
         await tick(50);
         expect([error.name, error.committed, log]).to.eql(['TimeoutError', true, ['paid']]);
       });
@@ -92,7 +94,7 @@ describe('a producer or a group counts as below the task that it works for', () 
       it(`so the stack of a timeout, and its tree, name the work behind ${name}`, async () => {
         const task = CPromise.from(
           around(function* stuck() {
-            yield never();
+            yield untilCanceled();
           }),
           { timeout: 10 },
         );
@@ -138,7 +140,7 @@ describe('a producer or a group counts as below the task that it works for', () 
 
     it('and is named by the timeout of one read, or of a join', async () => {
       function* stuck() {
-        yield never();
+        yield untilCanceled();
       }
       const [reader, group] = [iterate(produce(stuck)), taskGroup()];
       group.spawn(stuck);
@@ -160,7 +162,7 @@ describe('a producer or a group counts as below the task that it works for', () 
         function* work() {
           yield CPromise.delay(5);
           log.push(this.timeLeft());
-          yield never();
+          yield untilCanceled();
         }
         const task = CPromise.from(around(work), { timeout: 10, grace: LONG });
         await tick(1);

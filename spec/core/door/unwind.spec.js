@@ -1,11 +1,11 @@
 import { unwind } from '../../../lib/core/lowlevel.ts';
-import { CPromise, expect, idle, log, never } from '../../support/index.js';
+import { CPromise, expect, idle, log, never, untilCanceled } from '../../support/index.js';
 
 /** Waits for ever, and at a cancel takes `steps` shielded steps before it logs `name`. */
 const cleaningUp = (name, steps = 1) =>
   function* () {
     try {
-      yield never();
+      yield untilCanceled();
     } finally {
       yield CPromise.shield(function* () {
         for (let step = 0; step < steps; step++) yield;

@@ -1,5 +1,5 @@
 import { framesIn, hasPlaces } from '../../support/frames.js';
-import { CPromise, expect, failure, idle, mapEach, never, toArray, wait } from '../../support/index.js';
+import { CPromise, expect, failure, idle, mapEach, never, toArray, untilCanceled, wait } from '../../support/index.js';
 
 describe('the stack of a failure', () => {
   let error, ownStack;
@@ -93,7 +93,7 @@ describe('the stack of a failure', () => {
     it('has those of canceled tasks for an error of their cleanup', async () => {
       function* leaking() {
         try {
-          yield never();
+          yield untilCanceled();
         } finally {
           throw error;
         }

@@ -61,7 +61,7 @@ describe('frames in compiled TypeScript, with --enable-source-maps', () => {
       const [dump, timeout, failure] = JSON.parse(stdout);
       const waits = stack => [...stack.matchAll(/^ {4}at async .*\/(.*:\d+):\d+\)$/gm)].map(([, place]) => place);
       for (const stack of [timeout, failure]) expect(waits(stack)).to.eql(['app.ts:7', 'app.ts:10']);
-      expect(dump).to.match(/ at \w+ \(app\.ts:7:\d+\), from app\.ts:10:\d+\n.* at app\.ts:13:\d+$/);
+      expect(dump).to.match(/ at [\w$]+ \(app\.ts:7:\d+\), from app\.ts:10:\d+\n.* at app\.ts:13:\d+$/);
     });
   }
 });

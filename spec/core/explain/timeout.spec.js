@@ -162,7 +162,7 @@ describe('the stack of a timeout', () => {
       'link99',
       ['wide'],
     ]);
-    await head.cancelAndWait();
+    head.cancel();
   });
 
   (hasPlaces ? it : it.skip)(

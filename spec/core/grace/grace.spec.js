@@ -1,4 +1,4 @@
-import { aborted, polite, write } from '../../support/async-work.js';
+import { aborted, polite, rejectIn, write } from '../../support/async-work.js';
 import {
   boom,
   CanceledError,
@@ -29,7 +29,6 @@ import {
 
 const grace = 100;
 const release = () => log.push(`released@${clock.now}`);
-const rejectIn = (ms, error = dirty) => sleep(ms).then(() => Promise.reject(error));
 
 /** Work that holds a resource around `work`. */
 const holding = work =>
@@ -38,7 +37,7 @@ const holding = work =>
     return yield CPromise.from(work);
   };
 
-describe('grace', () => {
+describe('the option grace', () => {
   useFakeClock();
 
   const waiters = {
@@ -73,6 +72,10 @@ describe('grace', () => {
       }
       return CPromise.all([waiter, waiter, promise]);
     },
+    'an acquire':
+      () =>
+      ({ use }) =>
+        use(sleep(10), () => log.push('done')),
     'a combinator with a shield': () => () => CPromise.race([CPromise.shield(sleep(2)).delay(LONG), write('done')]),
   };
   for (const [name, workOf] of Object.entries(waiters)) {
@@ -212,7 +215,6 @@ describe('grace', () => {
     const leaves = {
       'for a thenable with cancel': () => Object.assign(never(), { cancel() {} }),
       'for the read of a source': () => forEach(stalled, () => {}),
-      'for an acquire': ({ use }) => use(never, () => {}),
       'for detached work': () => CPromise.detach(never),
       'for work that another task needs': () => {
         const needed = CPromise.from(never);
@@ -233,7 +235,7 @@ describe('grace', () => {
     }
 
     it('when it is absent', async () => {
-      await CPromise.from(holding(never), { grace: undefined }).cancelAndWait();
+      await rejection(CPromise.from(holding(never), { grace: undefined, timeout: 0 }));
       expect(log).to.eql(['released@0']);
     });
   });
@@ -507,7 +509,10 @@ describe('grace', () => {
     it('retry, whose attempts then never overlap', async () => {
       for (const limited of [{ timeout: 5 }, {}]) {
         const start = clock.now;
-        const attempt = () => (log.push(clock.now - start), CPromise.timeout(sleep(20), 8));
+        const attempt = ({ signal }) => (
+          log.push(clock.now - start),
+          signal && CPromise.timeout(rejectIn(20, new CanceledError()), 8)
+        );
         await rejection(CPromise.retry(attempt, { ...limited, grace, retries: 2, delay: 1 }));
         expect(take(log)).to.eql([0, 21, 42]);
       }

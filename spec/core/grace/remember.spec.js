@@ -29,7 +29,7 @@ describe('a promise that was left below work with a grace', () => {
   const ways = {
     'a timeout': () => CPromise.timeout(polite('done', 19), 1).canceled(),
     'a race': () => CPromise.race([write('done', 20), CPromise.delay(1)]),
-    'the cancel of a child': () => CPromise.from(polite('done', 20)).cancelAndWait().delay(1),
+    'the cancel of a child': () => (CPromise.from(polite('done', 20)).cancel(), CPromise.delay(1)),
     'a timeout in a shield': () => CPromise.shield(() => CPromise.timeout(write('done', 20), 1).canceled()),
     'a timeout in a handler': () => CPromise.resolve().then(() => CPromise.timeout(write('done', 20), 1).canceled()),
     'a timeout far below': () =>
@@ -97,12 +97,12 @@ describe('a promise that was left below work with a grace', () => {
     expect(clock.now).to.equal(5);
   });
 
-  it('is not waited for if a defer of that work, an acquire or detached work has left it', async () => {
+  it('is not waited for if a defer of that work or detached work has left it', async () => {
     const bounded = () => CPromise.timeout(never, 1).canceled();
-    function* job({ defer, use }) {
+    function* job({ defer }) {
       defer(release('released'));
       defer(bounded);
-      yield [use(bounded, () => {}), CPromise.detach(bounded)];
+      yield CPromise.detach(bounded);
       throw boom;
     }
     await rejection(CPromise.from(job, { grace }));
@@ -147,19 +147,19 @@ describe('a promise that was left below work with a grace', () => {
   });
 
   for (const [name, unrelated] of Object.entries({ alone: undefined, 'beside other work with a grace': { grace } })) {
-    it(`is waited for if it was left after the grace came, and not if before, ${name}`, async () => {
+    it(`gets that time if it was left after the grace came, and keeps its own if before, ${name}`, async () => {
       const other = CPromise.from(CPromise.delay(LONG), unrelated);
       const leave = (name, ms) => CPromise.race([write(name, ms), CPromise.delay(2)]);
       const job = CPromise.from(function* ({ defer, spawn }) {
         defer(release('released'));
         spawn(() => CPromise.delay(4).then(() => leave('after', 16)));
-        yield leave('before', 30);
+        yield leave('before', 5030);
         yield CPromise.delay(LONG);
       });
       await tick(3);
       await rejection(CPromise.from(job, { grace, timeout: 5 }));
-      await tick(10);
-      expect(log).to.eql(['after', 'released@20', 'before']);
+      await tick(30);
+      expect([log, take(warnings).length]).to.eql([['after', 'released@5002', 'before'], 1]);
       await other.cancelAndWait();
     });
   }

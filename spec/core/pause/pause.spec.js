@@ -11,6 +11,7 @@ import {
   sleeper,
   tick,
   TimeoutError,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -154,8 +155,7 @@ describe('pause', () => {
       ),
     );
     task.pause();
-    await task.cancelAndWait();
-    await tick(5);
+    await finish(task.cancelAndWait());
     expect(log).to.eql(['resource']);
   });
 
@@ -208,7 +208,7 @@ describe('pause', () => {
         yield CPromise.delay(5);
         leftover = CPromise.delay(5);
       }));
-      yield never();
+      yield untilCanceled();
     });
     const outside = CPromise.from(function* () {
       yield child;

@@ -14,6 +14,7 @@ import {
   sleep,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -46,12 +47,12 @@ describe('progress', () => {
     const task = CPromise.from(function* () {
       this.progress(0.5);
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         this.progress(0.9);
       }
     });
-    const all = record(CPromise.all([task, never()]));
+    const all = record(CPromise.all([task, untilCanceled()]));
     await all.cancelAndWait();
     expect([log, task.progress(), all.progress()]).to.eql([[0.25], 0.5, 0.25]);
   });
@@ -213,7 +214,7 @@ describe('progress', () => {
       yield;
       this.progress(0.5);
       this.progress(1);
-      yield never();
+      yield untilCanceled();
     }).progress(value => log.push(value), { throttle: LONG });
     await tick();
     expect(log).to.eql([0.5, 1]);

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage, AsyncResource, createHook } from 'node:async_hooks';
-import { CPromise, expect, idle, log, never, take, task as defineTask } from '../../support/index.js';
+import { CPromise, expect, idle, log, take, task as defineTask, untilCanceled } from '../../support/index.js';
 
 describe('AsyncLocalStorage', () => {
   const storage = new AsyncLocalStorage();
@@ -21,7 +21,7 @@ describe('AsyncLocalStorage', () => {
           try {
             yield function* () {
               try {
-                yield never();
+                yield untilCanceled();
               } finally {
                 note('child')();
               }
@@ -133,7 +133,7 @@ describe('the async context of a task', () => {
     const hook = createHook({ init: (id, type, trigger, resource) => type === 'CPromise' && resources.push(resource) });
     hook.enable();
     const task = CPromise.from(function* () {
-      yield never();
+      yield untilCanceled();
     });
     hook.disable();
     expect(resources.map(resource => resource.hasRef())).to.eql([false]);

@@ -15,6 +15,7 @@ import {
   rejection,
   sleeper,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -184,7 +185,7 @@ describe('a chain', () => {
 
 describe('work that the rejection handler of a canceled chain returns', () => {
   it('is canceled before its next step', async () => {
-    const chain = CPromise.from(never).catch(function* () {
+    const chain = CPromise.from(untilCanceled).catch(function* () {
       yield;
       log.push('second step');
     });

@@ -19,6 +19,7 @@ import {
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
   warnings,
 } from '../../support/index.js';
@@ -121,7 +122,7 @@ describe('an error in cleanup', () => {
       yield {
         *steps() {
           this.defer(failing(1, dirty));
-          yield never();
+          yield untilCanceled();
         },
       }.steps;
     });
@@ -160,7 +161,7 @@ describe('an error in cleanup', () => {
       const task = CPromise.from(function* () {
         this.defer(() => CPromise.delay(10));
         this.spawn(failing(1)).atomic(isShielded);
-        yield never();
+        yield untilCanceled();
       });
       const outcome = failure(task);
       await tick(5);

@@ -9,11 +9,11 @@ import {
   leaky,
   log,
   LONG,
-  never,
   rejection,
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -32,7 +32,7 @@ describe('children that have been handed up', () => {
         below(() => leave('h'));
         leave('i');
       });
-      return never();
+      return untilCanceled();
     });
     expect(inspectTree(root).children.map(({ name }) => name)).to.eql([...'abcdefghi']);
     await root.cancelAndWait();
@@ -63,7 +63,7 @@ describe('children that have been handed up', () => {
   });
 
   it('give a cleanup error to the canceled owner', async () => {
-    const root = CPromise.from(() => (below(() => CPromise.from(leaky())), never()));
+    const root = CPromise.from(() => (below(() => CPromise.from(leaky())), untilCanceled()));
     expect(await rejection(root.cancelAndWait())).to.equal(dirty);
   });
 

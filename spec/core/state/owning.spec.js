@@ -16,6 +16,7 @@ import {
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -102,7 +103,7 @@ describe('a task owns what it starts', () => {
   it('cancels what its cleanup starts and does not wait for', async () => {
     await CPromise.from(function* () {
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         CPromise.from(sleeper('late'));
       }
@@ -119,7 +120,7 @@ describe('a task owns what it starts', () => {
         };
       };
       log.push('returned');
-      yield never();
+      yield untilCanceled();
     });
     await tick();
     expect(take(log)).to.eql(['returned']);
@@ -170,7 +171,7 @@ describe('a task owns what it starts', () => {
     target.addEventListener('go', () => void (started = CPromise.delay(LONG)));
     const task = CPromise.from(function* () {
       target.dispatchEvent(new Event('go'));
-      yield never();
+      yield untilCanceled();
     });
     await task.cancelAndWait();
     expect(started.isCanceled).to.equal(true);
@@ -185,7 +186,7 @@ describe('a task owns what it starts', () => {
     });
     await CPromise.from(function* () {
       other.cancel();
-      yield { then: start };
+      yield { then: start, cancel() {} };
     }).cancelAndWait();
     expect(await finish(CPromise.all(started))).to.have.length(3);
   });
@@ -210,7 +211,7 @@ describe('a task owns what it starts', () => {
       this.spawn(function* () {
         yield root;
       });
-      yield never();
+      yield untilCanceled();
     });
     await tick();
     await finish(root.cancelAndWait());
@@ -284,7 +285,7 @@ describe('waiting is not owning', () => {
           return yield inner;
         };
       });
-      yield never();
+      yield untilCanceled();
     });
     const user = CPromise.from(() => outer);
     await owner.cancelAndWait();
@@ -305,7 +306,7 @@ describe('waiting is not owning', () => {
           }),
         ),
       );
-      yield never();
+      yield untilCanceled();
     });
     await tick();
     await task.cancelAndWait();
@@ -371,8 +372,8 @@ describe('waiting is not owning', () => {
       let chain, detached;
       const root = CPromise.from(function* () {
         chain = CPromise.delay(10, 'done').then(value => value);
-        this.spawn(never).label('spawned');
-        yield never();
+        this.spawn(untilCanceled).label('spawned');
+        yield untilCanceled();
       });
       root.pause();
       detached = detach(chain);
@@ -398,7 +399,7 @@ describe('waiting is not owning', () => {
       middle = CPromise.from(function* () {
         yield source;
       });
-      yield never();
+      yield untilCanceled();
     });
     const outsider = CPromise.from(function* () {
       yield middle;

@@ -20,6 +20,7 @@ import {
   take,
   tick,
   TimeoutError,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -99,7 +100,8 @@ describe('cancel', () => {
     ]) {
       const task = CPromise.from(work);
       await tick();
-      await task.cancelAndWait('seen');
+      task.cancel('seen');
+      await task.canceled();
     }
     expect(log).to.eql(Array(5).fill('seen'));
   });
@@ -125,7 +127,7 @@ describe('cancel', () => {
     const source = CPromise.delay(LONG);
     await CPromise.from(function* () {
       try {
-        yield never();
+        yield untilCanceled();
       } catch {
         return source;
       }
@@ -212,7 +214,7 @@ describe('cancel', () => {
           yield middle;
         };
       });
-      yield never();
+      yield untilCanceled();
     });
     await tick();
     await finish(root.cancelAndWait());
@@ -242,15 +244,19 @@ describe('cancel', () => {
     // The native `then` reads this once for each call.
     const longLived = Object.defineProperty(never(), 'constructor', { get: () => (subscriptions++, Promise) });
     for (let round = 0; round < 10; round++) {
-      await CPromise.from(function* () {
+      const task = CPromise.from(function* () {
         yield longLived;
-      }).cancelAndWait();
+      });
+      task.cancel();
+      await task.canceled();
     }
     expect(subscriptions).to.equal(2);
   });
 
   it('is thrown into a generator that a plain function got from elsewhere', async () => {
-    await CPromise.from(() => inner('this text says yield and no more')).cancelAndWait('stop');
+    const task = CPromise.from(() => inner('this text says yield and no more'));
+    task.cancel('stop');
+    await task.canceled();
     expect(log).to.eql(['stop']);
   });
 
@@ -258,7 +264,7 @@ describe('cancel', () => {
     expect(await CPromise.resolve(1).cancelAndWait()).to.equal(undefined);
     const task = CPromise.from(function* () {
       try {
-        yield never();
+        yield untilCanceled();
       } catch (error) {
         log.push(error.name);
         throw error;
@@ -296,5 +302,14 @@ describe('cancel', () => {
     await task;
     await idle();
     expect(take(errors)).to.eql([timeout]);
+  });
+
+  it('gives a native promise that several have left to its later waiters, with its value or its error', async () => {
+    for (const native of [sleep(5, 'value'), sleep(10).then(() => Promise.reject(boom))]) {
+      const start = () => CPromise.from(native);
+      for (let round = 0; round < 3; round++) start().cancel();
+      log.push(await finish(start().catch(error => error)), await finish(start().catch(error => error)));
+    }
+    expect(log).to.eql(['value', 'value', boom, boom]);
   });
 });

@@ -16,6 +16,7 @@ import {
   sleep,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -39,7 +40,7 @@ describe('the outside', () => {
 
   it('scope.signal is right when it is first used late', async () => {
     const start = body => CPromise.from(scope => (log.push(scope), body));
-    await CPromise.allSettled([start(1), start(Promise.reject(boom)), start(never()).cancelAndWait()]);
+    await CPromise.allSettled([start(1), start(Promise.reject(boom)), start(untilCanceled()).cancelAndWait()]);
     expect(log.map(scope => scope.signal.aborted)).to.eql([false, true, true]);
   });
 
@@ -149,21 +150,21 @@ describe('the outside', () => {
       CPromise.from(function* () {
         return yield native;
       });
-    await wait().cancelAndWait();
-    await wait().cancelAndWait();
+    wait().cancel();
+    wait().cancel();
     expect(await finish(CPromise.all([wait(), wait()]))).to.eql(['value', 'value']);
     expect(await wait()).to.equal('value');
   });
 
-  it('keeps a late rejection of a foreign promise quiet', async () => {
+  it('keeps a late rejection of a foreign promise quiet, if nothing waits for that', async () => {
     const late = () => sleep(5).then(() => Promise.reject(boom));
-    await CPromise.from([
+    CPromise.from([
       function* () {
         yield late();
       },
       late,
       Promise.reject(dirty),
-    ]).cancelAndWait();
+    ]).cancel();
     await tick(5);
     await idle();
     expect(errors).to.eql([]);

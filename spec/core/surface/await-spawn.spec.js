@@ -117,8 +117,7 @@ describe('spawn in an async function', () => {
       const child = spawn(() => log.push('started'), { signal: AbortSignal.abort('own') });
       log.push((await failure(child)).message);
     });
-    await task.cancelAndWait('outer');
-    await tick(5);
+    await finish(task.cancelAndWait('outer'));
     expect(log).to.eql(['own']);
   });
 });

@@ -6,13 +6,14 @@ import {
   finish,
   formatTree,
   inspectTree,
-  log,
   lazy,
+  log,
   LONG,
   never,
   rejection,
   sleeper,
   taskTrace,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 
@@ -44,7 +45,7 @@ describe('seeing the tree', () => {
     const task = CPromise.from(function* checkout() {
       this.spawn(function* audit() {
         this.progress(0.25);
-        yield never();
+        yield untilCanceled();
       });
       new CPromise(() => {}).then().label('a\nb\x1b');
       const payment = CPromise.delay(LONG).label('payment');
@@ -54,7 +55,7 @@ describe('seeing the tree', () => {
           yield payment;
         },
         payment,
-        never(),
+        untilCanceled(),
       ]);
     });
     expect(formatTree(task)).to.equal(
@@ -87,7 +88,7 @@ describe('seeing the tree', () => {
 
   it('takes a deep tree', async () => {
     function* down(depth) {
-      yield depth ? down(depth - 1) : never();
+      yield depth ? down(depth - 1) : untilCanceled();
     }
     const task = CPromise.from(down(20_000));
     expect(formatTree(task).split('\n')).to.have.length(20_001);
@@ -156,9 +157,9 @@ describe('seeing the tree', () => {
 
   it('names each kind of work, and what it waits for', async () => {
     const root = CPromise.from(function* () {
-      for (const name of ['race', 'any', 'allSettled']) CPromise[name]([never()]);
-      lazy(never);
-      this.use(never);
+      for (const name of ['race', 'any', 'allSettled']) CPromise[name]([untilCanceled()]);
+      lazy(untilCanceled);
+      this.use(untilCanceled);
       yield CPromise.withResolvers().promise.then();
     });
     const describeNode = ({ name, waitingFor }) => `${name}: ${waitingFor}`;
@@ -172,7 +173,7 @@ describe('seeing the tree', () => {
       'use: a call of resolve or reject',
     ]);
     expect(children[0].children.map(describeNode)).to.eql(['promise: a call of resolve or reject']);
-    await root.cancelAndWait();
+    root.cancel();
   });
 
   it('starts a new trace for an error that replaces another', async () => {
@@ -193,7 +194,7 @@ describe('seeing the tree', () => {
     let child;
     const root = CPromise.from(function* () {
       child = CPromise.withResolvers().promise;
-      yield never();
+      yield untilCanceled();
     });
     const outsider = child.then();
     expect(inspectTree(root).children.map(({ waitingFor }) => waitingFor)).to.eql(['a call of resolve or reject']);

@@ -1,5 +1,13 @@
 import { CPromise, expect } from '../../support/index.js';
 
+describe('a function with a callback that also returns a promise', () => {
+  it('has the outcome of that promise, and its callback is not heard', async () => {
+    const both = done => Promise.resolve().then(() => (done(new Error('twice')), 'returned'));
+    expect(await CPromise.promisify(both)()).to.equal('returned');
+    await new Promise(resolve => setTimeout(resolve));
+  });
+});
+
 describe('the options of promisify', () => {
   const pair = done => done(null, 1, 2);
 

@@ -14,6 +14,7 @@ import {
   sleeper,
   take,
   TimeoutError,
+  untilCanceled,
   useFakeClock,
   warnings,
 } from '../../support/index.js';
@@ -50,14 +51,14 @@ describe('a cancel cannot be swallowed', () => {
   it('tells bare generator objects apart by their function', async () => {
     function* one() {
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         yield;
       }
     }
     function* other() {
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         yield;
       }
@@ -83,7 +84,7 @@ describe('a cancel cannot be swallowed', () => {
     ]) {
       await CPromise.from(function* again() {
         try {
-          yield never();
+          yield untilCanceled();
         } finally {
           yield work;
           log.push('went on');
@@ -136,7 +137,7 @@ describe('a cancel cannot be swallowed', () => {
   it('lets shielded cleanup run to its end and hand back its outcome', async () => {
     const task = CPromise.from(function* () {
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         const early = CPromise.delay(20, 'started early');
         log.push(
@@ -208,7 +209,7 @@ describe('a cancel cannot be swallowed', () => {
   it('warns at the hundredth shield', async () => {
     const task = CPromise.from(function* endless() {
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         for (let count = 1; count <= 101; count++) {
           yield CPromise.shield(count);
@@ -242,7 +243,7 @@ describe('a cancel cannot be swallowed', () => {
   it('waits for a shield that was never yielded, and takes its failure as a cleanup error', async () => {
     const task = CPromise.from(function* () {
       CPromise.shield(failing(5));
-      yield never();
+      yield untilCanceled();
     });
     expect(await rejection(task.cancelAndWait())).to.equal(boom);
   });
@@ -274,7 +275,7 @@ describe('a cancel cannot be swallowed', () => {
     let cleanup;
     const task = CPromise.from(function* () {
       try {
-        yield never();
+        yield untilCanceled();
       } finally {
         yield (cleanup = CPromise.shield(CPromise.delay(5, 'cleaned')));
       }

@@ -142,8 +142,7 @@ describe('scope.timeLeft', () => {
         CPromise.from(scope => log.push(left(scope)));
       }
     });
-    await task.cancelAndWait();
-    await tick(5);
+    await finish(task.cancelAndWait());
     await failure(CPromise.from(scope => (scope.defer(() => log.push(left(scope))), CPromise.reject(boom))));
     expect(log).to.eql([0, 0, 0, 0]);
   });

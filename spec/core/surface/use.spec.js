@@ -107,7 +107,8 @@ describe('use', () => {
         return 'connection';
       }, release);
     });
-    await task.cancelAndWait('stop');
+    task.cancel('stop');
+    await task.canceled();
     expect(take(log)).to.eql(['stop', true]);
     await tick(10);
     expect(log).to.eql(['late handler', 'released connection']);
@@ -165,14 +166,15 @@ describe('use', () => {
       failing(3, new TimeoutError()),
       () => sleep(4).then(() => Promise.reject(new Error('late'))),
     ];
-    await CPromise.from(function* () {
-      yield acquires.map(acquire =>
-        this.use(acquire, () => {
-          throw dirty;
-        }),
-      );
-    }).cancelAndWait();
-    await tick(5);
+    await finish(
+      CPromise.from(function* () {
+        yield acquires.map(acquire =>
+          this.use(acquire, () => {
+            throw dirty;
+          }),
+        );
+      }).cancelAndWait(),
+    );
     expect(take(errors)).to.eql([dirty, boom]);
   });
 
@@ -181,8 +183,7 @@ describe('use', () => {
       yield { then: resolve => setTimeout(resolve, 1) };
       throw boom;
     };
-    await CPromise.from(({ use }) => use(acquire)).cancelAndWait();
-    await tick(1);
+    await finish(CPromise.from(({ use }) => use(acquire)).cancelAndWait());
     expect(take(errors)).to.eql([boom]);
   });
 

@@ -14,6 +14,7 @@ import {
   sleeper,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
   wait,
   warnings,
@@ -62,7 +63,7 @@ describe('wait', () => {
       try {
         for (;;) {
           try {
-            yield* wait(never());
+            yield* wait(untilCanceled());
           } catch {
             log.push('caught');
           }
@@ -80,7 +81,7 @@ describe('wait', () => {
       yield* wait(never());
     });
     expect(inspectTree(task)).to.deep.include({ waitingFor: 'a foreign promise', children: [] });
-    await task.cancelAndWait();
+    task.cancel();
   });
 
   it('can be used again, also by two tasks at once', async () => {

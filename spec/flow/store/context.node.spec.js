@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { CPromise, expect, idle, log, never, taskStore } from '../../support/index.js';
+import { CPromise, expect, idle, log, taskStore, untilCanceled } from '../../support/index.js';
 import { expectReleased } from '../../support/memory.js';
 import { MODES } from './support.js';
 
@@ -42,7 +42,7 @@ describe('a store', () => {
 
   it('keeps nothing of the calls that pass through a queue that is never at rest', async () => {
     const { run, cancel } = taskStore(given => given, { mode: 'queue', concurrency: 2 });
-    run(never());
+    run(untilCanceled());
     await expectReleased(track => (track(run(track())), track(run(track())), run(), idle()));
     cancel();
   });

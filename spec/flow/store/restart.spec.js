@@ -23,6 +23,7 @@ import {
   take,
   taskGroup,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 import { job, watched } from './support.js';
@@ -68,7 +69,7 @@ describe('a store that restarts', () => {
           () => 'released',
           name => void log.push(name),
         );
-        yield never();
+        yield untilCanceled();
       },
       ['released'],
     ],
@@ -83,7 +84,7 @@ describe('a store that restarts', () => {
           log.push('defer');
         });
         try {
-          yield never();
+          yield untilCanceled();
         } finally {
           yield CPromise.shield(noting('shield'));
           log.push('body');
@@ -292,7 +293,7 @@ describe('a store that restarts', () => {
     let started;
     const { run } = watched({}, work => work());
     run(() => CPromise.delay(LONG).catch(() => void (started = CPromise.delay(10, 'on'))));
-    await CPromise.from(() => (run(never), never())).cancelAndWait();
+    await CPromise.from(() => (run(untilCanceled), untilCanceled())).cancelAndWait();
     expect(await finish(started)).to.equal('on');
   });
 

@@ -10,11 +10,11 @@ import {
   leaky,
   log,
   LONG,
-  never,
   rejection,
   take,
   taskStore,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 import { brief, job, MODES, watched } from './support.js';
@@ -128,7 +128,7 @@ describe('the state of a store', () => {
     });
 
     it('starts work that belongs to no task', async () => {
-      const { run, subscribe } = taskStore(never);
+      const { run, subscribe } = taskStore(untilCanceled);
       const started = [];
       await CPromise.from(() => (subscribe(() => void started.push(CPromise.delay(1))), run())).cancelAndWait();
       expect(await finish(CPromise.all(started))).to.have.length(3);
@@ -197,7 +197,7 @@ describe('the state of a store', () => {
 
     it('in the cleanup replaces the cancel of its owner, as in any tree, and is then not reported too', async () => {
       const { run } = watched({ mode: 'queue' }, leaky());
-      const owner = CPromise.from(() => (run(), run(), never()));
+      const owner = CPromise.from(() => (run(), run(), untilCanceled()));
       expect(await rejection(owner.cancelAndWait())).to.equal(dirty);
       await idle();
     });
@@ -293,9 +293,9 @@ describe('the state of a store', () => {
     const { fire, cancel, shown } = watched({ mode: 'drop' }, work => work());
     const calls = {
       'fulfilled 1 0/0': () => fire(() => 1),
-      'fulfilled a 0/0': () => (fire(() => job('a')), fire(never)),
+      'fulfilled a 0/0': () => (fire(() => job('a')), fire(untilCanceled)),
       'rejected b! 0/0': () => fire(() => job('b!')),
-      'canceled - 0/0': () => [fire(never), cancel()][0],
+      'canceled - 0/0': () => [fire(untilCanceled), cancel()][0],
     };
     for (const [expected, call] of Object.entries(calls)) {
       const fired = call();

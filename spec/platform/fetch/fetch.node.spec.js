@@ -17,6 +17,7 @@ import {
   take,
   tick,
   TimeoutError,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 import { startScript } from '../../support/process.js';
@@ -78,7 +79,7 @@ describe('cpFetch', () => {
       CPromise.from(function* () {
         yield get('/partial');
         log.push('reading');
-        yield never();
+        yield untilCanceled();
       }),
   };
   for (const [name, start] of Object.entries(stages)) {
@@ -154,7 +155,7 @@ describe('cpFetch', () => {
   });
 
   const stillWanted = {
-    'another link': (request, keep) => (request.then(response => keep(response.text())), request.then(never)),
+    'another link': (request, keep) => (request.then(response => keep(response.text())), request.then(untilCanceled)),
     'detached work': (request, keep) => request.then(response => keep(CPromise.detach(() => response.text()))),
     'a shield': (request, keep) => request.then(response => keep(CPromise.shield(() => response.text()))),
   };
@@ -184,7 +185,7 @@ describe('cpFetch', () => {
     const holding = request =>
       CPromise.from(function* () {
         log.push(yield request);
-        yield never();
+        yield untilCanceled();
       });
 
     const waiters = {
@@ -192,14 +193,17 @@ describe('cpFetch', () => {
       'a later link': request =>
         request
           .then(response => response.status)
-          .catch(never)
-          .then(never),
-      'a link with side branches': request => (request.catch(never).finally(() => {}), request.then(never)),
+          .catch(untilCanceled)
+          .then(untilCanceled),
+      'a link with side branches': request => (
+        request.catch(untilCanceled).finally(() => {}),
+        request.then(untilCanceled)
+      ),
       'a task that does not own it': holding,
-      'a link after a task': request => CPromise.timeout(request, LONG).then(never),
-      'a link after a combinator': request => CPromise.all([CPromise.race([request])]).then(never),
-      'an all': request => CPromise.all([request, never()]),
-      'a pool': request => CPromise.all([request, never], { concurrency: 1 }),
+      'a link after a task': request => CPromise.timeout(request, LONG).then(untilCanceled),
+      'a link after a combinator': request => CPromise.all([CPromise.race([request])]).then(untilCanceled),
+      'an all': request => CPromise.all([request, untilCanceled()]),
+      'a pool': request => CPromise.all([request, untilCanceled], { concurrency: 1 }),
     };
     for (const [name, wait] of Object.entries(waiters)) {
       it(`is aborted with ${name}`, async () => {
@@ -216,7 +220,7 @@ describe('cpFetch', () => {
         const request = get('/partial');
         const failing = until(() => !request.isPending).then(() => Promise.reject(boom));
         yield CPromise.all([request, failing]).catch(() => {});
-        yield never();
+        yield untilCanceled();
       });
       await server.saw('/partial', 'aborted');
       expect(task.cancel()).to.equal(true);
@@ -230,7 +234,7 @@ describe('cpFetch', () => {
 
     it('is aborted only with the last of those that took it', async () => {
       const { request } = await received();
-      const [link, task] = [request.then(never), holding(request)];
+      const [link, task] = [request.then(untilCanceled), holding(request)];
       await link.cancelAndWait();
       expect((await log[0].clone().body.getReader().read()).value).to.have.length(250);
       await task.cancelAndWait();
@@ -249,7 +253,7 @@ describe('cpFetch', () => {
     for (const [name, start] of Object.entries(keepers)) {
       it(`stays open for later if it is ${name}`, async () => {
         const { request } = await received(start);
-        await request.then(never).cancelAndWait();
+        await request.then(untilCanceled).cancelAndWait();
         await expectReadable(request);
       });
     }
@@ -257,7 +261,7 @@ describe('cpFetch', () => {
     it('stays open if the task that took it gave a plain value', async () => {
       const chain = CPromise.from(function* () {
         return log.push(yield get('/partial'));
-      }).then(() => (log.push('went on'), never()));
+      }).then(() => (log.push('went on'), untilCanceled()));
       await until(() => log.length === 2);
       await chain.cancelAndWait();
       await expectReadable(log[0]);
@@ -273,7 +277,7 @@ describe('cpFetch', () => {
     it('stays open for a detached reader that an earlier link began', async () => {
       const chain = get('/partial')
         .then(response => log.push(CPromise.detach(response.text())))
-        .then(never);
+        .then(untilCanceled);
       await until(() => log.length);
       await chain.cancelAndWait();
       server.finish('/partial');
@@ -292,7 +296,7 @@ describe('cpFetch', () => {
       function* () {
         return yield get('/partial');
       },
-      never(),
+      untilCanceled(),
     ]).timeout(LONG);
     const blob = response.blob();
     await failure(response.text());
@@ -346,7 +350,7 @@ describe('cpFetch', () => {
         yield forEach((yield get('/ok')).body, () => {});
       };
       log.push('done');
-      yield never();
+      yield untilCanceled();
     });
     await until(() => (gc(), log.length && !inspectTree(task).children.length));
     expect(task.cancel()).to.equal(true);

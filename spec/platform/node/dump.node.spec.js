@@ -46,7 +46,7 @@ function* either(isFirst) {
 
 describe('dumpTree', () => {
   let job;
-  afterEach(() => job && finish(job.cancelAndWait()));
+  afterEach(() => job && (job.cancel(), finish(CPromise.allSettled([job]))));
   useFakeClock();
 
   it('gives the line of each yield, through delegation too, and disturbs no task', async () => {
@@ -163,7 +163,7 @@ describe('dumpTree', () => {
   });
 
   it('without a task, finds the work that belongs to none, and tasks that wait for each other', async () => {
-    const group = taskGroup();
+    const group = taskGroup({ grace: 0 });
     group.spawn(stuck, { label: 'a member' });
     job = CPromise.from(function* hen() {
       yield;
@@ -181,7 +181,7 @@ describe('dumpTree', () => {
 
   it('has a producer and the members of a group once, below the task that they work for', async () => {
     job = CPromise.from(function* service() {
-      const group = yield this.use(() => taskGroup());
+      const group = yield this.use(() => taskGroup({ grace: 0 }));
       group.spawn(stuck, { label: 'used member' });
       yield forEach(
         mapEach([1], () => CPromise.from(stuck, { label: 'mapped item' })),

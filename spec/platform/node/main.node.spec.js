@@ -85,11 +85,11 @@ describe('main', () => {
 
   describe('at a second signal', () => {
     /** The timers of 100 ms and 5 s are faked, and move by the milliseconds that the program reads from stdin. */
-    async function stopping(cleanup) {
+    async function stopping(cleanup, setUp = '') {
       const run = startProgram(`
         const clock = require('sinon').useFakeTimers({ toFake: ['setTimeout'] });
         process.stdin.on('data', ms => (clock.tick(Number(ms)), setImmediate(console.log, 'at ' + clock.now)));
-        main(function* () { this.defer(${cleanup}); console.log('ready'); yield new Promise(() => {}); });
+        main(function* () { ${setUp} this.defer(${cleanup}); console.log('ready'); yield new Promise(() => {}); });
         let count = 0;
         process.on('SIGINT', () => console.log('signal', String(++count)));`);
       const interrupt = count => (run.child.kill('SIGINT'), run.printed(`signal ${count}`));
@@ -115,6 +115,19 @@ describe('main', () => {
         .to.include({ code: 130 })
         .and.have.property('stdout')
         .that.includes('saved');
+    });
+
+    it('gives a release its 5 s after the wait for a straggler, and no more', async () => {
+      const run = await stopping(
+        `() => CPromise.delay(4000).then(() => console.log('saved'))`,
+        'this.use(1, () => new Promise(() => {}));',
+      );
+      await run.interrupt(2);
+      await run.advance(5000, 5000);
+      await run.advance(4999, 9999);
+      await run.printed('saved');
+      run.child.stdin.write('1');
+      expect((await run.result).code).to.equal(130);
     });
 
     it('exits 5 s after a relay, if the cleanup hangs', async () => {

@@ -118,6 +118,13 @@ describe('the end of main, with requests in flight', () => {
     expect(await serving({ handle })).to.eql([130, [], '']);
   });
 
+  it('waits for the finally of an async function, also in a request that has ended', async () => {
+    const handle = `forRequest(response, async ({ signal }) => {
+      try { await sleep(40_000, 0, { signal }); } finally { await sleep(index ? 100 : 400); say('flushed ' + index); }
+    }).timeout(index ? Infinity : 1).canceled()`;
+    expect(await serving({ handle, count: 2 })).to.eql([143, ['flushed 1', 'flushed 0'], '']);
+  });
+
   describe('and a grace', () => {
     const flushing = options => `forRequest(response, async ({ signal, defer }) => {
       defer(() => say('released'));
@@ -169,7 +176,7 @@ describe('the end of main, with a resource on its way', () => {
     expect(await acquiring('forEver', 'say', '{ grace: 50 }')).to.eql([
       143,
       [],
-      'cpromise: the grace of main (50 ms) has run out. It leaves a resource that is still being acquired.\n',
+      'cpromise: the grace of "anonymous" (50 ms) has run out. It leaves promises that are still pending in "forEver".\n',
     ]);
   });
 
@@ -178,9 +185,36 @@ describe('the end of main, with a resource on its way', () => {
     expect(await acquiring(acquire, 'say', '{ grace: 40_000 }')).to.eql([143, [], '']);
   });
 
-  it('does not wait for it without a grace, but finishes a release that has begun', async () => {
+  it('waits for it with no option too, in any tree, unless nothing is left that could bring it', async () => {
+    expect(await acquiring(arrivingAfter(100), `slowly('unlocked')`, '')).to.eql([143, ['unlocked'], '']);
+    const elsewhere = `CPromise.detach(({ use }) => use(sleep(200), slowly('elsewhere'))).cancel(); terminate(); yield forEver();`;
+    expect(await acquiring('1', '() => {}', '', elsewhere)).to.eql([143, ['elsewhere'], '']);
     expect(await acquiring('forEver', 'say', '')).to.eql([143, [], '']);
+  });
+
+  it('finishes a release that has begun, even with a grace of 0', async () => {
     const end = `yield CPromise.timeout(({ use }) => use(sleep(20), () => (terminate(), sleep(200).then(() => say('unlocked')))), 1).canceled(); yield forEver();`;
-    expect(await acquiring('1', '() => {}', '', end)).to.eql([143, ['unlocked'], '']);
+    expect(await acquiring('1', '() => {}', '{ grace: 0 }', end)).to.eql([143, ['unlocked'], '']);
+  });
+});
+
+describe('the end of main, with a promise that its cancel has left', () => {
+  const ending = async body => lines(await startProgram(`${PRELUDE} main(function* () { ${body} });`).result);
+
+  it('waits for it, after a failure too, and reports its error', async () => {
+    const writing = `sleep(200).then(() => { say('written'); throw new Error('disk full'); })`;
+    const [code, output, stderr] = await ending(`terminate(); yield ${writing};`);
+    expect([code, output, stderr.match(/Error: disk full/g).length]).to.eql([143, ['written'], 1]);
+    expect((await ending(`CPromise.from(${writing}); throw 1;`)).slice(0, 2)).to.eql([1, ['written']]);
+  });
+
+  it('gives it up after the time of the setting, and says so', async () => {
+    const [code, , stderr] = await ending(`CPromise.configure({ grace: 50 }); terminate(); yield sleep(40_000);`);
+    expect([code, /^cpromise: the grace of .* \(50 ms\) has run out.*\n$/.test(stderr)]).to.eql([143, true]);
+  });
+
+  it('exits at once if nothing is left that could settle it', async () => {
+    const body = `CPromise.configure({ grace: Infinity }); terminate(); yield new Promise(() => {});`;
+    expect(await ending(body)).to.eql([143, [], '']);
   });
 });

@@ -31,6 +31,7 @@ import {
   sleep,
   take,
   tick,
+  untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
 import { expectReleased } from '../../support/memory.js';
@@ -340,7 +341,7 @@ describe(`React ${version}, in StrictMode`, () => {
     it('does not belong to a task in which flushSync runs it', async () => {
       let task;
       await within(0, () => {
-        task = CPromise.from(() => (flushSync(() => root.render(h(Effect, { work: noting('a') }))), never()));
+        task = CPromise.from(() => (flushSync(() => root.render(h(Effect, { work: noting('a') }))), untilCanceled()));
       });
       await task.cancelAndWait();
       expect(log).to.eql(['on a']);

@@ -1,5 +1,5 @@
 import { hasTurnDue } from '../../../lib/platform/react/turn-due.ts';
-import { CPromise, expect, finish, never, sleeper, tick, useFakeClock } from '../../support/index.js';
+import { CPromise, expect, finish, sleeper, tick, untilCanceled, useFakeClock } from '../../support/index.js';
 
 describe('whether a canceled tree has a turn due', () => {
   useFakeClock();
@@ -7,10 +7,10 @@ describe('whether a canceled tree has a turn due', () => {
   const trees = {
     'the task itself': () =>
       CPromise.from(function* () {
-        yield never();
+        yield untilCanceled();
       }),
     'work that it waits for and does not own': () => CPromise.from(CPromise.from(sleeper('source')), {}),
-    'an input of a combinator': () => CPromise.all([never()]),
+    'an input of a combinator': () => CPromise.all([untilCanceled()]),
     'a child beside a shield that waits': () =>
       CPromise.from(function* () {
         CPromise.from(sleeper('child'));

@@ -79,9 +79,9 @@ export async function* runsOf(program, salt) {
 /** Runs `action` with what the runtime reports going to the ledger of the current run. */
 export const withReportsToLedger = action => withReportsTo(error => ledger.see(error), action);
 
-/** Checks `count` programs, and counts the runs, and the commits, items and errors that were accounted for. */
+/** Checks `count` programs, and counts the runs, and the commits, items, errors, releases and repeats that were checked. */
 export async function checkMixedPrograms({ count, seed }) {
-  const totals = { programs: 0, runs: 0, commits: 0, items: 0, errors: 0 };
+  const totals = { programs: 0, runs: 0, commits: 0, items: 0, errors: 0, releases: 0, repeats: 0 };
   const property = fc.asyncProperty(programs, fc.nat(), async (program, salt) => {
     for await (const { faults, counts, events, cancelAt } of runsOf(program, salt)) {
       deepEqual(faults, [], [...faults, `with a cancel at event ${cancelAt} of`, ...events].join('\n'));

@@ -2,15 +2,22 @@
 //   path          names it, and is the same in each attempt of a retry, so a commit must come only once for a path
 //   hasSiblings   a plain failure of it may be outrun by that of a sibling
 //   isDispensable any error of it may be dropped, as `any` drops those of its inputs
+//   hasOption     it is below the option `grace`
 import { CPromise, exclusive, lazy, limiter, poll, shared, someFirst, taskGroup, wait } from '../../../lib/index.ts';
 import { wrapped } from '../../support/wrapped.js';
 import { runPipeline } from './pipeline.js';
 import { sleep } from './sleep.js';
+import { Stragglers } from './stragglers.js';
 
 export function interpret(program, ledger) {
   const failures = new Map();
+  const stragglers = new Stragglers(ledger);
   const below = (place, name, more) => ({ ...place, ...more, path: `${place.path}/${name}` });
   const worksOf = (jobs, place, more) => jobs.map((job, index) => work(job, below(place, index, more)));
+  function sharing(concurrency, jobs, place) {
+    const inPlace = stragglers.watchPlaces(concurrency);
+    return jobs.map((job, index) => inPlace(job, `${place.path}/${index}`));
+  }
   const checkThrown = error => ledger.expect(error instanceof Error, 'a wrapper was thrown what is no error');
 
   function* catching(inner, scope) {
@@ -62,11 +69,33 @@ export function interpret(program, ledger) {
   const JOBS = {
     delay: ({ ms }) => CPromise.delay(ms),
 
-    async async({ ms, heedsSignal, fails }, { path }, { signal }) {
-      await sleep(ms, undefined, heedsSignal ? signal : undefined);
-      ledger.note(`${path} has slept`);
-      // The late rejection of a native promise is dropped.
-      if (fails) throw ledger.error(path, false);
+    async: ({ ms, heedsSignal, fails }, place, scope) =>
+      stragglers.track(place, scope, async () => {
+        await sleep(ms, undefined, heedsSignal ? scope.signal : undefined);
+        ledger.note(`${place.path} has slept`);
+        // The late rejection of a native promise is dropped, unless something waits for it.
+        if (fails) throw ledger.error(place.path, false);
+      }),
+
+    *hold({ inner }, place, { use }) {
+      yield use(place.path, path => {
+        stragglers.expectNoneBelow(path, 'a release');
+        ledger.counts.releases++;
+      });
+      yield work(inner, below(place, 'hold'));
+    },
+
+    *lock({ ms, how }, place, scope) {
+      let unlock;
+      // It counts as pending from the question to the release.
+      const ask = () => (
+        stragglers.track(below(place, 'lock'), scope, () => new Promise((_, end) => (unlock = end))).catch(() => {}),
+        sleep(ms, true)
+      );
+      const acquires = { promise: ask, poll: () => poll(ask, { timeout: 2 }), timeout: () => CPromise.timeout(ask, 2) };
+      let isLocked = true;
+      ledger.atEnd(() => ledger.expect(!isLocked, `a lock is left: ${place.path}`));
+      yield scope.use(acquires[how], async () => ((isLocked = false), unlock(), await sleep(0)));
     },
 
     *fail({ ms, times }, { path, hasSiblings, isDispensable }) {
@@ -104,19 +133,23 @@ export function interpret(program, ledger) {
       for (const inner of worksOf(several, place)) yield* STEPS[how](inner, scope);
     },
 
-    retry: ({ inner, timeout, grace }, place) =>
-      CPromise.retry(work(inner, below(place, 'retry')), {
+    retry({ inner, timeout, grace }, outer) {
+      const place = below(outer, 'retry', grace !== undefined && { hasOption: true });
+      const [attempt, beforeAttempt] = [work(inner, place), stragglers.watchAttempts(place.path)];
+      let lastError;
+      return CPromise.retry(scope => (beforeAttempt(lastError), attempt.call(scope, scope)), {
         retries: 1,
         delay: 1,
         timeout,
         grace,
-        shouldRetry: error => (ledger.see(error), true),
-      }),
+        shouldRetry: error => (ledger.see((lastError = error)), true),
+      });
+    },
 
     *combine({ several, how }, place) {
       const isDispensable = place.isDispensable || ['any', 'someFirst', 'allSettled'].includes(how);
       const inputs = worksOf(several, place, { hasSiblings: true, isDispensable });
-      if (how === 'pool') yield CPromise.all(inputs, { concurrency: 2 });
+      if (how === 'pool') yield CPromise.all(sharing(2, inputs, place), { concurrency: 2 });
       else yield how === 'someFirst' ? someFirst(inputs) : CPromise[how](inputs);
     },
 
@@ -129,13 +162,15 @@ export function interpret(program, ledger) {
     limit({ several, concurrency }, place) {
       const run = limiter({ concurrency });
       ledger.atEnd(() => ledger.expect(!run.active && !run.queued, `a limiter still has jobs: ${place.path}`));
-      return CPromise.all(worksOf(several, place, { hasSiblings: true }).map(inner => run(inner)));
+      return CPromise.all(
+        sharing(concurrency, worksOf(several, place, { hasSiblings: true }), place).map(inner => run(inner)),
+      );
     },
 
     timeout: ({ inner, ms }, place) => CPromise.timeout(work(inner, below(place, 'timeout')), ms),
 
     *grace({ inner, ms, isLate }, place) {
-      const graced = work(inner, below(place, 'grace'));
+      const graced = work(inner, below(place, 'grace', { hasOption: true }));
       if (!isLate) return yield CPromise.from(graced, { grace: ms });
       // The grace is put round work that has been running.
       const task = CPromise.from(function* () {

@@ -3,7 +3,7 @@
 export class Ledger {
   events = [];
   faults = [];
-  counts = { commits: 0, items: 0, errors: 0 };
+  counts = { commits: 0, items: 0, errors: 0, releases: 0, repeats: 0 };
   /** How many tasks have begun and not yet cleaned up. */
   open = 0;
   #atEvent;

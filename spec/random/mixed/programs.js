@@ -4,7 +4,11 @@ import { ms, node, oneOf } from '../arbitraries.js';
 
 const leaf = fc.oneof(
   node('delay', { ms }),
-  node('async', { ms, heedsSignal: fc.boolean(), fails: oneOf(false, false, true) }),
+  {
+    weight: 3,
+    arbitrary: node('async', { ms, heedsSignal: oneOf(false, false, true), fails: oneOf(false, false, true) }),
+  },
+  node('lock', { ms, how: oneOf('promise', 'poll', 'timeout') }),
   node('fail', { ms, times: oneOf(1, 1, Infinity) }),
   node('dirty', { ms, cleanupMs: ms }),
   { weight: 2, arbitrary: node('commit', { ms, isWrapped: fc.boolean() }) },
@@ -30,11 +34,19 @@ function job(depth) {
     leaf,
     { weight: 3, arbitrary: pipeline },
     { weight: 2, arbitrary: node('steps', { several, how: oneOf('yield', 'wait', 'wrapped', 'spawn', 'catch') }) },
-    { weight: 2, arbitrary: node('retry', { inner, timeout: oneOf(Infinity, 2, 5), grace: oneOf(0, 20) }) },
+    {
+      weight: 2,
+      arbitrary: node('retry', {
+        inner,
+        timeout: oneOf(Infinity, 2, 5),
+        grace: oneOf(undefined, undefined, undefined, 0, 20),
+      }),
+    },
     node('combine', { several, how: oneOf('all', 'allSettled', 'race', 'any', 'someFirst', 'pool') }),
     node('group', { several, end: oneOf('join', 'drain', 'dispose'), ms }),
     node('limit', { several, concurrency: oneOf(1, 2) }),
-    node('timeout', { inner, ms }),
+    { weight: 2, arbitrary: node('timeout', { inner, ms }) },
+    { weight: 2, arbitrary: node('hold', { inner }) },
     node('grace', { inner, ms: oneOf(1, 20), isLate: fc.boolean() }),
     node('through', { inner, how: oneOf('shield', 'poll', 'shared', 'exclusive', 'lazy', 'await', 'then', 'pause') }),
   );

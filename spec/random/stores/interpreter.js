@@ -4,7 +4,7 @@ import { sleep } from '../mixed/sleep.js';
 
 const WAITS = {
   'a delay': ms => CPromise.delay(ms),
-  'a native promise': ms => sleep(ms),
+  'a native promise': (ms, run) => ((run.isInUse = true), sleep(ms).then(() => (run.isInUse = false))),
   'a child': ms => [CPromise.delay(ms).finally(() => {}), CPromise.from(() => CPromise.delay(ms))],
   'a commit': ms => CPromise.commit(CPromise.delay(ms)),
 };
@@ -12,17 +12,17 @@ const WAITS = {
 /** Starts the program. The record that it gives is complete once no timer is left. */
 export function play({ mode, concurrency, options, steps }) {
   const record = { calls: [], runs: [], states: [], mostAtOnce: 0, callsBeforeReset: 0 };
-  let atOnce = 0;
 
   function* fn({ waitsFor, ms, fails, cleanupMs, hook: [when, action] = [] }, call) {
     const run = { call, scope: this, cleanups: 0, heardCancel: false };
     const at = moment => moment === when && act(action, true);
     record.runs.push(run);
-    record.mostAtOnce = Math.max(record.mostAtOnce, ++atOnce);
+    // A run that has ended still counts while its promise is pending.
+    const atOnce = record.runs.filter(({ cleanups, isInUse }) => !cleanups || isInUse).length;
+    record.mostAtOnce = Math.max(record.mostAtOnce, atOnce);
     this.defer(function* () {
       at('defer');
       if (cleanupMs !== undefined) yield CPromise.delay(cleanupMs);
-      atOnce--;
       run.cleanups++;
       if (fails === 'in its cleanup') throw (run.error = new Error(`cleanup of ${call.number}`));
     });
@@ -31,7 +31,7 @@ export function play({ mode, concurrency, options, steps }) {
     try {
       at('start');
       this.progress(0.3);
-      if (waitsFor !== 'nothing') yield WAITS[waitsFor](ms);
+      if (waitsFor !== 'nothing') yield WAITS[waitsFor](ms, run);
       this.progress(0.6);
       at('end');
     } finally {
