@@ -4,28 +4,39 @@ describe('grace-for-resource', () => {
   const sample = samplesOf('grace-for-resource');
 
   sample(
-    'reports a wait for a native promise after a use',
+    'reports a wait for a native promise, and for nothing that a cancel reaches',
     `
     const { native, owned, stoppable } = other;
     const converted = (): Promise<void> => CPromise.delay(1);
     task(function* () {
-      const { use } = currentScope();
-      yield* wait(native());
-      yield* use(native(), native);
-      yield* wait(native()); // typed
-      yield native(); // typed
-      yield* wait(Promise.resolve(native())); // typed
-      yield* CPromise.all([owned(), native()]); // typed
-      yield* use(native, native);
-      yield* wait([owned(), converted(), stoppable(), 1]);
-      yield* wait(Promise.resolve(1));
-      yield* CPromise.all([native()], { grace: 100 });
-      yield* CPromise.shield(native);
-      yield;
+      try {
+        yield* wait(native()); // typed
+        yield native(); // typed
+        yield* wait(Promise.resolve(native())); // typed
+        yield* CPromise.all([owned(), native()]); // typed
+        yield* currentScope().use(native, native);
+        yield* wait([owned(), converted(), stoppable(), 1]);
+        yield* wait(Promise.resolve(1));
+        yield* CPromise.all([native()], { grace: 100 });
+        yield* CPromise.shield(native);
+        yield;
+      } finally {
+        close();
+      }
+    });
+  `,
+  );
+
+  sample(
+    'is quiet after a use, whose release waits by itself',
+    `
+    task(function* () {
+      yield* currentScope().use(other.native, other.native);
+      yield* wait(other.native());
     });
     CPromise.from(async ({ use }) => {
-      await use(native, native);
-      await native(); // typed
+      await use(other.native, other.native);
+      await other.native();
     });
   `,
   );

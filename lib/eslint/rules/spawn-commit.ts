@@ -19,7 +19,7 @@ export const spawnCommit = defineRule(
     description: 'Require spawn around a commit that follows an await',
     messages: {
       ownerless:
-        'After an `await` a commit belongs to no task, so it starts in spite of a cancel, and `retry` may repeat it. Write `spawn(() => CPromise.commit(…))`.',
+        'After an `await` a commit belongs to no task, so it starts in spite of a cancel, and a timeout can hide its success. Write `spawn(() => CPromise.commit(…))`.',
     },
   },
   (file, report) => ({
