@@ -31,7 +31,9 @@ export const JOBS = {
   jobs: { expected: SIZES.jobs * sumBelow(SIZES.jobSteps), unit: 'ms' },
   timeout: { expected: sumBelow(SIZES.timeout), unit: 'ms' },
   race: { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms' },
+  'race of queries': { expected: { sum: sumBelow(SIZES.race), cleanups: SIZES.race }, unit: 'ms' },
   tree: { expected: LEAVES, unit: 'ms' },
+  'tree of queries': { expected: LEAVES, unit: 'ms' },
   channel: { expected: sumBelow(SIZES.channel), unit: 'ms', libraries: ['effect'] },
   bytes: { expected: LEAVES, unit: 'B' },
 };

@@ -11,9 +11,25 @@ async function withTree(counter, whileSuspended) {
   const cancel = peer.tree(counter);
   await until(() => counter.started === LEAVES);
   whileSuspended?.();
-  await cancel();
+  const stopped = cancel();
+  counter.afterCancel?.();
+  await stopped;
   await until(() => counter.cleanups === LEAVES);
   return counter.cleanups;
+}
+
+async function withRace(counter) {
+  const sum = await peer.race(counter);
+  await until(() => counter.cleanups === counter.started);
+  return { sum, cleanups: counter.cleanups };
+}
+
+/** Has the suspended tasks wait for native promises, which settle in the turn after `afterCancel`. */
+function withQueries(counter) {
+  const answers = [];
+  counter.query = () => new Promise(resolve => answers.push(resolve));
+  counter.afterCancel = () => setImmediate(() => answers.forEach(answer => answer()));
+  return counter;
 }
 
 const runners = {
@@ -23,12 +39,10 @@ const runners = {
   'chain with context': peer.chainWithContext ?? peer.chain,
   resource: async counter => ({ sum: await peer.resource(counter), cleanups: counter.cleanups }),
   jobs: async () => (await peer.jobs()).reduce((a, b) => a + b),
-  async race(counter) {
-    const sum = await peer.race(counter);
-    await until(() => counter.cleanups === counter.started);
-    return { sum, cleanups: counter.cleanups };
-  },
+  race: withRace,
+  'race of queries': counter => withRace(Object.assign(counter, { query: immediate })),
   tree: withTree,
+  'tree of queries': counter => withTree(withQueries(counter)),
 };
 
 async function measure() {

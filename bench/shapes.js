@@ -39,6 +39,19 @@ async function leaving(count, body) {
   assert.equal(stopped, count);
 }
 
+/** Runs `body`, which leaves `count` native promises pending, below a grace, and then waits for those. */
+async function withStragglers(count, body) {
+  const answers = [];
+  const leave = () => CPromise.any([new Promise(resolve => answers.push(resolve)), 0]);
+  const root = CPromise.from(body(leave), { grace: 60_000 });
+  await root;
+  const stopped = root.cancelAndWait();
+  await immediate();
+  assert.deepEqual([answers.length, stopped.isPending], [count, true]);
+  for (const answer of answers) answer();
+  await stopped;
+}
+
 function chainOf(count) {
   let chain = CPromise.resolve(0);
   for (let link = 0; link < count; link++) chain = chain.then(n => n + 1);
@@ -92,6 +105,26 @@ export const PATTERNS = {
         };
       return down(count);
     }),
+
+  'Stragglers handed up a deep tree': count =>
+    withStragglers(count, leave => {
+      const down = depth =>
+        function* () {
+          yield leave();
+          if (depth > 1) yield down(depth - 1);
+        };
+      return down(count);
+    }),
+
+  'Releases after as many stragglers': count =>
+    withStragglers(
+      count,
+      leave =>
+        function* () {
+          for (let index = 0; index < count; index++) yield leave();
+          for (let index = 0; index < count; index++) yield this.use(index, ignore);
+        },
+    ),
 
   async 'Cleanups that fail or leave work, one by one'(count) {
     const { gates, openAll } = turnstile(count);

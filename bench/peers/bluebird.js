@@ -20,7 +20,7 @@ const user = Bluebird.coroutine(function* (n, counter) {
 const suspended = Bluebird.coroutine(function* (counter) {
   counter.started++;
   try {
-    yield new Bluebird(() => {});
+    yield counter.query ? counter.query() : new Bluebird(() => {});
   } finally {
     counter.cleanups++;
   }

@@ -19,7 +19,7 @@ const user = CPromise.promisify(function* (n, counter) {
 const suspended = CPromise.promisify(function* (counter) {
   counter.started++;
   try {
-    yield new CPromise(() => {});
+    yield counter.query ? counter.query() : new CPromise(() => {});
   } finally {
     counter.cleanups++;
   }

@@ -17,7 +17,7 @@ const user = task(function* (n, counter) {
 const suspended = task(function* (counter) {
   counter.started++;
   try {
-    yield* new CPromise(() => {});
+    yield* counter.query ? wait(counter.query()) : new CPromise(() => {});
   } finally {
     counter.cleanups++;
   }

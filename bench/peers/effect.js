@@ -17,7 +17,7 @@ const user = Effect.fnUntraced(function* (n, counter) {
 const suspended = counter =>
   Effect.suspend(() => {
     counter.started++;
-    return Effect.never;
+    return counter.query ? Effect.promise(() => counter.query()) : Effect.never;
   }).pipe(Effect.ensuring(Effect.sync(() => counter.cleanups++)));
 
 const job = Effect.gen(function* () {

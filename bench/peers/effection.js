@@ -17,7 +17,7 @@ function* user(n, counter) {
 function* suspended(counter) {
   counter.started++;
   try {
-    yield* suspend();
+    yield* counter.query ? until(counter.query()) : suspend();
   } finally {
     counter.cleanups++;
   }

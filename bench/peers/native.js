@@ -24,7 +24,10 @@ async function user(n, counter, signal) {
 async function suspended(counter, signal) {
   counter.started++;
   try {
-    await new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason), { once: true }));
+    await new Promise((resolve, reject) => {
+      counter.query?.().then(resolve);
+      signal.addEventListener('abort', () => reject(signal.reason), { once: true });
+    });
   } finally {
     counter.cleanups++;
   }
