@@ -19,7 +19,8 @@ const NO_GRACE = [
     ),
 ];
 
-// An insert takes up to 30 ms and fails now and then, and a COMMIT takes up to 100 ms: often longer than an attempt may.
+// The note of an order takes up to 150 ms. The insert of a charge takes up to 30 ms and fails now and then, and its
+// COMMIT takes up to 100 ms: often longer than an attempt may.
 const SCHEMA = `
   DROP SCHEMA public CASCADE; CREATE SCHEMA public;
   CREATE TABLE locks (account text PRIMARY KEY, holder uuid);
@@ -32,7 +33,7 @@ const SCHEMA = `
     IF NOT pg_try_advisory_xact_lock(1, hashtext(NEW.tenant)) THEN
       IF NOT pg_try_advisory_xact_lock(2, hashtext(NEW.tenant)) THEN PERFORM nextval('over_limit'); END IF;
     END IF;
-    PERFORM pg_sleep(random() * 0.03);
+    PERFORM pg_sleep(random() * CASE TG_TABLE_NAME WHEN 'audit' THEN 0.15 ELSE 0.03 END);
     IF TG_TABLE_NAME = 'charges' AND random() < 0.02 THEN RAISE 'try again'; END IF;
     RETURN NULL;
   END $$;
@@ -151,7 +152,7 @@ describe('the gateway example', function () {
 
   it('is found out with a grace of 0', async () => {
     const gateway = await start(NO_GRACE);
-    await load(gateway.url, 200);
+    await load(gateway.url, 300);
     await stop(gateway);
     const found = await faults();
     console.log('\nwith a grace of 0:', found);
