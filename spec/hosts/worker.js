@@ -116,13 +116,31 @@ const routes = {
     if (after) yield* get(after);
     return outcome;
   },
+  // Each request is waited for after its abort, so an error that is not known for an echo would be reported.
+  async aborted({ url }) {
+    const asks = [({ signal }) => fetch(url, { signal }), () => cpFetch(url)];
+    const outside = (ask, reason) => {
+      const controller = new AbortController();
+      setTimeout(() => controller.abort(reason), 20);
+      return CPromise.from(() => ask(controller), { signal: controller.signal });
+    };
+    const jobs = asks.flatMap(ask => [
+      CPromise.timeout(ask, 20),
+      CPromise.race([ask, CPromise.delay(20)]),
+      CPromise.all([ask, CPromise.delay(20).then(() => CPromise.reject(new RangeError('sibling')))]),
+      ...[undefined, 'left', new TypeError('left')].map(reason => outside(ask, reason)),
+    ]);
+    jobs.push(cpFetch(url, { timeout: 20 }));
+    await Promise.all(jobs.map(job => nameOf(job.finally(() => job.cancelAndWait()))));
+    await CPromise.from(() => new Promise((_, reject) => setTimeout(reject, 5, new Error('late')))).cancelAndWait();
+  },
   async retriedCommit() {
     let paid = 0;
-    const attempt = async () => (
-      await new Promise(resolve => setTimeout(resolve, 1)),
-      await CPromise.commit(() => paid++),
-      Promise.reject(new Error())
-    );
+    async function attempt() {
+      await new Promise(resolve => setTimeout(resolve, 1));
+      await CPromise.commit(() => paid++);
+      throw new Error('after the payment');
+    }
     await nameOf(CPromise.retry(attempt, { delay: 0, retries: 1 }));
     return paid;
   },

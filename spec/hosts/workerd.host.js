@@ -99,6 +99,11 @@ function describeWorker(tool, date, flags) {
       expect(await ask('loop')).to.eql(Array(3).fill('TimeoutError'));
     });
 
+    it('report no echo of an aborted fetch, but any other late error', async () => {
+      await ask('aborted', { url: upstream.hold('a') });
+      expect(await ask('reports')).to.eql(['Error: late']);
+    });
+
     it('report a failure that nobody handles, even at their very end, and no other', async () => {
       await ask('fail');
       expect(await ask('catchLate')).to.equal(2000);
