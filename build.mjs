@@ -56,7 +56,7 @@ const STRICT = { banner: { js: '"use strict";' } };
 const shareCore = path => ({
   name: 'share-core',
   setup: build =>
-    build.onResolve({ filter: /\.\/(index|base\/[\w-]+|core\/lowlevel)\.js$/ }, () => ({ path, external: true })),
+    build.onResolve({ filter: /\.\/(index|base\/[\w/-]+|core\/lowlevel)\.js$/ }, () => ({ path, external: true })),
 });
 
 /** Writes one module in both formats, and gives the names that it exports. */
@@ -101,10 +101,11 @@ function inlineFlagChanges(code) {
 
 /** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
 async function buildSharedCore() {
-  const base = readdirSync('lib/base')
+  const base = readdirSync('lib/base', { recursive: true })
     .filter(file => file.endsWith('.ts'))
-    .map(file => `base/${file}`);
-  const files = ['base/first-line.ts', 'core/lowlevel.ts', 'index.ts', ...base];
+    .map(file => `base/${file.replaceAll('\\', '/')}`)
+    .sort();
+  const files = ['base/stacks/first-line.ts', 'core/lowlevel.ts', 'index.ts', ...base];
   const lines = files.map(file => `export * from './${file}';`);
   await buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
   for (const file of ['dist/esm/core.mjs', 'dist/cjs/core.js'])
@@ -191,7 +192,7 @@ await Promise.all([
     // The script-tag bundle has the two entries that a page can use without a bundler.
     ...fromText(`export * from './index.js';
         export { cpFetch } from './platform/fetch/index.js';
-        import { keepName } from './base/class-name.js';
+        import { keepName } from './base/errors/class-name.js';
         import { ChannelClosedError, QueueFullError } from './index.js';
         keepName(ChannelClosedError, 'ChannelClosedError');
         keepName(QueueFullError, 'QueueFullError');`),

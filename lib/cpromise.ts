@@ -1,5 +1,5 @@
 // Puts the class's statics together.
-import { type CancelCode, CanceledError, CODES, TimeoutError } from './base/errors.js';
+import { type CancelCode, CanceledError, CODES, TimeoutError } from './base/errors/canceled.js';
 import type {
   CoreConstructor,
   CoreStatics,
@@ -11,7 +11,7 @@ import type {
 import { combinators } from './combinators/index.js';
 import type { Combinators } from './combinators/types.js';
 import { Core } from './core/surface/index.js';
-import { retry, type RetryOptions } from './flow/retry.js';
+import { retry, type RetryOptions } from './flow/retry/index.js';
 
 /** The four codes of a cancel, such as `CPromise.E_REASON_TIMEOUT`. */
 type Codes = { readonly [Code in CancelCode]: Code };

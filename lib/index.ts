@@ -8,7 +8,7 @@ export {
   E_REASON_TIMEOUT,
   E_REASON_UNMOUNTED,
   TimeoutError,
-} from './base/errors.js';
+} from './base/errors/canceled.js';
 export { inspectTree, taskTrace, type TreeNode } from './core/surface/inspect.js';
 export { lazy } from './core/surface/lazy.js';
 export { currentScope } from './core/surface/scope-members.js';
@@ -38,22 +38,22 @@ export type {
   Work,
   Yielded,
 } from './base/types.js';
-export { exclusive, type ExclusiveOptions } from './flow/exclusive.js';
+export { exclusive, type ExclusiveOptions } from './flow/keyed/exclusive.js';
 export { forEach, type ForEachOptions } from './flow/for-each.js';
 export { formatTree } from './flow/format-tree.js';
-export type { KeyOptions } from './flow/keyed.js';
-export { type Limiter, limiter, type LimiterOptions } from './flow/limiter.js';
+export type { KeyOptions } from './flow/keyed/calls.js';
+export { type Limiter, limiter, type LimiterOptions } from './flow/limiter/index.js';
 export { type EventEmitterLike, type EventTargetLike, once } from './flow/once.js';
 export { poll, type PollOptions } from './flow/poll.js';
-export { QueueFullError } from './flow/queue-full.js';
-export type { RetryOptions } from './flow/retry.js';
-export { shared } from './flow/shared.js';
+export { QueueFullError } from './base/errors/queue-full.js';
+export type { RetryOptions } from './flow/retry/index.js';
+export { shared } from './flow/keyed/shared.js';
 export { someFirst, type SomeFirstOptions } from './flow/some-first.js';
 export { taskStore } from './flow/store/index.js';
 export type { TaskStoreState, TaskStore, TaskStoreOptions } from './flow/store/types.js';
 export { type TaskGroup, taskGroup, type TaskGroupOptions } from './flow/task-group.js';
 export { type Channel, channel } from './streams/channel.js';
-export { ChannelClosedError } from './streams/closed.js';
+export { ChannelClosedError } from './base/errors/channel-closed.js';
 export { iterate } from './streams/iterate.js';
 export { mapEach, type MapEachOptions } from './streams/map-each.js';
 export { on } from './streams/on.js';

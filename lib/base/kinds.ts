@@ -1,5 +1,5 @@
 // Tells the kinds of work apart.
-import { NativePromise, nativeThen, noop } from './host.js';
+import { NativePromise, nativeThen, noop } from './host/globals.js';
 import type { Steps } from './types.js';
 
 /** Any function. */

@@ -1,5 +1,5 @@
 // What all combinators share: wait for inputs, and let go of the rest once the result is known.
-import { unneeded } from '../base/reasons.js';
+import { unneeded } from '../base/cancels/reasons.js';
 import * as progress from '../core/progress/index.js';
 import { decide, endWork, failWork } from '../core/settle/end-of-work.js';
 import { answerFor, claimFailure } from '../core/settle/failure.js';

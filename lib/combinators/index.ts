@@ -1,4 +1,4 @@
-import { checkDuration } from '../base/check.js';
+import { checkDuration } from '../base/checks/arguments.js';
 import { setArrayRunner } from '../core/run/generator.js';
 import { warnOfIgnored } from '../core/state/ignored-limits.js';
 import type { Node, Policy } from '../core/state/node.js';

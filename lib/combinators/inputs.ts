@@ -1,8 +1,8 @@
 // Starts the inputs of a combinator, and makes it wait for them.
-import { check, checkWork } from '../base/check.js';
-import { nextMicrotask } from '../base/host.js';
+import { check, checkWork } from '../base/checks/arguments.js';
+import { nextMicrotask } from '../base/host/globals.js';
 import { isGenerator, isObject } from '../base/kinds.js';
-import { unneeded } from '../base/reasons.js';
+import { unneeded } from '../base/cancels/reasons.js';
 import { runArray, runningPartOf } from '../core/run/generator.js';
 import { isPlainNode, sourceOf } from '../core/run/resolution.js';
 import { createTask, startWork } from '../core/run/start.js';
@@ -10,7 +10,7 @@ import { converted } from '../core/run/to-cpromise.js';
 import { swapOwner } from '../core/state/current-owner.js';
 import { Flag, markCombined, markRunning, markSuspended } from '../core/state/flags.js';
 import { type Edge, Node, type Policy } from '../core/state/node.js';
-import { checkHeadroom, countStart } from '../core/state/stack-headroom.js';
+import { checkHeadroom, countStart } from '../core/state/scheduler/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { reject } from '../core/surface/create.js';
 import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';

@@ -1,6 +1,6 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
-import { checkCount, checkOptional, checkWork, optionsOf } from '../base/check.js';
+import { checkCount, checkOptional, checkWork, optionsOf } from '../base/checks/arguments.js';
 import type { AnyFunction } from '../base/kinds.js';
 import * as grace from '../core/grace/index.js';
 import * as progress from '../core/progress/index.js';

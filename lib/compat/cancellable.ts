@@ -1,5 +1,5 @@
 // The interface of the package cancellable.
-import { checkFunction } from '../base/check.js';
+import { checkFunction } from '../base/checks/arguments.js';
 import { CanceledError, CPromise } from '../index.js';
 
 /** What `cancellation` rejects with. */

@@ -1,4 +1,4 @@
-import { checkBody } from '../base/check.js';
+import { checkBody } from '../base/checks/arguments.js';
 import { CPromise, exclusive, type Returned } from '../index.js';
 import { cancelable, type CancelablePromise } from './cancelable-promise.js';
 

@@ -1,6 +1,6 @@
 // The interface of p-cancelable 4.
-import { checkFunction } from '../base/check.js';
-import { keepName } from '../base/class-name.js';
+import { checkFunction } from '../base/checks/arguments.js';
+import { keepName } from '../base/errors/class-name.js';
 import { markAsWrapper } from '../base/wrapped.js';
 import { CanceledError, CPromise } from '../index.js';
 

@@ -1,5 +1,5 @@
 // The interface of Promistop.
-import { checkFunction, checkOptional, optionsOf } from '../base/check.js';
+import { checkFunction, checkOptional, optionsOf } from '../base/checks/arguments.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';
 

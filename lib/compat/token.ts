@@ -1,9 +1,9 @@
 // The entry `cpromise/token`: the interface of @esfx/canceltoken 1.
-import { abortWith } from '../base/abort.js';
-import { check, checkFunction } from '../base/check.js';
-import { keepName } from '../base/class-name.js';
-import { isWorkerd } from '../base/host.js';
-import { Timer } from '../base/timer.js';
+import { abortWith } from '../base/cancels/abort.js';
+import { check, checkFunction } from '../base/checks/arguments.js';
+import { keepName } from '../base/errors/class-name.js';
+import { isWorkerd } from '../base/host/globals.js';
+import { Timer } from '../base/time/timer.js';
 import { reportError } from '../core/lowlevel.js';
 import { CanceledError, E_REASON_TIMEOUT } from '../index.js';
 

@@ -1,7 +1,7 @@
 // Work that starts after an `await` or in a callback has no owner, so the cancel of the task that it came from misses it.
-import { isEcho } from '../base/echo.js';
-import { nextMicrotask } from '../base/host.js';
-import { askForTurn } from '../base/loop-turn.js';
+import { isEcho } from '../base/cancels/echo.js';
+import { nextMicrotask } from '../base/host/globals.js';
+import { askForTurn } from '../base/host/loop-turn.js';
 import { describe, type Handle, look, observe, stopOf, whenSettled, whenWaitedFor } from '../core/lowlevel.js';
 import { afterMoment } from './moment.js';
 import { taskAround } from './origins.js';

@@ -1,5 +1,5 @@
 // After an `await` or in a callback no task is running. The async context still tells which task the code came from.
-import { carryInContexts } from '../base/context.js';
+import { carryInContexts } from '../base/host/context.js';
 import { type Handle, look, promiseOf, whenSettled } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';
 

@@ -1,8 +1,8 @@
 // Finds the user's line in a stack. The engine formats a stack only when it is read, so that is put off.
-import { errorAtFirstLine } from '../base/first-line.js';
-import { parseFrame, restoreFrameLimit, swapFrameLimit } from '../base/frames.js';
-import { attempt } from '../base/host.js';
-import { errorAtLastLine } from '../base/last-line.js';
+import { errorAtFirstLine } from '../base/stacks/first-line.js';
+import { parseFrame, restoreFrameLimit, swapFrameLimit } from '../base/stacks/frames.js';
+import { attempt } from '../base/host/globals.js';
+import { errorAtLastLine } from '../base/stacks/last-line.js';
 
 /** A stack that was taken in a hook. The user's frame, if it counts, is among the first `depth`. */
 export interface Site {
@@ -44,7 +44,7 @@ const isAfter = (one: Frame, other: Frame): boolean => (one.line - other.line ||
 
 /** Where the package has files of its own, the folder of them all: that of the build, or `lib` through a source map. */
 const folderOf = ({ file }: Frame): string | undefined =>
-  /^(.*[\\/])(base[\\/]first-line\.ts|(?<=[\\/]dist[\\/](cjs|esm)[\\/])core\.m?js(\?.*)?)$/.exec(file)?.[1];
+  /^(.*[\\/])(base[\\/]stacks[\\/]first-line\.ts|(?<=[\\/]dist[\\/](cjs|esm)[\\/])core\.m?js(\?.*)?)$/.exec(file)?.[1];
 
 function placeIn({ error, depth }: Site, first: Frame, last: Frame): string | undefined {
   const folder = folderOf(first);

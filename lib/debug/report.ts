@@ -1,5 +1,5 @@
 import { DEBUG_PREFIX } from '../base/debug-prefix.js';
-import { attempt, nextMicrotask } from '../base/host.js';
+import { attempt, nextMicrotask } from '../base/host/globals.js';
 import { describe, type Handle, reportWarning } from '../core/lowlevel.js';
 import { placeOf, type Site } from './places.js';
 import { startOf, yieldOf } from './sites.js';

@@ -1,6 +1,6 @@
 // A cancel leaves a promise that is not ours at once. Unless something waits for that, nobody hears what it does afterwards.
-import { attempt, nativeThen } from '../base/host.js';
-import { askForTurn } from '../base/loop-turn.js';
+import { attempt, nativeThen } from '../base/host/globals.js';
+import { askForTurn } from '../base/host/loop-turn.js';
 import {
   describe,
   type Handle,

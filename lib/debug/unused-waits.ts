@@ -1,5 +1,5 @@
 // `wait(work)` without `yield*` waits for nothing, and is always truthy.
-import { nextMicrotask } from '../base/host.js';
+import { nextMicrotask } from '../base/host/globals.js';
 import { type Handle, observe, whenSettled } from '../core/lowlevel.js';
 import { taskAround } from './origins.js';
 import { report } from './report.js';

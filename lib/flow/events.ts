@@ -1,5 +1,5 @@
 // One way to listen to an `EventTarget` or an `EventEmitter`.
-import { check } from '../base/check.js';
+import { check } from '../base/checks/arguments.js';
 
 type Listener = (...args: unknown[]) => void;
 type Subscribe = (event: string | symbol, listener: Listener) => void;

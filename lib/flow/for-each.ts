@@ -1,4 +1,4 @@
-import { checkBody, optionsOf } from '../base/check.js';
+import { checkBody, optionsOf } from '../base/checks/arguments.js';
 import type { CPromise, GraceOptions, Mapper, SignalOptions, Source, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 import { warnOfIgnored } from '../core/lowlevel.js';

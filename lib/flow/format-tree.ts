@@ -1,4 +1,4 @@
-import { escapeControls } from '../base/frames.js';
+import { escapeControls } from '../base/stacks/frames.js';
 import type { CPromise } from '../base/types.js';
 import { inspectTree, type TreeNode } from '../core/surface/index.js';
 

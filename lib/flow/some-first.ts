@@ -1,5 +1,5 @@
-import { abortWith } from '../base/abort.js';
-import { check, checkWork, optionsOf } from '../base/check.js';
+import { abortWith } from '../base/cancels/abort.js';
+import { check, checkWork, optionsOf } from '../base/checks/arguments.js';
 import { isThenable } from '../base/kinds.js';
 import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';

@@ -1,6 +1,6 @@
-import { checkDuration, checkOptional, checkWork, graceOptionsOf, optionsOf } from '../base/check.js';
-import { E_REASON_DISPOSED } from '../base/errors.js';
-import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { checkDuration, checkOptional, checkWork, graceOptionsOf, optionsOf } from '../base/checks/arguments.js';
+import { E_REASON_DISPOSED } from '../base/errors/canceled.js';
+import { ASYNC_DISPOSE, noop } from '../base/host/globals.js';
 import type {
   CPromise,
   GraceOptions,
@@ -24,7 +24,7 @@ import {
   whenUsed,
 } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { DeadlockWatch } from './deadlock.js';
+import { DeadlockWatch } from './waiting/deadlock.js';
 
 /**
  * Options of `taskGroup`. The `grace` is that of each member that is given none.

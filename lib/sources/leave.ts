@@ -1,6 +1,6 @@
 // How long the close of a source is waited for, and where its error goes.
-import { type CanceledError, E_REASON_TIMEOUT } from '../base/errors.js';
-import { NativePromise, noop } from '../base/host.js';
+import { type CanceledError, E_REASON_TIMEOUT } from '../base/errors/canceled.js';
+import { NativePromise, noop } from '../base/host/globals.js';
 import type { TaskScope } from '../base/types.js';
 import { reportError, reportLateRejection, startDelay } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';

@@ -1,8 +1,8 @@
-import { checkCount, optionsOf } from '../base/check.js';
+import { checkCount, optionsOf } from '../base/checks/arguments.js';
 import type { CPromise } from '../base/types.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { ChannelClosedError } from './closed.js';
+import { ChannelClosedError } from '../base/errors/channel-closed.js';
 import { Mailbox } from './mailbox.js';
 import { iterableOf } from './reader.js';
 import type { CapacityOptions } from './types.js';

@@ -1,7 +1,7 @@
 import type { Source } from '../base/types.js';
 import { deferRevocably, warnOfIgnored, whenStopped } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { WakeUp } from '../flow/wake-up.js';
+import { WakeUp } from '../flow/waiting/wake-up.js';
 import { checkSource, OPEN_READER, type OwnSource } from '../sources/open.js';
 import { readSource } from '../sources/read.js';
 import { Mailbox } from './mailbox.js';

@@ -1,5 +1,5 @@
 // What is inside a channel, and inside each stream: its items, and the sends and reads that wait.
-import { check } from '../base/check.js';
+import { check } from '../base/checks/arguments.js';
 import { isThenable } from '../base/kinds.js';
 import { type Entry, Queue } from '../base/queue.js';
 import type { CPromise, Scope } from '../base/types.js';

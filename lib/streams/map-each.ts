@@ -1,13 +1,13 @@
-import { checkBody, checkCount, checkOptional, optionsOf } from '../base/check.js';
-import { isEcho } from '../base/echo.js';
-import type { CanceledError } from '../base/errors.js';
-import { NativePromise } from '../base/host.js';
+import { checkBody, checkCount, checkOptional, optionsOf } from '../base/checks/arguments.js';
+import { isEcho } from '../base/cancels/echo.js';
+import type { CanceledError } from '../base/errors/canceled.js';
+import { NativePromise } from '../base/host/globals.js';
 import { Queue } from '../base/queue.js';
 import type { CPromise, Mapper, Returned, Source, Steps, TaskScope } from '../base/types.js';
 import { forEachResult } from '../combinators/index.js';
 import { reportError, warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { WakeUp } from '../flow/wake-up.js';
+import { WakeUp } from '../flow/waiting/wake-up.js';
 import { checkSource } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
 import { Mailbox } from './mailbox.js';

@@ -1,10 +1,10 @@
-import { checkCount, optionsOf } from '../base/check.js';
-import { noop } from '../base/host.js';
+import { checkCount, optionsOf } from '../base/checks/arguments.js';
+import { noop } from '../base/host/globals.js';
 import { observer, warnOfIgnored } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
-import { QueueFullError } from '../flow/queue-full.js';
+import { QueueFullError } from '../base/errors/queue-full.js';
 import { type Failure, Mailbox } from './mailbox.js';
 import { cutShortBy, LIMITED_READER, reportUnreadFailure, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';

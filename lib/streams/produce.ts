@@ -1,4 +1,4 @@
-import { checkBody, checkCount, optionsOf } from '../base/check.js';
+import { checkBody, checkCount, optionsOf } from '../base/checks/arguments.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 import { Mailbox } from './mailbox.js';

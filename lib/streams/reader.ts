@@ -1,6 +1,6 @@
 // One reader of a mailbox, and the async iterator that users see of it.
-import type { CanceledError } from '../base/errors.js';
-import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import type { CanceledError } from '../base/errors/canceled.js';
+import { ASYNC_DISPOSE, noop } from '../base/host/globals.js';
 import type { CPromise, TaskScope } from '../base/types.js';
 import { look, promiseOf, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';

@@ -1,5 +1,5 @@
 // The line of reads that wait for the items of a mailbox.
-import type { CanceledError } from '../base/errors.js';
+import type { CanceledError } from '../base/errors/canceled.js';
 import { type Entry, Queue } from '../base/queue.js';
 import type { CPromise } from '../base/types.js';
 import { look, Read } from '../core/lowlevel.js';

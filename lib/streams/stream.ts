@@ -1,6 +1,6 @@
-import { isEcho } from '../base/echo.js';
-import type { CanceledError } from '../base/errors.js';
-import { ASYNC_DISPOSE, noop } from '../base/host.js';
+import { isEcho } from '../base/cancels/echo.js';
+import type { CanceledError } from '../base/errors/canceled.js';
+import { ASYNC_DISPOSE, noop } from '../base/host/globals.js';
 import { reportError, whenUsed } from '../core/lowlevel.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import { iterableOf, MailboxReader, type Supplier } from './reader.js';

@@ -1,4 +1,4 @@
-import { check as checkThat, checkBody, checkRepeatable, optionsOf } from '../base/check.js';
+import { check as checkThat, checkBody, checkRepeatable, optionsOf } from '../base/checks/arguments.js';
 import { warnOfIgnored } from '../core/lowlevel.js';
 import { CPromise, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { type Fault, type Run, runOnce } from './run.js';

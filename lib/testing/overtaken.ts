@@ -1,6 +1,6 @@
 // A cancel that overtakes a failure on its way to a `catch` makes that the outcome, or sends it to `onError`. This is no
 // fault of the work: the undisturbed run has shown that it handles the failure.
-import { nativeThen, nextMicrotask, noop } from '../base/host.js';
+import { nativeThen, nextMicrotask, noop } from '../base/host/globals.js';
 import { type Handle, look } from '../core/lowlevel.js';
 
 /** The promises that are not ours, and that `task` waits for directly or through other work. */

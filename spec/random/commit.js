@@ -3,7 +3,7 @@
 // It adds to a `place`:
 //   call  what the task that waits for this work learns of it, if a commit there would count for that task
 
-import { originalOf } from '../../lib/base/committed-copy.ts';
+import { originalOf } from '../../lib/base/cancels/committed-copy.ts';
 
 /** Whether two errors are one cancel, though one may be the copy that says `committed`. */
 export const isSameCancel = (one, other) => originalOf(one) === originalOf(other);

@@ -1,7 +1,7 @@
 // What the specs share. It runs in every host, so it imports nothing from Node.
 import { expect } from 'chai';
 import sinon from 'sinon';
-import { isBusy } from '../../lib/core/state/run-queue.ts';
+import { isBusy } from '../../lib/core/state/scheduler/run-queue.ts';
 import { CPromise } from '../../lib/index.ts';
 
 export * from '../../lib/index.ts';

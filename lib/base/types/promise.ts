@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 // The members of a `CPromise`.
-import type { CanceledError } from '../errors.js';
+import type { CanceledError } from '../errors/canceled.js';
 import type { ProgressListener, ProgressOptions } from './options.js';
 import type { TaskScope } from './scope.js';
 import type { Steps } from './work.js';

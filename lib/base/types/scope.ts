@@ -1,5 +1,5 @@
 // What running work knows of itself.
-import type { CanceledError } from '../errors.js';
+import type { CanceledError } from '../errors/canceled.js';
 import type { SpawnOptions } from './options.js';
 import type { CPromise } from './promise.js';
 import type { Result, Steps, TaskFunction, Work } from './work.js';

@@ -1,5 +1,5 @@
 // The constructor and the statics of the core.
-import type { CanceledError } from '../errors.js';
+import type { CanceledError } from '../errors/canceled.js';
 import type { ConstructorOptions, Options, RunOptions, Settings } from './options.js';
 import type { CPromise } from './promise.js';
 import type { Scope, TaskScope } from './scope.js';

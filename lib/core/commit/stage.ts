@@ -1,6 +1,6 @@
 // Tells the work around a commit how far that has come, so that a cancel of it can say `committed`.
-import { committedCopyOf } from '../../base/committed-copy.js';
-import type { CanceledError } from '../../base/errors.js';
+import { committedCopyOf } from '../../base/cancels/committed-copy.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf } from '../state/relations.js';
 import { CommitStage } from './state.js';

@@ -2,7 +2,7 @@
 import { Flag } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
-import { runOutOfTurn } from '../state/run-queue.js';
+import { runOutOfTurn } from '../state/scheduler/run-queue.js';
 import { stepsOf } from '../state/work.js';
 
 /** Whether `waiter`, which the turn of `node` has queued, carries on where that left off. */

@@ -1,12 +1,12 @@
 // A read takes no item when it is made, nor when one comes, but in a turn of its own, in which it also hands that item
 // on. Until then a cancel finds it with nothing to drop.
-import type { CanceledError } from '../../base/errors.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
 import * as explain from '../explain/index.js';
 import { isPaused } from '../pause/index.js';
 import { endWork, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
 import { type Edge, Node, type Resume, type Waiter } from '../state/node.js';
-import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/run-queue.js';
+import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/scheduler/run-queue.js';
 import { cancelOne, stopBelow } from '../stop/cancel.js';
 import { addToOwner } from '../tree/create-node.js';
 import { handOff } from './hand-off.js';

@@ -5,7 +5,7 @@ import { callAsTask, createTask } from '../run/start.js';
 import { endWithInput } from '../settle/end-of-work.js';
 import { Flag, markRunning, markSuspended } from '../state/flags.js';
 import { type Callback, ensureRareState } from '../state/node.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 import { scopeOf } from '../state/scope.js';
 import { createWithOptions } from '../surface/options.js';
 import { nodeBehind, type Subject } from './view.js';

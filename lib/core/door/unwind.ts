@@ -3,7 +3,7 @@ import { withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
 import { childrenOf, nodeOf, parentOf, servicesOf, waitsOf } from '../state/relations.js';
-import { runOutOfTurn } from '../state/run-queue.js';
+import { runOutOfTurn } from '../state/scheduler/run-queue.js';
 import { announceStop } from '../stop/cancel.js';
 import { nodeBehind, type Subject } from './view.js';
 

@@ -1,5 +1,5 @@
 // Adds frames to the stack of an error. To format them costs far more than to take them, and most stacks are never read.
-import { hasAtFrames } from '../../base/frames.js';
+import { hasAtFrames } from '../../base/stacks/frames.js';
 
 /** The frames at the end of the stack of one error. */
 export interface AddedFrames {

@@ -1,6 +1,6 @@
 // Asks a suspended task where it waits, for the tools that cannot wait until an error is thrown in. The marker does no
 // harm to a generator, but code that wraps one sees it.
-import { withFrameLimit } from '../../base/frames.js';
+import { withFrameLimit } from '../../base/stacks/frames.js';
 import { Flag } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { stepsOf } from '../state/work.js';

@@ -1,6 +1,6 @@
 // The line at which a task waits. An error that is thrown into a generator goes straight to the iterator of its `yield*`,
 // with the user's frames on the stack. An error that is made at that moment, the site, has them.
-import { parseFrame, restoreFrameLimit, swapFrameLimit, withFrameLimit } from '../../base/frames.js';
+import { parseFrame, restoreFrameLimit, swapFrameLimit, withFrameLimit } from '../../base/stacks/frames.js';
 import type { Callback } from '../state/node.js';
 
 /** Thrown into a generator that is suspended in a `yield*` of ours, it gives `Whereabouts`. Only tools throw it. */

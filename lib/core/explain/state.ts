@@ -1,5 +1,5 @@
 // All that is known of how one error has gone through the tasks, and what its stack says of that.
-import { frameNamed, quoteName } from '../../base/frames.js';
+import { frameNamed, quoteName } from '../../base/stacks/frames.js';
 import type { Node } from '../state/node.js';
 import type { AddedFrames } from './added-frames.js';
 import { framesOf, MOST_FRAMES, waitingFrame, type Waypoint } from './waypoint.js';

@@ -1,5 +1,5 @@
 // What a node adds to the stack of an error.
-import { frameNamed, hasAtFrames, quoteName } from '../../base/frames.js';
+import { frameNamed, hasAtFrames, quoteName } from '../../base/stacks/frames.js';
 import { nameOf, type Node } from '../state/node.js';
 import { Scope } from '../state/scope.js';
 import { framesAt } from './site.js';

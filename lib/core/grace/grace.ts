@@ -1,6 +1,6 @@
 // The time that stragglers get, and the waits for them. All that one cancel leaves shares one timer and one warning.
-import { type Clock, msSince, timerClock } from '../../base/clock.js';
-import { Timer } from '../../base/timer.js';
+import { type Clock, msSince, timerClock } from '../../base/time/clock.js';
+import { Timer } from '../../base/time/timer.js';
 import type { Callback, Node } from '../state/node.js';
 import type { Straggler, Watch } from './state.js';
 import { warnOfLeaving } from './warning.js';

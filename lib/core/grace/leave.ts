@@ -1,5 +1,5 @@
 // What a cancel does with a promise that is not ours: whether it is a straggler, and with which time.
-import { nextMicrotask, noop } from '../../base/host.js';
+import { nextMicrotask, noop } from '../../base/host/globals.js';
 import { Flag } from '../state/flags.js';
 import { reportLateRejection } from '../state/late-errors.js';
 import { afterSettled, ensureRareState, type Node, type Waiter } from '../state/node.js';

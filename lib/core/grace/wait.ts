@@ -1,11 +1,11 @@
 // The three ways to wait for stragglers: by a callback, by a turn that comes later, and by a child that stands for one.
-import { nextMicrotask } from '../../base/host.js';
+import { nextMicrotask } from '../../base/host/globals.js';
 import { Flag } from '../state/flags.js';
 import { reportLateRejection } from '../state/late-errors.js';
 import { type Callback, ensureRareState, Node, type Waiter } from '../state/node.js';
 import { adopt, join, leaveParent } from '../state/owning.js';
 import { nodeOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 import type { StartTimer } from './grace.js';
 import { stragglersOf } from './remember.js';
 import type { Straggler } from './state.js';

@@ -1,9 +1,9 @@
 // The warning for a grace that has run out, and what it needs to know of each straggler.
-import { attempt, noop } from '../../base/host.js';
+import { attempt, noop } from '../../base/host/globals.js';
 import { Flag } from '../state/flags.js';
 import { functionNameOf, Node } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 import { reportWarning } from '../state/user-code.js';
 import { combinatorOf } from '../state/work.js';
 import type { Fate, Straggler } from './state.js';

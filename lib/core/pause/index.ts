@@ -2,7 +2,7 @@
 //
 // This folder keeps the flag `Paused` up to date as the tree changes. The run queue parks a node that has it, and a
 // timer does not start for one. A moment that may call the user's handlers says so: the tree must be in order by then.
-import { checkFunction } from '../../base/check.js';
+import { checkFunction } from '../../base/checks/arguments.js';
 import { Flag, markUnpaused } from '../state/flags.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import { bindHandler, callHandler } from '../state/user-code.js';

@@ -2,7 +2,7 @@
 import { Flag, markPaused, markUnpaused } from '../state/flags.js';
 import { type Callback, ensureRareState, type Node } from '../state/node.js';
 import { nodeOf, parentOf, waitsOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 
 /** A pause reaches what a cancel would: children that no other task needs, and sources that nobody does. */
 function shouldPause(node: Node): boolean {

@@ -2,7 +2,7 @@
 //
 // Nothing is measured until somebody asks, which marks the work as `Watched`. A moment that may call the user's
 // listeners says so: the tree must be in order by then.
-import { check, checkWeight } from '../../base/check.js';
+import { check, checkWeight } from '../../base/checks/arguments.js';
 import { Flag, markRunning } from '../state/flags.js';
 import { type Edge, ensureRareState, type Node, type Waiter } from '../state/node.js';
 import {

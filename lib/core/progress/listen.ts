@@ -1,5 +1,5 @@
-import { checkDuration, checkFunction, optionsOf } from '../../base/check.js';
-import { Timer } from '../../base/timer.js';
+import { checkDuration, checkFunction, optionsOf } from '../../base/checks/arguments.js';
+import { Timer } from '../../base/time/timer.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';

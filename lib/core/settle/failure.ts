@@ -1,6 +1,6 @@
 // Every failure has one keeper at a time, so that it is reported once and never lost.
-import { isEcho } from '../../base/echo.js';
-import { isCanceledError } from '../../base/reasons.js';
+import { isEcho } from '../../base/cancels/echo.js';
+import { isCanceledError } from '../../base/cancels/reasons.js';
 import * as explain from '../explain/index.js';
 import { Flag, markClaimed, markFailed } from '../state/flags.js';
 import { noteKept } from '../state/late-errors.js';

@@ -1,13 +1,13 @@
 // Children that outlive a success move up, so that they stay in the tree. To move each by itself at every
 // level would cost their number times the depth, so they travel in a bundle. A bundle is never empty, and
 // holds no other bundle.
-import { noop } from '../../base/host.js';
+import { noop } from '../../base/host/globals.js';
 import * as pause from '../pause/index.js';
 import { Flag } from '../state/flags.js';
 import { ensureRareState, Node } from '../state/node.js';
 import { adoptAsFirst, leaveParent, move, noteCanceledChild } from '../state/owning.js';
 import { childrenOf, parentOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 import { stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 

@@ -1,10 +1,10 @@
-import { isPlainCancel, unneeded } from '../../base/reasons.js';
+import { isPlainCancel, unneeded } from '../../base/cancels/reasons.js';
 import * as explain from '../explain/index.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import type { Node } from '../state/node.js';
 import { leaveParent } from '../state/owning.js';
 import { ownerPastSuccesses, parentOf } from '../state/relations.js';
-import { enqueue, repeatTurnAfterMicrotasks } from '../state/run-queue.js';
+import { enqueue, repeatTurnAfterMicrotasks } from '../state/scheduler/run-queue.js';
 import { cancel, stopBelow } from '../stop/cancel.js';
 import { reasonOf } from '../stop/signal.js';
 import { claimFailure, isEchoFor, recordFailure } from './failure.js';

@@ -1,10 +1,10 @@
 // Reports failures that nobody has come for.
-import { isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host.js';
-import { nextTurn, remindOfTurn } from '../../base/loop-turn.js';
-import { isPlainCancel } from '../../base/reasons.js';
+import { isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host/globals.js';
+import { nextTurn, remindOfTurn } from '../../base/host/loop-turn.js';
+import { isPlainCancel } from '../../base/cancels/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import { type Callback, ensureRareState, Node } from '../state/node.js';
-import { enqueue, isBusy } from '../state/run-queue.js';
+import { enqueue, isBusy } from '../state/scheduler/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
 // A Worker's request may end before the next turn, and the report with it.

@@ -1,7 +1,7 @@
 // A promise that rejects after a cancel may only repeat an error that has been dealt with: an async function that awaits
 // work of ours throws that work's error again. So the errors that find a keeper during a cancel are noted.
-import { isEcho } from '../../base/echo.js';
-import type { CanceledError } from '../../base/errors.js';
+import { isEcho } from '../../base/cancels/echo.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
 import { isObject } from '../../base/kinds.js';
 import type { Node } from './node.js';
 import { reportError } from './user-code.js';

@@ -2,7 +2,7 @@
 import { Flag, markJoined, markParentless } from './flags.js';
 import { ensureRareState, type Node } from './node.js';
 import { parentOf } from './relations.js';
-import { enqueue } from './run-queue.js';
+import { enqueue } from './scheduler/run-queue.js';
 
 /** Makes `child`, which has no parent, the first child of `parent`, which has others. */
 export function adoptAsFirst(parent: Node, child: Node): void {

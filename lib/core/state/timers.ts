@@ -1,5 +1,5 @@
 // The timers of a node: its two limits, and its delay. They stand still while it is paused.
-import { Timer } from '../../base/timer.js';
+import { Timer } from '../../base/time/timer.js';
 import { Flag } from './flags.js';
 import { ensureRareState, type Node, type RareState } from './node.js';
 

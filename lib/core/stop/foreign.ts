@@ -1,5 +1,5 @@
 // Passes a cancel on to thenables that are not ours.
-import type { CanceledError } from '../../base/errors.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
 import type { Node } from '../state/node.js';
 import { callHandler } from '../state/user-code.js';
 import { foreignPromiseOf, standIns } from '../state/work.js';

@@ -1,7 +1,7 @@
 // The time limit of an attempt of `retry`. A cancel cannot stop a payment that is on its way, and to drop its result
 // would have it sent again. So an attempt that cannot hear of a cancel goes on for the time of a straggler.
-import type { CanceledError } from '../../base/errors.js';
-import type { Timer } from '../../base/timer.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
+import type { Timer } from '../../base/time/timer.js';
 import * as grace from '../grace/index.js';
 import { Flag } from '../state/flags.js';
 import { afterSettled, type LimitKind, type Node } from '../state/node.js';

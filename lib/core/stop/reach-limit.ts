@@ -1,10 +1,10 @@
 // A timeout or a signal cancels its work. Only if that is an attempt of `retry` or an acquire, it first looks at what
 // the cancel would throw away.
-import type { CanceledError } from '../../base/errors.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
 import { timeBelow } from '../grace/index.js';
 import { type Callback, type LimitKind, Node } from '../state/node.js';
 import { followersOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 import { cancel, isCancelable } from './cancel.js';
 import { limitAttempt } from './overtime.js';
 import { type Survey, surveyOf } from './survey.js';

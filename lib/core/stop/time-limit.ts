@@ -1,5 +1,5 @@
-import { timeoutOf } from '../../base/reasons.js';
-import type { Timer } from '../../base/timer.js';
+import { timeoutOf } from '../../base/cancels/reasons.js';
+import type { Timer } from '../../base/time/timer.js';
 import { ensureRareState, type LimitKind, type Node } from '../state/node.js';
 import { isToldToStop, ownersUpToShield } from '../state/relations.js';
 import { startTimer } from '../state/timers.js';

@@ -1,7 +1,7 @@
 // Ends the work that an acquire has returned without dropping a resource that is on its way, such as the answer of a
 // `poll` for a lock, or a connection under a timeout.
-import type { CanceledError } from '../../base/errors.js';
-import { Timer } from '../../base/timer.js';
+import type { CanceledError } from '../../base/errors/canceled.js';
+import { Timer } from '../../base/time/timer.js';
 import { type Acquire, afterSettled, ensureRareState, type Node } from '../state/node.js';
 import { followersOf } from '../state/relations.js';
 import { clearLimits } from '../state/timers.js';

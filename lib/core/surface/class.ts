@@ -1,10 +1,10 @@
 // The constructor and the instance members. base/types.ts documents them.
-import { check, checkDuration, checkFunction, checkWeight } from '../../base/check.js';
-import { keepName } from '../../base/class-name.js';
-import { E_REASON_DISPOSED } from '../../base/errors.js';
-import { ASYNC_DISPOSE, NativePromise } from '../../base/host.js';
+import { check, checkDuration, checkFunction, checkWeight } from '../../base/checks/arguments.js';
+import { keepName } from '../../base/errors/class-name.js';
+import { E_REASON_DISPOSED } from '../../base/errors/canceled.js';
+import { ASYNC_DISPOSE, NativePromise } from '../../base/host/globals.js';
 import type { AnyFunction } from '../../base/kinds.js';
-import { isCanceledError } from '../../base/reasons.js';
+import { isCanceledError } from '../../base/cancels/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { isPaused, requestPause } from '../pause/index.js';
 import { onProgress, readProgress, setWeight, weightOf } from '../progress/index.js';

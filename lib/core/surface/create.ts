@@ -1,6 +1,6 @@
 // The ways to make a CPromise.
-import { check, checkBody, checkDuration, checkOptional, checkWork, optionsOf } from '../../base/check.js';
-import { noop } from '../../base/host.js';
+import { check, checkBody, checkDuration, checkOptional, checkWork, optionsOf } from '../../base/checks/arguments.js';
+import { noop } from '../../base/host/globals.js';
 import { type AnyFunction, isGeneratorFunction, isObject } from '../../base/kinds.js';
 import type { Options, RunOptions } from '../../base/types.js';
 import { resolversOf, resolveWith } from '../run/resolution.js';

@@ -1,5 +1,5 @@
 // The core's public surface. The cast is the one place where a `Node` becomes a `CPromise`.
-import { isCanceledError } from '../../base/reasons.js';
+import { isCanceledError } from '../../base/cancels/reasons.js';
 import type { CoreConstructor, CoreStatics } from '../../base/types.js';
 import { configure } from './configure.js';
 import { Constructor, isCPromise } from './class.js';

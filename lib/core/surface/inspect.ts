@@ -1,4 +1,4 @@
-import { check } from '../../base/check.js';
+import { check } from '../../base/checks/arguments.js';
 import type { CPromise } from '../../base/types.js';
 import { namesOnWayOf } from '../explain/index.js';
 import { readProgress } from '../progress/index.js';

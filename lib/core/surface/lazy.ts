@@ -1,4 +1,4 @@
-import { checkWork } from '../../base/check.js';
+import { checkWork } from '../../base/checks/arguments.js';
 import type { CPromise, Result, TaskFunction, Work } from '../../base/types.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import { ensureRareState } from '../state/node.js';

@@ -1,4 +1,4 @@
-import { check, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
+import { check, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/checks/arguments.js';
 import type { Options } from '../../base/types.js';
 import { setGrace } from '../grace/index.js';
 import { ensureRareState, type Node } from '../state/node.js';

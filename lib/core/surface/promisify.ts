@@ -1,5 +1,5 @@
-import { check, checkBody, checkOptional } from '../../base/check.js';
-import { NativePromise, noop } from '../../base/host.js';
+import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
+import { NativePromise, noop } from '../../base/host/globals.js';
 import { type AnyFunction, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
 import { callAsTask, createTask } from '../run/start.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';

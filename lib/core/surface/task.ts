@@ -1,4 +1,4 @@
-import { check, checkBody, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/check.js';
+import { check, checkBody, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/checks/arguments.js';
 import { type AnyFunction, isNativeGeneratorFunction } from '../../base/kinds.js';
 import type { CPromise, Options, Returned, Steps } from '../../base/types.js';
 import { callAsGenerator, callAsTask, createTask } from '../run/start.js';

@@ -3,9 +3,9 @@
 //
 // A context also reaches code that is not the attempt's, such as the next job of a queue. So it only tells `retry`, and
 // gives the commit no owner.
-import { createStorage } from '../../base/context.js';
-import { attempt, isWorkerd } from '../../base/host.js';
-import { nextTurn } from '../../base/loop-turn.js';
+import { createStorage } from '../../base/host/context.js';
+import { attempt, isWorkerd } from '../../base/host/globals.js';
+import { nextTurn } from '../../base/host/loop-turn.js';
 import * as commit from '../commit/index.js';
 import { resolveWith } from '../run/resolution.js';
 import { endWithInput } from '../settle/end-of-work.js';

@@ -7,7 +7,7 @@ import * as progress from '../progress/index.js';
 import { Flag, markInputFailed, markInputSucceeded, markLive } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
 import { nodeOf } from '../state/relations.js';
-import { enqueue } from '../state/run-queue.js';
+import { enqueue } from '../state/scheduler/run-queue.js';
 import { foretellTo } from './foretell.js';
 
 /** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */

@@ -1,5 +1,5 @@
 // What a store shows of its calls, and which failures it cannot show.
-import type { StoreSettings } from '../../base/store-settings.js';
+import type { StoreSettings } from '../../base/checks/store-settings.js';
 import type { Call } from './call.js';
 import { Meter } from './meter.js';
 import { Subscribers } from './subscribers.js';

@@ -1,4 +1,4 @@
-import { Timer } from '../../base/timer.js';
+import { Timer } from '../../base/time/timer.js';
 import type { Call } from './call.js';
 
 /** The progress of some calls: their mean, in which one that has ended counts as done. */

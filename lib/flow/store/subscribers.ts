@@ -1,4 +1,4 @@
-import { checkFunction } from '../../base/check.js';
+import { checkFunction } from '../../base/checks/arguments.js';
 import { bindHandler } from '../../core/lowlevel.js';
 
 type Listener<T> = (value: T) => void;

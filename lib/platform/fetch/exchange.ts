@@ -1,8 +1,8 @@
 // One request, from its start to the end of its body.
-import { abortWith } from '../../base/abort.js';
-import { attempt, isWorkerd } from '../../base/host.js';
-import { timeoutOf } from '../../base/reasons.js';
-import { Timer } from '../../base/timer.js';
+import { abortWith } from '../../base/cancels/abort.js';
+import { attempt, isWorkerd } from '../../base/host/globals.js';
+import { timeoutOf } from '../../base/cancels/reasons.js';
+import { Timer } from '../../base/time/timer.js';
 import { CPromise, type TaskScope } from '../../index.js';
 import { tieToResult } from './tether.js';
 

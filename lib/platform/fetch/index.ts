@@ -1,5 +1,5 @@
 // The entry `cpromise/fetch`.
-import { check, checkDuration, checkFunction, optionsOf } from '../../base/check.js';
+import { check, checkDuration, checkFunction, optionsOf } from '../../base/checks/arguments.js';
 import { warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise } from '../../index.js';
 import { type CpResponse, makeReadersCancelable } from './body.js';

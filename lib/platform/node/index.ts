@@ -1,7 +1,7 @@
 // The entry `cpromise/node`.
 export { dumpTree } from './dump/index.js';
-export { exec, ExecError, type ExecResult } from './exec.js';
-export type { ExecBufferOptions, ExecOptions } from './exec-options.js';
-export { main } from './main.js';
-export { forRequest } from './request.js';
-export { runWorker } from './worker.js';
+export { exec, ExecError, type ExecResult } from './process/exec.js';
+export type { ExecBufferOptions, ExecOptions } from './process/exec-options.js';
+export { main } from './program/main.js';
+export { forRequest } from './request/index.js';
+export { runWorker } from './worker/index.js';

@@ -8,7 +8,7 @@ import {
   useEffect,
   useState,
 } from 'react';
-import { check, checkFunction } from '../../base/check.js';
+import { check, checkFunction } from '../../base/checks/arguments.js';
 import { CPromise, type Returned, type Steps } from '../../index.js';
 import { type Lifetime, useLifetime } from './lifetime.js';
 import { Remounts } from './remounts.js';

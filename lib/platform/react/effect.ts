@@ -1,6 +1,6 @@
 import { type DependencyList, useEffect, useState } from 'react';
-import { check, checkBody, checkOptional, optionsOf } from '../../base/check.js';
-import { isPlainCancel } from '../../base/reasons.js';
+import { check, checkBody, checkOptional, optionsOf } from '../../base/checks/arguments.js';
+import { isPlainCancel } from '../../base/cancels/reasons.js';
 import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
 import { hasTurnDue } from './turn-due.js';

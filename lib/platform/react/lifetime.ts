@@ -1,8 +1,8 @@
 // React also cleans effects up when it only hides a component, and keeps its state. Work that no effect would start
 // again must survive that, so it ends with the insertion effects, which only a real unmount cleans up.
 import * as React from 'react';
-import { abortWith } from '../../base/abort.js';
-import { nextMicrotask } from '../../base/host.js';
+import { abortWith } from '../../base/cancels/abort.js';
+import { nextMicrotask } from '../../base/host/globals.js';
 import { E_REASON_UNMOUNTED } from '../../index.js';
 
 // A React without <Activity> forgets the insertion effects of a component that is removed while it is suspended.

@@ -1,5 +1,5 @@
-import { abortWith } from '../../base/abort.js';
-import { nextMicrotask } from '../../base/host.js';
+import { abortWith } from '../../base/cancels/abort.js';
+import { nextMicrotask } from '../../base/host/globals.js';
 import { type CPromise, E_REASON_UNMOUNTED } from '../../index.js';
 
 /**

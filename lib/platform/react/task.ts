@@ -1,7 +1,7 @@
 import { useInsertionEffect, useRef, useState } from 'react';
-import { checkOptional } from '../../base/check.js';
-import { nextMicrotask } from '../../base/host.js';
-import { type StoreSettings, storeSettingsOf } from '../../base/store-settings.js';
+import { checkOptional } from '../../base/checks/arguments.js';
+import { nextMicrotask } from '../../base/host/globals.js';
+import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
 import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import {
   type CPromise,

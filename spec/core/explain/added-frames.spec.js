@@ -1,5 +1,5 @@
 import { writeWhenRead } from '../../../lib/core/explain/added-frames.ts';
-import { hasAtFrames } from '../../../lib/base/frames.ts';
+import { hasAtFrames } from '../../../lib/base/stacks/frames.ts';
 import { expect, sinon } from '../../support/index.js';
 
 describe('frames that are added to a stack', () => {

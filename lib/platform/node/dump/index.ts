@@ -1,8 +1,8 @@
-import { check } from '../../../base/check.js';
-import { type Inspector, withInspector } from '../../../base/inspector.js';
+import { check } from '../../../base/checks/arguments.js';
+import { type Inspector, withInspector } from '../../../base/host/inspector.js';
 import { type Handle, look, outline } from '../../../core/lowlevel.js';
 import { CPromise } from '../../../index.js';
-import { heir } from '../in-flight.js';
+import { heir } from '../request/in-flight.js';
 import { type Entry, entryOf } from './entry.js';
 import { drawPage } from './page.js';
 import { Places } from './places.js';

@@ -1,5 +1,5 @@
 // Draws folded trees, on no more than a page or two.
-import { escapeControls, LONGEST_NAME } from '../../../base/frames.js';
+import { escapeControls, LONGEST_NAME } from '../../../base/stacks/frames.js';
 import { describeClocks, type Entry } from './entry.js';
 import { groupAlike, type Row, rowsOf } from './fold.js';
 import type { Places } from './places.js';

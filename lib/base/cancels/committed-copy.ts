@@ -1,0 +1,34 @@
+// Many requests may share one cancel, and only some of them have paid. Those get a copy that says `committed`.
+import type { CanceledError } from '../errors/canceled.js';
+
+const copies = new WeakMap<CanceledError, CanceledError>();
+const originals = new WeakMap<object, CanceledError>();
+
+/** The cancel that `error` is the committed copy of, or else `error` itself. */
+export const originalOf = <E>(error: E): E | CanceledError => originals.get(error as object) ?? error;
+
+function createCopy(cancel: CanceledError): CanceledError {
+  // The constructor makes the host take it for an error. It inherits what cleanup adds later, such as a process's output.
+  const copy = Object.setPrototypeOf(new Error(), cancel) as CanceledError;
+  return Object.defineProperties(copy, {
+    ...Object.getOwnPropertyDescriptors(cancel),
+    committed: { value: true, enumerable: true, writable: true, configurable: true },
+    // The stack of a timeout gains frames while its work unwinds.
+    stack: {
+      get: () => cancel.stack,
+      set: value => void Reflect.defineProperty(copy, 'stack', { value, writable: true }),
+      configurable: true,
+    },
+  });
+}
+
+/** The copy of a cancel for all the work in which a commit has fulfilled. */
+export function committedCopyOf(cancel: CanceledError): CanceledError {
+  const original = originalOf(cancel);
+  let copy = copies.get(original);
+  if (!copy) {
+    copies.set(original, (copy = createCopy(original)));
+    originals.set(copy, original);
+  }
+  return copy;
+}

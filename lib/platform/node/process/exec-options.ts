@@ -1,0 +1,77 @@
+import type { SpawnOptions } from 'node:child_process';
+import { check, checkCount, checkDuration, optionsOf } from '../../../base/checks/arguments.js';
+
+/**
+ * The options of Node's `spawn`, without a shell, and four more.
+ *
+ * @example
+ * const options: ExecOptions = { input: 'hello', killAfter: 1000, timeout: 5000 };
+ * console.log((await exec('cat', [], options)).stdout);
+ * // prints: hello
+ */
+export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal'> {
+  /** The milliseconds from SIGTERM to SIGKILL. By default 5000. */
+  killAfter?: number | undefined;
+  /** The most bytes kept of stdout, and of stderr, or `Infinity`. By default 16 MiB. */
+  maxBuffer?: number | undefined;
+  /** What the program reads from its stdin. A string is sent as UTF-8. By default it is empty. */
+  input?: string | NodeJS.ArrayBufferView | undefined;
+  /** How the output is decoded. By default UTF-8. */
+  encoding?: BufferEncoding | undefined;
+}
+
+/**
+ * The options of an `exec` that gives its output as bytes.
+ *
+ * @example
+ * const options: ExecBufferOptions = { input: 'hi', encoding: 'buffer' };
+ * console.log((await exec('cat', [], options)).stdout);
+ * // prints: <Buffer 68 69>
+ */
+export interface ExecBufferOptions extends Omit<ExecOptions, 'encoding'> {
+  /** Gives `stdout` and `stderr` as `Buffer`s. */
+  encoding: 'buffer';
+}
+
+const SPAWN_OPTIONS = 'argv0 cwd detached env gid serialization stdio uid windowsHide windowsVerbatimArguments'.split(
+  ' ',
+);
+
+/**
+ * Checks the options, fills in the defaults, and sets those for `spawn` apart.
+ * @internal
+ */
+export function readExecOptions(options: ExecOptions | ExecBufferOptions | undefined) {
+  const given = optionsOf(options as (ExecOptions | ExecBufferOptions) & SpawnOptions);
+  const {
+    killAfter = 5000,
+    maxBuffer = 16 * 2 ** 20,
+    encoding = 'utf8',
+    input,
+    timeout,
+    signal,
+    shell,
+    ...rest
+  } = given;
+  check(!shell, 'shell', 'left out; to use a shell, run it as the file', shell);
+  for (const [name, value] of Object.entries(rest))
+    check(value === undefined || SPAWN_OPTIONS.includes(name), name, 'left out; exec has no such option', value);
+  checkDuration(killAfter, 'killAfter');
+  checkCount(maxBuffer, 'maxBuffer', 0);
+  check(
+    encoding === 'buffer' || Buffer.isEncoding(encoding),
+    'encoding',
+    "'buffer' or the name of an encoding",
+    encoding,
+  );
+
+  const hasInput = input !== undefined;
+  const { detached = process.platform !== 'win32', stdio = [hasInput ? 'pipe' : 'ignore', 'pipe', 'pipe'] } = rest;
+  const stdin = (Array.isArray(stdio) ? stdio[0] : stdio) ?? 'pipe';
+  check(!hasInput || typeof input === 'string' || ArrayBuffer.isView(input), 'input', 'a string or bytes', input);
+  check(!hasInput || stdin === 'pipe' || stdin === 'overlapped', 'input', 'left out unless stdin is a pipe', input);
+
+  const bytes = ArrayBuffer.isView(input) ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength) : input;
+  const spawnOptions: SpawnOptions = { ...rest, detached, stdio };
+  return { killAfter, maxBuffer, encoding, input: bytes, timeout, signal, spawnOptions };
+}

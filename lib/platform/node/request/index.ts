@@ -1,0 +1,69 @@
+import type { ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
+import { check, checkWork, graceOptionsOf } from '../../../base/checks/arguments.js';
+import { reportError, warnOfIgnored } from '../../../core/lowlevel.js';
+import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../../index.js';
+import { inFlight, isStoppedByMain, leaveToHeir, refusal } from './in-flight.js';
+import { type AnyResponse, lineOf, onEnd } from './line.js';
+
+const CLIENT_LEFT = 'the client disconnected';
+
+/**
+ * Runs `work` as a task that is canceled if the client disconnects before `response` is complete. So is what
+ * it has left running by then, such as a request whose body it pipes to the client. `main` cancels it too, and waits for
+ * its cleanup, before it exits.
+ *
+ * @example
+ * import { createServer } from 'node:http';
+ * export const server = createServer((request, response) => {
+ *   forRequest(response, function* () {
+ *     response.end(yield* CPromise.delay(1000, 'the report'));
+ *   }).catch(() => response.destroy());
+ * });
+ */
+export function forRequest<T>(
+  response: ServerResponse | Http2ServerResponse,
+  work: TaskFunction<T>,
+  options?: GraceOptions,
+): CPromise<Awaited<T>>;
+export function forRequest<W extends Work>(
+  response: ServerResponse | Http2ServerResponse,
+  work: W,
+  options?: GraceOptions,
+): CPromise<NoInfer<Result<W>>>;
+export function forRequest(response: AnyResponse, work: unknown, options?: GraceOptions): CPromise<unknown> {
+  check(typeof response?.end === 'function' && response.req, 'response', 'an HTTP server response', response);
+  checkWork(work);
+  const graced = graceOptionsOf(options);
+  warnOfIgnored(
+    'forRequest',
+    options,
+    ['timeout', 'signal', 'concurrency'],
+    'forRequest(response, () => CPromise.from(work, {}))',
+  );
+  const { emitters, isOver, isComplete } = lineOf(response);
+  if (isOver || refusal) {
+    const reason = isOver && !isComplete() ? CLIENT_LEFT : refusal;
+    const signal = reason ? AbortSignal.abort(reason) : undefined;
+    return inFlight(CPromise.from(work as TaskFunction, { ...graced, signal }));
+  }
+
+  let task!: CPromise<unknown>;
+  // The keeper lasts as long as the response, and so inherits what the task leaves running.
+  const keeper = CPromise.from(
+    scope => {
+      const over = CPromise.withResolvers();
+      function onClose(): void {
+        if (!(isComplete() || task.cancel(CLIENT_LEFT) || task.isCanceled)) return void scope.cancel(CLIENT_LEFT);
+        leaveToHeir(scope);
+        over.resolve();
+      }
+      for (const emitter of emitters) scope.defer(onEnd(emitter, onClose));
+      task = inFlight(CPromise.from(() => CPromise.from(work as TaskFunction, graced)));
+      return over.promise;
+    },
+    { ...graced, label: 'response' },
+  );
+  inFlight(keeper).catch(error => isStoppedByMain(keeper) || CPromise.isCanceledError(error) || reportError(error));
+  return task;
+}
