@@ -1,7 +1,7 @@
 // Builds dist/. `require` and `import` share one CommonJS core, so that a program has one task tree;
 // bundlers get real ES modules through the `module` condition.
 import { readdirSync } from 'node:fs';
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -65,12 +65,10 @@ async function buildModule(name, input, usesCore) {
   const [esm, cjs] = [`dist/esm/${name}.mjs`, `dist/cjs/${name}.js`];
   const options = { ...common, ...input, metafile: true };
   const [{ metafile }] = await Promise.all([
-    // A program's bundle comes out smaller if constants have been folded once before. Names stay as they are.
     build({
       ...options,
       format: 'esm',
       platform: 'neutral',
-      minifySyntax: !usesCore,
       outfile: esm,
       plugins: plugins('./core.mjs'),
     }),
@@ -88,17 +86,6 @@ async function buildModule(name, input, usesCore) {
 
 const fromText = contents => ({ stdin: { contents, resolveDir: 'lib' } });
 
-/** Without its check, each function of flags.ts is one assignment. That takes the place of the call, on the same line. */
-function inlineFlagChanges(code) {
-  for (const [, name, parameter, change] of code.matchAll(
-    /^function (mark\w+)\((\w+)\) \{\n {2}(\2\.flags .*);\n\}/gm,
-  )) {
-    const call = new RegExp(`(?<!function )\\b${name}\\((\\w+)\\)`, 'g');
-    code = code.replace(call, (_, argument) => `(${change.replaceAll(`${parameter}.`, `${argument}.`)})`);
-  }
-  return code;
-}
-
 /** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
 async function buildSharedCore() {
   const base = readdirSync('lib/base', { recursive: true })
@@ -108,8 +95,6 @@ async function buildSharedCore() {
   const files = ['base/stacks/first-line.ts', 'core/lowlevel.ts', 'index.ts', ...base];
   const lines = files.map(file => `export * from './${file}';`);
   await buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
-  for (const file of ['dist/esm/core.mjs', 'dist/cjs/core.js'])
-    await writeFile(file, inlineFlagChanges(await readFile(file, 'utf8')));
 }
 
 /** The main entry is the public part of the shared core. */

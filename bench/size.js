@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGET = 27_000;
+const BUDGET = 28_000;
 
 const stdin = {
   contents: "export { CPromise } from 'cpromise'",

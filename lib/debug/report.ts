@@ -4,6 +4,8 @@ import { describe, type Handle, reportWarning } from '../core/lowlevel.js';
 import { placeOf, type Site } from './places.js';
 import { startOf, yieldOf } from './sites.js';
 
+const LONGEST_EXCERPT = 80;
+
 /** Work as a warning will name it, noted while it is pending. */
 export interface Culprit {
   name: string;
@@ -23,7 +25,6 @@ export function culpritOf(work: Handle): Culprit {
 }
 
 function wordsFor(name: string, place: string | undefined, origin: object | null): string {
-  const LONGEST_EXCERPT = 80;
   const words = `the work${name === 'anonymous' ? '' : ` "${name}"`}${place ? ` that started at ${place}` : ''}`;
   // Where a library has started it, as React does an effect, only the text of its function tells which it is.
   const text = (!place || place.includes('node_modules')) && origin && attempt(() => String(origin));

@@ -6,6 +6,8 @@ import { reportError, reportLateRejection, startDelay } from '../core/lowlevel.j
 import { Core } from '../core/surface/index.js';
 import type { Reader } from './open.js';
 
+const STREAM_CLOSE_MS = 250;
+
 /** Waits for `closing`, but for at most `ms`. An error after that goes to `onError`. */
 function waitAWhile(closing: unknown, ms: number): unknown {
   const { promise, resolve, reject } = Core.withResolvers<unknown>();
@@ -21,7 +23,6 @@ function waitAWhile(closing: unknown, ms: number): unknown {
  * other. A stream's close may never end, so it gets a moment, and after a timeout only until the next timer tick.
  */
 export function leaveSource(reader: Reader, reason: CanceledError | undefined): unknown {
-  const STREAM_CLOSE_MS = 250;
   const ms = reason?.code === E_REASON_TIMEOUT ? 0 : STREAM_CLOSE_MS;
   return Core.shield(() => (reader.isStream ? waitAWhile(reader.close(), ms) : reader.close(reason)));
 }

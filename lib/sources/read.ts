@@ -5,6 +5,9 @@ import { Core } from '../core/surface/index.js';
 import { abandonSource, leaveSource } from './leave.js';
 import { openSource, type Reader } from './open.js';
 
+// While there is room, nothing else would make the loop pass a checkpoint.
+const ITEMS_PER_CHECKPOINT = 1024;
+
 /** Where the items of a source go. */
 export interface Consumer {
   /** What to wait for, unless there is room for the item of this index. It is asked again after that. */
@@ -21,8 +24,6 @@ export function* readSource(
   scope: TaskScope,
   { lackOfRoom, isDoomed, take, afterOpen }: Consumer,
 ): Steps<void> {
-  // While there is room, nothing else would make the loop pass a checkpoint.
-  const ITEMS_PER_CHECKPOINT = 1024;
   mark(scope, { mayStall: true });
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
   afterOpen?.(reader);

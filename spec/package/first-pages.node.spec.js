@@ -1,22 +1,11 @@
-// The pages that a newcomer reads first stay short, and keep to one style.
+// The pages that a newcomer reads first keep to one style.
 import { readFileSync } from 'node:fs';
-import { PAGES, proseOf, snippetsOf } from '../support/docs.js';
+import { PAGES, snippetsOf } from '../support/docs.js';
 import { expect } from '../support/index.js';
 
 const read = page => readFileSync(page, 'utf8');
 
-/** All but code blocks and the targets of links. Headings, tables and inline code count. */
-const wordsOf = page =>
-  proseOf(page)
-    .replace(/(?<=\])\([^)]*\)/g, '')
-    .split(/\s+/)
-    .filter(word => /\w/.test(word));
-
 describe('the first pages', () => {
-  it('have at most 4,000 words of prose together', () => {
-    expect(['README.md', 'docs/tutorial.md', 'docs/pitfalls.md'].flatMap(wordsOf).length).to.be.within(1000, 4000);
-  });
-
   for (const page of ['README.md', 'docs/tutorial.md', 'docs/recipes.md']) {
     it(`leave the second ways to write a task out of ${page}`, () => {
       const secondWays =

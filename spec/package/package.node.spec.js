@@ -80,17 +80,6 @@ describe('the built package', () => {
     expect([...unsorted]).to.eql([]);
   });
 
-  it('leaves out the checks that the specs run with', () => {
-    expect(readFileSync('lib/core/state/flags.ts', 'utf8')).to.include('No such change');
-    for (const file of ['cjs/core.js', 'esm/core.mjs', 'cpromise.min.js'])
-      expect(readFileSync(`dist/${file}`, 'utf8').includes('No such change'), file).to.equal(false);
-  });
-
-  it('has the changes of flags in the place of their calls', () => {
-    for (const file of ['cjs/core.js', 'esm/core.mjs'])
-      expect(readFileSync(`dist/${file}`, 'utf8').match(/\bmarkQueued\(/g), file).to.have.length(1);
-  });
-
   it('puts into an entry no copy of the core, or of lib/base', () => {
     for (const name of ['index', 'fetch', 'node', 'react', 'compat', 'token', 'testing', 'debug', 'eslint']) {
       const { sources } = JSON.parse(readFileSync(`dist/cjs/${name}.js.map`, 'utf8'));

@@ -4,6 +4,9 @@ import { CanceledError } from '../errors/canceled.js';
 import { isWorkerd } from '../host/globals.js';
 import { isPlainCancel } from './reasons.js';
 
+// Drivers wrap each other's errors, and a chain of causes may be a circle.
+const LONGEST_CHAIN = 8;
+
 type Clues =
   { name?: unknown; code?: unknown; cause?: unknown; error?: unknown; suppressed?: unknown } | null | undefined;
 
@@ -45,8 +48,6 @@ function isNoCause(cause: unknown): boolean {
 
 /** Whether `error`, thrown in work that is stopping with `cancel`, is no failure. */
 export function isEcho(error: unknown, cancel: CanceledError | null, nesting = 0): boolean {
-  // Drivers wrap each other's errors, and a chain of causes may be a circle.
-  const LONGEST_CHAIN = 8;
   try {
     for (let depth = 0; depth < LONGEST_CHAIN; depth++) {
       if (isPlainCancel(error)) return true;

@@ -21,12 +21,8 @@ export function checkDuration(value: unknown, name: string): asserts value is nu
 
 /** Refuses a `grace` that is neither a number from 0 up nor `undefined`. */
 export function checkGrace(value: unknown): void {
-  check(
-    value === undefined || (typeof value === 'number' && value >= 0),
-    'grace',
-    'a number of milliseconds, 0 or more',
-    value,
-  );
+  const isValid = value === undefined || (typeof value === 'number' && value >= 0);
+  check(isValid, 'grace', 'a number of milliseconds, 0 or more', value);
 }
 
 /** Refuses anything but a finite number from 0 up. */
@@ -36,12 +32,8 @@ export function checkWeight(value: number, name: string): void {
 
 /** Refuses anything but a whole number from `least` up, or `Infinity`. */
 export function checkCount(value: unknown, name: string, least: number): void {
-  check(
-    (Number.isInteger(value) || value === Infinity) && (value as number) >= least,
-    name,
-    `a whole number, ${least} or more`,
-    value,
-  );
+  const isWhole = Number.isInteger(value) || value === Infinity;
+  check(isWhole && (value as number) >= least, name, `a whole number, ${least} or more`, value);
 }
 
 /** Refuses anything but a value of that `typeof`, or `undefined`. */

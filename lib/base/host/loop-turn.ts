@@ -2,6 +2,10 @@
 import { realSetTimeout, realTime } from '../time/clock.js';
 import { isWorkerd, nextMicrotask, nodeModule } from './globals.js';
 
+// The first few reminders all ask the host. After those, at most one in each millisecond does.
+const EAGER_REMINDERS = 4;
+const REMINDER_MS = 1;
+
 // Only Node's own will do: a fake one waits for the test, and React Native's is a microtask.
 const immediate = nodeModule('timers')?.setImmediate;
 const isImmediateReal = immediate?.name === 'setImmediate' && !immediate.clock;
@@ -58,8 +62,6 @@ export function nextTurn(callback: () => void): void {
 
 /** Asks again for the turn that is awaited, in case it was dropped. It may be called as often as work comes. */
 export function remindOfTurn(): void {
-  const EAGER_REMINDERS = 4;
-  const REMINDER_MS = 1;
   const time = realTime();
   if (++reminders > EAGER_REMINDERS && time - remindedAt < REMINDER_MS) return;
   remindedAt = time;

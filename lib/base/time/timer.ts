@@ -36,11 +36,22 @@ export class Timer {
     return this;
   }
 
-  /** Stops it for good, or pauses it with `remaining` to go at the next `run`. */
-  stop(remaining = Infinity): void {
+  /** Holds it until the next `run`, with the time that it has left. */
+  pause(): void {
+    this.#remaining = this.left;
+    this.#clearHandle();
+  }
+
+  /** Stops it for good. */
+  stop(): void {
+    this.#remaining = Infinity;
+    this.#clearHandle();
+  }
+
+  #clearHandle(): void {
+    // A browser refuses `clearTimeout` as a method of another object.
     const clear = this.#clear;
     if (this.handle !== undefined) clear(this.handle);
     this.handle = undefined;
-    this.#remaining = remaining;
   }
 }

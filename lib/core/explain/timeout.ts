@@ -10,6 +10,9 @@ import { writeWhenRead } from './added-frames.js';
 import { explanationOf, shortened } from './state.js';
 import { MOST_FRAMES, type Waypoint, waypointOf } from './waypoint.js';
 
+// How many ways down are followed beside the first.
+const MOST_BRANCHES = 4;
+
 // To take the site of a task costs more than to cancel it. So in a burst, only the first timeouts get lines.
 const mayHaveLines = createBudget(100);
 
@@ -29,8 +32,6 @@ function workBelow(node: Node, most: number): Node[] {
  * timeout does not stop may be below any number of timeouts, so each looks at only a little of it.
  */
 function waitingWork(root: Node): Node[] {
-  // How many ways down are followed beside the first.
-  const MOST_BRANCHES = 4;
   const order: Node[] = [];
   const due = [root];
   const seen = new Set(due);

@@ -11,6 +11,9 @@ import type { Stop } from './state.js';
 import { canBeCanceled, createFate, createStraggler, followPromise, settleFate } from './stragglers.js';
 import { postpone } from './wait.js';
 
+/** How many links may stand between a delay and the race that it wins. */
+const LONGEST_CHAIN = 8;
+
 const NO_TIME = new Grace(0);
 
 /** The time that starts with a cancel. */
@@ -26,7 +29,6 @@ function graceOfStop(stop: Stop): Grace {
 
 /** Notes of a race's input whether it is a delay with links on it. By the time that it wins, those are gone. */
 export function afterRaceWaits(input: Node): void {
-  const LONGEST_CHAIN = 8;
   let head = input;
   for (let depth = 0; head.flags & Flag.Link && head.source && depth < LONGEST_CHAIN; depth++) head = head.source;
   if (head.rare?.delay) ensureRareState(input).followsDelay = true;

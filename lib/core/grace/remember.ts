@@ -5,6 +5,9 @@ import { attempt } from '../../base/host/globals.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import type { Bunch, Left, Straggler } from './state.js';
 
+/** How many of the latest stragglers are looked at. */
+const MOST_LATEST = 16;
+
 /** Below this size, a search for those that are over costs more than they do. */
 const SMALL = 16;
 
@@ -114,11 +117,10 @@ export function lastOf(start: Left): Straggler | undefined {
 
 /** A few of the stragglers that were added last, whatever has become of them. */
 export function latestOf(start: Left): Straggler[] {
-  const MOST = 16;
   const due = [start];
   const found: Straggler[] = [];
-  for (let left, looks = 0; looks < MOST && (left = due.pop()); looks++) {
-    if (isBunch(left)) due.push(...left.parts.slice(-MOST));
+  for (let left, looks = 0; looks < MOST_LATEST && (left = due.pop()); looks++) {
+    if (isBunch(left)) due.push(...left.parts.slice(-MOST_LATEST));
     else found.push(left);
   }
   return found;

@@ -5,12 +5,14 @@ import { isObject } from '../../base/kinds.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
 import type { Left } from './state.js';
 
+// A chain of causes may be a circle.
+const LONGEST_CHAIN = 8;
+
 const lateSuccesses = new WeakSet<object>();
 const leftOutsideTree = new WeakMap<object, Left>();
 
 /** What `find` has for `error`, or else for the nearest of its causes. */
 function findInCauses<T>(error: unknown, find: (error: object) => T | undefined): T | undefined {
-  const LONGEST_CHAIN = 8;
   try {
     for (let depth = 0; isObject(error) && depth < LONGEST_CHAIN; depth++, error = (error as Error).cause) {
       const found = find(originalOf(error));

@@ -8,6 +8,10 @@ import { reportWarning } from '../state/user-code.js';
 import { combinatorOf } from '../state/work.js';
 import type { Fate, Straggler } from './state.js';
 
+const LONGEST_EXCERPT = 80;
+
+const MOST_LISTED = 10;
+
 const functionOf = (node: Node): unknown => node.rare?.calls ?? node.origin;
 
 /** The text of the function that `node` runs or was started by, unless a name tells which that is. Or else its kind. */
@@ -23,13 +27,11 @@ export function codeOf(node: Node, named: Node | undefined): string | undefined 
 }
 
 function wordsFor({ name, code, place }: Straggler): string {
-  const LONGEST_EXCERPT = 80;
   const excerpt = code ? ` (${code.replace(/\s+/g, ' ').slice(0, LONGEST_EXCERPT)})` : '';
   return JSON.stringify(name) + (place ? ` at ${place}` : excerpt);
 }
 
 function describe(stragglers: Iterable<Straggler>): string {
-  const MOST_LISTED = 10;
   const promises = new Map<string, Set<Fate>>();
   for (const straggler of stragglers) {
     const words = wordsFor(straggler);

@@ -36,7 +36,7 @@ export function refreshPause(start: Node): void {
       setPaused(node, isPaused);
       const { timeout, scopeTimeout, delay, onPause, onResume, isParked } = node.rare ?? {};
       for (const timer of [timeout, scopeTimeout, delay]) {
-        if (isPaused) timer?.stop(timer.left);
+        if (isPaused) timer?.pause();
         else timer?.run();
       }
       if (isParked) {

@@ -6,6 +6,10 @@ export const BRAND = Symbol.for('cpromise.CPromise');
 
 /** Warns once if `thenable`, which is none of our nodes and is being waited for, is a `CPromise` all the same. */
 export function checkForOtherCopy(thenable: object): void {
-  if (BRAND in thenable)
-    warnOnce('two copies are in use, and one waits for no cleanup or commit of the other. Run npm dedupe.');
+  if (!(BRAND in thenable)) return;
+  warnOnce(
+    'two copies are in use, and a task of one is waiting for work of the other. ' +
+      'A cancel reaches that work, but does not wait for its cleanup or know of its commits. ' +
+      'Run npm dedupe, so that the program has one copy of the package.',
+  );
 }

@@ -3,6 +3,9 @@ import { isGeneratorFunction } from '../../base/kinds.js';
 import { ensureRareState, functionNameOf, type Node } from '../state/node.js';
 import { warn } from '../state/user-code.js';
 
+/** A canceled task that yields so many shields is most likely in a loop. */
+const SUSPECT_SHIELD_COUNT = 100;
+
 // Each evaluation of a function expression is a new function, so its text stands for its place in
 // the code. A bare generator object does not lead to its function, only to that one's prototype.
 const warnedTexts = new Set<string>();
@@ -24,7 +27,6 @@ function isFirstWarning(task: Node): boolean {
 
 /** Notes a yield of a canceled task, and warns if it looks like a mistake. */
 export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
-  const SUSPECT_SHIELD_COUNT = 100;
   const rare = ensureRareState(task);
   if (isShielded && (rare.shields = (rare.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
   if (!isFirstWarning(task)) return;

@@ -7,6 +7,11 @@ import { type Callback, ensureRareState, Node } from '../state/node.js';
 import { enqueue, isBusy } from '../state/scheduler/run-queue.js';
 import { reportError, warn } from '../state/user-code.js';
 
+// The step that adds a handler may stand at the end of a long run queue, so the report waits for the queue to be empty.
+// In a busy program it never is, so that wait has a limit.
+const ROUNDS = 20;
+const PASSES_PER_ROUND = 5;
+
 // A Worker's request may end before the next turn, and the report with it.
 const later = isWorkerd ? nextMicrotask : nextTurn;
 
@@ -36,10 +41,6 @@ function afterPasses(passes: number, callback: Callback): void {
 }
 
 function reportOrWait(batch: Node[], round = 1): void {
-  // The step that adds a handler may stand at the end of a long run queue, so the report waits for the queue to be empty.
-  // In a busy program it never is, so that wait has a limit.
-  const ROUNDS = 20;
-  const PASSES_PER_ROUND = 5;
   const unhandled = batch.filter(isUnhandled);
   if (round === ROUNDS || !(isBusy || isWorkerd)) unhandled.forEach(report);
   else if (unhandled.length) afterPasses(PASSES_PER_ROUND, () => later(() => reportOrWait(unhandled, round + 1)));

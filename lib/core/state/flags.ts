@@ -9,63 +9,64 @@ export const enum Flag {
   Canceled = 1 << 0,
   /** It has a failure, and will reject with it. */
   Failed = 1 << 1,
-  Rejected = 1 << 5,
-  Fulfilled = 1 << 4,
+  Fulfilled = 1 << 2,
+  Rejected = 1 << 3,
   /** Its outcome is known, so it is too late to cancel it. */
-  Decided = 1 << 11,
+  Decided = 1 << 4,
   /** Its own work is over; children and defers may remain. */
-  Ended = 1 << 6,
+  Ended = 1 << 5,
   /** The cancel has been thrown into its generator. */
-  CancelThrown = 1 << 25,
+  CancelThrown = 1 << 6,
   /** Somebody has taken charge of its failure. */
-  Claimed = 1 << 16,
+  Claimed = 1 << 7,
   /** It is a commit that has fulfilled, or a task that has taken the result of one and passed no checkpoint since. */
-  Committed = 1 << 18,
+  Committed = 1 << 8,
 
   // What it is. A node with none of these is settled from outside, as a delay is.
-  Combinator = 1 << 22,
+  Combinator = 1 << 9,
   /** It is no promise, but holds children that were handed up, so that they can move on together. */
-  Bundle = 1 << 12,
-  Edge = 1 << 10,
-  Link = 1 << 26,
+  Bundle = 1 << 10,
+  Edge = 1 << 11,
+  Link = 1 << 12,
   /** It is a task whose generator has the engine's own `next`. */
-  NativeSteps = 1 << 23,
-  Task = 1 << 28,
+  NativeSteps = 1 << 13,
+  Task = 1 << 14,
   /** It stands in for a thenable that is not ours. */
-  Foreign = 1 << 2,
+  Foreign = 1 << 15,
 
   // As a waiter.
   /** `value` holds an error, not a result. */
-  InputFailed = 1 << 17,
+  InputFailed = 1 << 16,
   /** User code of its own is on the stack, so it must not be queued. */
-  Running = 1 << 8,
+  Running = 1 << 17,
   /** The cancel in progress has yet to decide whether it stays with its source. */
-  Leaving = 1 << 27,
+  Leaving = 1 << 18,
   /** It no longer counts among its source's live waiters. */
-  Left = 1 << 15,
+  Left = 1 << 19,
   Queued = 1 << 20,
 
   // Its place in the tree.
-  Shielded = 1 << 3,
-  Detached = 1 << 9,
+  Shielded = 1 << 21,
+  Detached = 1 << 22,
   /** It has a grace, or work that has one has owned it or waited for it, directly or not. */
-  BelowGrace = 1 << 14,
-  Spawned = 1 << 21,
+  BelowGrace = 1 << 23,
+  Spawned = 1 << 24,
   /** A combinator has waited for it, so it is never an unhandled rejection. */
-  Combined = -1 << 30,
+  Combined = 1 << 25,
   /** Its parent counts it in `joining`, and waits for it even on success. */
-  Joined = 1 << 19,
+  Joined = 1 << 26,
 
   // Only the folders `pause` and `progress` set these.
-  Paused = 1 << 7,
+  Paused = 1 << 27,
   /** Somebody wants to know its progress. */
-  Watched = 1 << 13,
+  Watched = 1 << 28,
 
   // Where it is suspended.
   /** It has no source, but waits for a native promise through the `Bridge` in its `value`. */
   Bridged = 1 << 29,
   /** Its generator is suspended in a `yield*` of ours, which can tell where that is. */
-  Locatable = 1 << 24,
+  // The last bit is the sign: `1 << 30` is no small integer in a browser.
+  Locatable = -1 << 30,
 
   // A test against one of these asks whether any of its flags is set.
   Settled = Fulfilled | Rejected,

@@ -4,6 +4,12 @@ import { type Edge, nameOf, type Node, type Waiter } from './node.js';
 import type { Scope } from './scope.js';
 import { combinatorOf, stepsOf } from './work.js';
 
+/** How many owners are asked for a name. */
+const FARTHEST_NAME = 8;
+
+/** How many wrappers a result is followed through. */
+const LONGEST_CHAIN = 32;
+
 /** The owner of a node. */
 export function parentOf({ parent }: Node): Node | null {
   return parent !== null && parent.flags & Flag.Bundle ? parent.parent : parent;
@@ -11,7 +17,6 @@ export function parentOf({ parent }: Node): Node | null {
 
 /** A node if it has a name, or else the nearest owner that has one. */
 export function nearestNamed(start: Node): Node | undefined {
-  const FARTHEST_NAME = 8;
   for (let node: Node | null = start, depth = 0; node && depth < FARTHEST_NAME; node = node.parent, depth++)
     if (nameOf(node)) return node;
 }
@@ -41,7 +46,6 @@ export function* ownersUpToShield(start: Node | null): Iterable<Node> {
 
 /** A node, and the work whose result is its result because that has returned it, as long as nothing else waits for it. */
 export function followersOf(start: Node): Node[] {
-  const LONGEST_CHAIN = 32;
   const found = [start];
   for (let waiter = start.firstWaiter; waiter && found.length < LONGEST_CHAIN; waiter = (waiter as Node).firstWaiter) {
     if (waiter.nextWaiter || waiter.flags & (Flag.Edge | Flag.Link | Flag.Left) || stepsOf(waiter)) break;

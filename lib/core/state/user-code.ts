@@ -63,9 +63,13 @@ export function callCancelHandler(handler: (reason: CanceledError) => unknown, r
 }
 
 // By then the program has had its chance to set the global, or `onWarning`.
-nextMicrotask(
-  () => isContextLost() && reportWarning('a task may get the store of another. Set globalThis.AsyncLocalStorage.'),
-);
+nextMicrotask(() => {
+  if (!isContextLost()) return;
+  reportWarning(
+    "this host's AsyncLocalStorage cannot be reached, so a task may see the store of another request. " +
+      'Set globalThis.AsyncLocalStorage to that class before the first task starts.',
+  );
+});
 
 /** Ties `fn` to the caller's async context. */
 export function bindContext<A = void>(fn: Callback<A>): Callback<A> {

@@ -1,11 +1,21 @@
 import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
 import { NativePromise, noop } from '../../base/host/globals.js';
-import { type AnyFunction, isGenerator, isGeneratorFunction, isThenable, tagOf } from '../../base/kinds.js';
-import { callAsTask, createTask } from '../run/start.js';
+import {
+  type AnyFunction,
+  isGenerator,
+  isGeneratorFunction,
+  isNativeGeneratorFunction,
+  isThenable,
+  tagOf,
+} from '../../base/kinds.js';
+import { callAsGenerator, callAsTask, createTask } from '../run/start.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import type { Node } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { isListening } from '../stop/survey.js';
+
+// c-promise2 has these too. To ignore one would give another result than its user expects.
+const REFUSED_OPTIONS = ['decorator', 'finalize', 'fnType', 'types'];
 
 /** Turns a function that takes a Node callback into the body of `task`. */
 function withCallback(fn: AnyFunction, multiArgs: unknown, task: Node): AnyFunction {
@@ -34,16 +44,16 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
   checkBody(fn, 'fn');
   checkOptional(multiArgs, 'multiArgs', 'boolean');
   checkOptional(scopeArg, 'scopeArg', 'boolean');
-  // c-promise2 has these too. To ignore one would give another result than its user expects.
-  for (const name of ['decorator', 'finalize', 'fnType', 'types'])
-    check(options[name] === undefined, name, 'left out', options[name]);
+  for (const name of REFUSED_OPTIONS) check(options[name] === undefined, name, 'left out', options[name]);
   warnOfIgnored('CPromise.promisify', options, ['signal']);
   warnOfIgnored('CPromise.promisify', options, ['timeout', 'grace', 'concurrency'], 'task(fn, {})');
   const takesCallback = !isGeneratorFunction(fn) && tagOf(fn) !== 'AsyncFunction';
+  const start = isNativeGeneratorFunction(fn) ? callAsGenerator : callAsTask;
   return function (this: unknown, ...args) {
     const task = createTask();
     task.origin = fn;
     const body = takesCallback ? withCallback(fn, multiArgs, task) : fn;
-    return callAsTask(task, body, this === globalThis ? undefined : this, scopeArg ? [scopeOf(task), ...args] : args);
+    const thisArg = this == null || this === globalThis ? scopeOf(task) : this;
+    return start(task, body, thisArg, scopeArg ? [scopeOf(task), ...args] : args);
   };
 }

@@ -62,7 +62,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
         resolve();
       };
       limit.run();
-      onPause(() => limit.stop(limit.left));
+      onPause(() => limit.pause());
       onResume(() => limit.run());
       onCancel(reason => {
         release();

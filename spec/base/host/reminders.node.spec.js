@@ -14,19 +14,15 @@ function turnsFor(count) {
 describe('a reminder of a turn that may have been dropped', () => {
   beforeEach(idle);
 
-  it('asks again each of the first four times, and anew after a turn', async () => {
-    turnsFor(1);
+  it('asks again at once, also for the work that follows in the same millisecond', async () => {
+    turnsFor(1000);
     await idle();
-    expect(turnsFor(4)).to.equal(4);
-    await idle();
-    expect(turnsFor(4)).to.equal(4);
+    expect(turnsFor(2)).to.equal(2);
   });
 
-  it('then asks once in a millisecond, however often work comes', () => {
-    const start = performance.now();
-    const turns = turnsFor(1000);
-    expect(turns).to.be.at.most(5 + performance.now() - start);
-    busy(2);
+  it('asks only now and then, however often work comes', () => {
+    expect(turnsFor(100_000)).to.be.below(10_000);
+    busy(10);
     expect(turnsFor(1)).to.equal(1);
   });
 });

@@ -135,7 +135,7 @@ async function cancelAfter(steps, way, { put, read }) {
   const rest = read().then(item => got.push(item));
   await idle();
   await rest.cancelAndWait();
-  expect(got, `with a cancel after ${steps} steps`).to.eql(['item']);
+  expect(got, `${got.length ? 'doubled' : 'lost'} by a cancel after ${steps} steps`).to.eql(['item']);
   return isDelivered;
 }
 

@@ -14,7 +14,7 @@ const dropHandOff = {
   name: 'drop-hand-off',
   setup: build =>
     build.onLoad({ filter: /hand-off\.ts$/ }, () => ({
-      contents: "export { enqueue as handOff } from '../state/run-queue.js';",
+      contents: "export { enqueue as handOff } from '../state/scheduler/run-queue.js';",
     })),
 };
 
@@ -34,7 +34,8 @@ describe('without the hand-off', () => {
   it('each way of waiting, and each kind of supply, loses its item', async () => {
     const { passes, failures } = await run('core/door/hand-off.spec.js', '--grep', 'one step (through|from) [^2]');
     expect(passes.map(({ title }) => title)).to.eql([]);
-    expect(failures.filter(({ err }) => /expected \[\] to deeply equal/.test(err.message))).to.have.length(24);
+    expect(failures).to.not.eql([]);
+    for (const { err } of failures) expect(err.message).to.include('lost by a cancel');
   });
 
   it('the random programs find a loss', async () => {

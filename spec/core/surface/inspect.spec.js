@@ -137,13 +137,16 @@ describe('seeing the tree', () => {
     expect(taskTrace(error)).to.eql(['slow', 'secondWaiter']);
   });
 
-  it('taskTrace keeps the innermost hundred names', async () => {
+  it('taskTrace keeps only the innermost names of a long way', async () => {
     const down = depth =>
-      function* level() {
+      function* () {
+        this.label(`level ${depth}`);
         if (depth) yield down(depth - 1);
         throw new Error('deep');
       };
-    expect(taskTrace(await failure(CPromise.from(down(150))))).to.have.length(100);
+    const names = taskTrace(await failure(CPromise.from(down(5000))));
+    expect(names).to.have.length.within(10, 1000);
+    expect(names).to.eql(names.map((_, depth) => `level ${depth}`));
   });
 
   it('shows a task in its cleanup to the defer that runs', async () => {

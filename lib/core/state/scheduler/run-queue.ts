@@ -8,6 +8,9 @@ import { forgetStarts } from './stack-headroom.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
 import { reportError } from '../user-code.js';
 
+// Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
+const BATCH = 256;
+
 let first: Waiter | null = null;
 let last: Waiter | null = null;
 let turnsLeft = 0;
@@ -80,8 +83,6 @@ function drainSoon(): void {
 }
 
 function drain(): void {
-  // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
-  const BATCH = 256;
   awaitsSlice = false;
   for (turnsLeft = BATCH; first !== null;) {
     if (!turnsLeft--) return nextMicrotask(drain);

@@ -2,6 +2,12 @@
 // a task is made, and not in the middle of the runtime's bookkeeping, which would leave a tree that hangs.
 import { noop } from '../../../base/host/globals.js';
 
+/** So many starts within each other fit on any stack. */
+const SAFE_NESTING = 64;
+
+/** The stack that a further start must find free, as a number of arguments. */
+const HEADROOM_SLOTS = 12_000;
+
 let nesting = 0;
 
 /** Counts a start that begins (1) or has reached its first yield (-1). */
@@ -16,12 +22,10 @@ export function forgetStarts(): void {
 
 /** Whether so many starts are under way that stack must be saved. */
 export function isNestedDeeply(): boolean {
-  const SAFE_NESTING = 64;
   return nesting > SAFE_NESTING;
 }
 
 /** Throws the engine's own error if starts are nested deeply and little stack is left. */
 export function checkHeadroom(): void {
-  const HEADROOM_SLOTS = 12_000;
   if (isNestedDeeply()) Reflect.apply(noop, undefined, Array(HEADROOM_SLOTS));
 }

@@ -5,6 +5,11 @@ import { askForTurn, nextTurn, remindOfTurn } from '../../../base/host/loop-turn
 import type { Callback } from '../node.js';
 import { settings } from '../settings.js';
 
+// Reading the clock costs more than a step, so it is read every `stride` steps: often while steps
+// are slow, seldom while they are quick.
+const MAX_STRIDE = 32;
+const QUICK_STRIDE_MS = 0.25;
+
 // Where the clock stands still while code runs, a slice is a number of steps. Workerd has real timers to be late for.
 const STEPS_PER_SLICE = isWorkerd ? 1000 : 10_000;
 
@@ -30,10 +35,6 @@ function endSlice(): void {
 }
 
 function readClock(): boolean {
-  // Reading the clock costs more than a step, so it is read every `stride` steps: often while steps
-  // are slow, seldom while they are quick.
-  const MAX_STRIDE = 32;
-  const QUICK_STRIDE_MS = 0.25;
   const fake = fakeClock();
   const time = fake ? fake.now : realTime();
   if (time !== lastReading || fake !== lastFake) steps = 0;
