@@ -37,18 +37,10 @@ export function Search() {
   if (task.status === 'fulfilled') exact<string>()(task.value);
   exact<(query: string) => CPromise<string>>()(task.run);
   if (task.status === 'pending') exact<undefined>()(task.value);
-  const { run, cancel, progress } = task;
-  type Mock = TaskState<string> & TaskControls<[string], string>;
-  task satisfies Mock;
-  const mock: Mock = {
-    status: 'fulfilled',
-    value: '',
-    error: undefined,
-    progress,
-    run,
-    cancel,
-  };
-  exact<string>()(mock.value);
+  const whole: TaskState<string> & TaskControls<[query: string], string> = task;
+  whole satisfies ReturnType<typeof useTask<[query: string], string>>;
+  exact<(query: string) => Promise<void>>()(whole.fire);
+  exact<number>()(whole.queued);
   const kept = useTask(async (query: string) => query, { keepPrevious: true });
   if (kept.status === 'pending') exact<string | undefined>()(kept.value);
   useTaskEffect(({ signal }) => fetch('/', { signal }), []);

@@ -6,10 +6,7 @@ export interface Context {
   runInAsyncScope<A extends unknown[], R>(fn: (...args: A) => R, thisArg: undefined, ...args: A): R;
 }
 
-// Node before 22.3 has no `getBuiltinModule`, but it runs the CommonJS build. A bundler would take a plain
-// `module.require` for an import.
-const requireHooks = (parent: NodeJS.Module): typeof import('node:async_hooks') => parent.require('async_hooks');
-const hooks = nodeModule('async_hooks') ?? attempt(() => requireHooks(module));
+const hooks = nodeModule('async_hooks');
 
 // Node's own default for the options has no prototype, which makes it slow to read.
 const NO_OPTIONS = {};

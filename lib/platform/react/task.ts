@@ -34,7 +34,7 @@ export interface UseTaskOptions extends Omit<TaskStoreOptions, 'signal'> {
 type Keeping = UseTaskOptions & { keepPrevious: boolean | undefined };
 
 /**
- * A part of the state that `useTask` gives. `TaskStoreState` is all of it.
+ * The state that `useTask` gives.
  *
  * @example
  * const Status = ({ state }: { state: TaskState<string> }) => <output>{state.value ?? state.status}</output>;
@@ -43,14 +43,10 @@ type Keeping = UseTaskOptions & { keepPrevious: boolean | undefined };
  *   return <Status state={useTask(() => CPromise.delay(10, 'Hello'))} />;
  * }
  */
-export type TaskState<T, Kept = never> = { progress: number } & (
-  | { status: 'idle' | 'pending' | 'canceled'; value: Kept | undefined; error: undefined }
-  | { status: 'fulfilled'; value: T; error: undefined }
-  | { status: 'rejected'; value: undefined; error: unknown }
-);
+export type TaskState<T, Kept = never> = TaskStoreState<T, Kept>;
 
 /**
- * Two of the functions that `useTask` gives. `TaskStore` has the others.
+ * The functions that `useTask` gives.
  *
  * @example
  * const Stop = ({ cancel }: TaskControls<[], void>) => <button onClick={() => cancel()}>Stop</button>;
@@ -59,15 +55,7 @@ export type TaskState<T, Kept = never> = { progress: number } & (
  *   return <Stop {...useTask(() => CPromise.delay(60_000))} />;
  * }
  */
-export interface TaskControls<A extends unknown[], T> {
-  /** Makes a call, and gives its promise. */
-  run: (...args: A) => CPromise<T>;
-  /** Cancels the calls that run or wait, and tells whether that took effect on any. */
-  cancel: (reason?: unknown) => boolean;
-}
-
-// Programs make values of the two types above, as in a mock, so neither can gain a member.
-type Controls<A extends unknown[], T> = Pick<TaskStore<A, T>, 'run' | 'fire' | 'cancel' | 'reset'>;
+export type TaskControls<A extends unknown[], T> = Pick<TaskStore<A, T>, 'run' | 'fire' | 'cancel' | 'reset'>;
 
 type State = TaskStoreState<unknown, unknown>;
 type CreateStore = (fn: unknown, options: unknown, latest: () => StoreSettings) => TaskStore<unknown[], unknown>;
@@ -90,20 +78,20 @@ type CreateStore = (fn: unknown, options: unknown, latest: () => StoreSettings) 
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
   options: Keeping,
-): TaskStoreState<Awaited<T>, Awaited<T>> & Controls<A, Awaited<T>>;
+): TaskState<Awaited<T>, Awaited<T>> & TaskControls<A, Awaited<T>>;
 export function useTask<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
   options: Keeping,
-): TaskStoreState<Returned<R>, Returned<R>> & Controls<A, Returned<R>>;
+): TaskState<Returned<R>, Returned<R>> & TaskControls<A, Returned<R>>;
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
   options?: UseTaskOptions,
-): TaskStoreState<Awaited<T>> & Controls<A, Awaited<T>>;
+): TaskState<Awaited<T>> & TaskControls<A, Awaited<T>>;
 export function useTask<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
   options?: UseTaskOptions,
-): TaskStoreState<Returned<R>> & Controls<A, Returned<R>>;
-export function useTask(fn: unknown, options?: UseTaskOptions): State & Controls<unknown[], unknown> {
+): TaskState<Returned<R>> & TaskControls<A, Returned<R>>;
+export function useTask(fn: unknown, options?: UseTaskOptions): State & TaskControls<unknown[], unknown> {
   const settings = storeSettingsOf(fn, options);
   const { mode, concurrency, throwOnError } = options ?? {};
   checkOptional(throwOnError, 'throwOnError', 'boolean');

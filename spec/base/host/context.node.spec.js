@@ -28,11 +28,11 @@ describe('the async context of a task, in a program of its own,', () => {
 });
 
 describe('where getBuiltinModule is missing, a task that shares the queue with others', () => {
-  /** Runs a program that loads the package from `entry`, and gives its warnings and the store that each task saw. */
-  async function storesSeen(entry, afterLoad = '') {
+  /** Runs a program that has no such function, and gives its warnings and the store that each task saw. */
+  async function storesSeen(afterLoad = '') {
     const { stdout } = await startScript(`import { AsyncLocalStorage } from 'node:async_hooks';
       import 'data:text/javascript,delete process.getBuiltinModule';
-      import { CPromise } from '${entry}';
+      import { CPromise } from 'cpromise';
       const storage = new AsyncLocalStorage(), seen = [];
       CPromise.configure({ onWarning: message => seen.push(message) });
       ${afterLoad}
@@ -44,17 +44,13 @@ describe('where getBuiltinModule is missing, a task that shares the queue with o
     return JSON.parse(stdout);
   }
 
-  it('keeps its store on Node', async () => {
-    expect(await storesSeen('cpromise')).to.eql(['a', 'b']);
-  });
-
-  it('keeps it in a bundle, through the global that edge runtimes have', async () => {
+  it('keeps its store through the global that edge runtimes have', async () => {
     const setGlobal = 'globalThis.AsyncLocalStorage = AsyncLocalStorage;';
-    expect(await storesSeen('./dist/esm/index.mjs', setGlobal)).to.eql(['a', 'b']);
+    expect(await storesSeen(setGlobal)).to.eql(['a', 'b']);
   });
 
-  it('is warned of in a bundle without that', async () => {
-    const [warning, ...stores] = await storesSeen('./dist/esm/index.mjs');
+  it('is warned of without that', async () => {
+    const [warning, ...stores] = await storesSeen();
     expect(warning).to.include('globalThis.AsyncLocalStorage');
     expect(stores).to.have.length(2);
   });
