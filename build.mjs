@@ -52,59 +52,56 @@ const common = {
 // esbuild adds this only for an entry point that is a file. Without it, a missing `this` would be the global object.
 const STRICT = { banner: { js: '"use strict";' } };
 
-/** Makes an entry load the shared core, and not a copy of what is in it. */
-const shareCore = path => ({
-  name: 'share-core',
-  setup: build =>
-    build.onResolve({ filter: /\.\/(index|base\/[\w/-]+|core\/lowlevel)\.js$/ }, () => ({ path, external: true })),
-});
-
-/** Writes one module in both formats, and gives the names that it exports. */
-async function buildModule(name, input, usesCore) {
-  const plugins = path => (usesCore ? [shareCore(path)] : []);
-  const [esm, cjs] = [`dist/esm/${name}.mjs`, `dist/cjs/${name}.js`];
-  const options = { ...common, ...input, metafile: true };
-  const [{ metafile }] = await Promise.all([
-    build({
-      ...options,
-      format: 'esm',
-      platform: 'neutral',
-      outfile: esm,
-      plugins: plugins('./core.mjs'),
-    }),
-    build({
-      ...options,
-      ...(input.stdin && STRICT),
-      format: 'cjs',
-      platform: 'node',
-      outfile: cjs,
-      plugins: plugins('./core.js'),
-    }),
-  ]);
-  return metafile.outputs[esm].exports;
-}
+const filesIn = folder =>
+  readdirSync(join('lib', folder), { recursive: true })
+    .filter(file => file.endsWith('.ts'))
+    .map(file => `./${folder}/${file.replaceAll('\\', '/')}`)
+    .sort();
 
 const fromText = contents => ({ stdin: { contents, resolveDir: 'lib' } });
+const exportingAll = files => files.map(file => `export * from '${file}';`).join('\n');
 
-/** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
-async function buildSharedCore() {
-  const base = readdirSync('lib/base', { recursive: true })
-    .filter(file => file.endsWith('.ts'))
-    .map(file => `base/${file.replaceAll('\\', '/')}`)
-    .sort();
-  const files = ['base/stacks/first-line.ts', 'core/lowlevel.ts', 'index.ts', ...base];
-  const lines = files.map(file => `export * from './${file}';`);
-  await buildModule('core', fromText(`${lines.join('\n')}\nexport { default } from './index.ts';`), false);
+/** Makes a module load `path` for the imports that match `filter`, in place of a copy of what is in that file. */
+const share = (filter, path) => ({
+  name: `share ${path}`,
+  setup: build => build.onResolve({ filter }, () => ({ path, external: true })),
+});
+
+// A bundler drops a module that is not used, but no part of the core. So the error classes have an ES module of their own.
+const SHARE_ERRORS = share(/\/errors\/[\w-]+\.[jt]s$/, './errors.mjs');
+const IN_CORE = /\.\/(index|base\/[\w/-]+|core\/lowlevel)\.js$/;
+
+/** Writes an ES module, and gives the names that it exports. */
+async function buildEsm(name, input, plugins) {
+  const outfile = `dist/esm/${name}.mjs`;
+  const options = { ...common, ...input, format: 'esm', platform: 'neutral', outfile, plugins, metafile: true };
+  return (await build(options)).metafile.outputs[outfile].exports;
 }
 
-/** The main entry is the public part of the shared core. */
-async function mainInput() {
-  const { metafile } = await build({ entryPoints: [ENTRIES.index], format: 'esm', metafile: true, write: false });
-  return fromText(`export { ${Object.values(metafile.outputs)[0].exports.join(', ')} } from './index.js';`);
+function buildCjs(name, input, plugins) {
+  const outfile = `dist/cjs/${name}.js`;
+  return build({ ...common, ...input, ...(input.stdin && STRICT), format: 'cjs', platform: 'node', outfile, plugins });
+}
+
+/** All that the entries may import. No program can, since `exports` in package.json does not lead to it. */
+function buildSharedCore() {
+  const files = ['./base/stacks/first-line.ts', './core/lowlevel.ts', './index.ts', ...filesIn('base')];
+  const core = fromText(`${exportingAll(files)}\nexport { default } from './index.ts';`);
+  return Promise.all([
+    buildEsm('errors', fromText(exportingAll(filesIn('base/errors'))), []),
+    buildEsm('core', core, [SHARE_ERRORS]),
+    buildCjs('core', core, []),
+  ]);
 }
 
 async function buildEntry(name, source) {
-  const exports = await buildModule(name, name === 'index' ? await mainInput() : { entryPoints: [source] }, true);
+  const input = { entryPoints: [source] };
+  // The main entry is the public part of the shared core, and has no code of its own.
+  const shared = name === 'index' ? /\.js$/ : IN_CORE;
+  const [exports] = await Promise.all([
+    buildEsm(name, input, [SHARE_ERRORS, share(shared, './core.mjs')]),
+    buildCjs(name, input, [share(shared, './core.js')]),
+  ]);
   const names = exports.map(each => (each === 'default' ? `${DEFAULT_EXPORTS[name]} as default` : each));
   await writeFile(`dist/${name}.mjs`, `export { ${names.join(', ')} } from './cjs/${name}.js';\n`);
   await writeFile(`dist/${name}.js`, commonEntry(name, exports));
@@ -175,12 +172,7 @@ await Promise.all([
   build({
     ...common,
     // The script-tag bundle has the two entries that a page can use without a bundler.
-    ...fromText(`export * from './index.js';
-        export { cpFetch } from './platform/fetch/index.js';
-        import { keepName } from './base/errors/class-name.js';
-        import { ChannelClosedError, QueueFullError } from './index.js';
-        keepName(ChannelClosedError, 'ChannelClosedError');
-        keepName(QueueFullError, 'QueueFullError');`),
+    ...fromText("export * from './index.js'; export { cpFetch } from './platform/fetch/index.js';"),
     ...STRICT,
     format: 'iife',
     globalName: 'cpromise',

@@ -10,6 +10,11 @@ const require = createRequire(import.meta.url);
 const misnamedClasses = exported =>
   Object.entries(exported).filter(([name, value]) => /^[A-Z][^_]/.test(name) && value.name !== name);
 
+async function bundle(names) {
+  const stdin = { contents: `export { ${names} } from 'cpromise'`, resolveDir: ROOT };
+  return (await build({ stdin, bundle: true, format: 'esm', write: false })).outputFiles[0].text;
+}
+
 describe('the built package', () => {
   it('passes Promises/A+', async () => {
     const { code, stdout } = await startNode(['spec/package/aplus.cjs']).result;
@@ -132,11 +137,13 @@ describe('the built package', () => {
     }
   });
 
+  it('lets a bundler drop the runtime from a program that only looks at errors', async () => {
+    const code = await bundle('CanceledError, TimeoutError, ChannelClosedError, QueueFullError, E_REASON_TIMEOUT');
+    expect(code).to.include('isCanceledError').and.not.include('AbortController');
+    expect(await bundle('CPromise')).to.include('AbortController');
+  });
+
   it('lets a bundler drop the helpers that are not used, and needs nothing of Node', async () => {
-    const bundle = async names => {
-      const stdin = { contents: `export { ${names} } from 'cpromise'`, resolveDir: ROOT };
-      return (await build({ stdin, bundle: true, format: 'esm', write: false })).outputFiles[0].text;
-    };
     const helpers = [
       'channel',
       'currentScope',
@@ -157,8 +164,6 @@ describe('the built package', () => {
       'taskGroup',
       'taskStore',
       'wait',
-      'ChannelClosedError',
-      'QueueFullError',
     ];
     const parts = [
       'handOff',

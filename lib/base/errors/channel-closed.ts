@@ -1,4 +1,4 @@
-import { nameError } from './class-name.js';
+import { keepName, nameError } from './class-name.js';
 
 /**
  * What a closed channel rejects a send with, and a receive once it is empty.
@@ -17,3 +17,5 @@ export class ChannelClosedError extends Error {
     nameError(this, 'ChannelClosedError');
   }
 }
+
+keepName(ChannelClosedError, 'ChannelClosedError');

@@ -1,4 +1,4 @@
-import { nameError } from './class-name.js';
+import { keepName, nameError } from './class-name.js';
 
 /**
  * What a limiter rejects a job with past its `maxQueued`, and what the events of `on` end with past their `capacity`.
@@ -18,3 +18,5 @@ export class QueueFullError extends Error {
     nameError(this, 'QueueFullError');
   }
 }
+
+keepName(QueueFullError, 'QueueFullError');
