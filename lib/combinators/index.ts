@@ -1,7 +1,9 @@
 import { checkDuration } from '../base/checks/arguments.js';
+import type { CPromise } from '../base/types.js';
 import { setArrayRunner } from '../core/run/generator.js';
 import { warnOfIgnored } from '../core/state/ignored-limits.js';
-import type { Node, Policy } from '../core/state/node.js';
+import type { Exposed, Policy } from '../core/state/node.js';
+import { promiseFor } from '../core/state/promise.js';
 import { from } from '../core/surface/create.js';
 import { isPulled } from '../sources/open.js';
 import { gather } from './inputs.js';
@@ -13,19 +15,23 @@ const RACE: Policy = { name: 'race', stopsOnValue: true, stopsOnError: true };
 const ANY: Policy = { name: 'any', stopsOnValue: true, stopsOnError: false };
 const ALL_SETTLED: Policy = { name: 'allSettled', stopsOnValue: false, stopsOnError: false };
 
-function collect(policy: Policy, source: unknown, options?: PoolOptions): Node {
+function collect(policy: Policy, source: unknown, options?: PoolOptions): CPromise<unknown> {
   warnOfIgnored('CPromise.' + policy.name, options, ['timeout']);
-  return options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source);
+  return promiseFor(options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source));
 }
 
-function takeFirst(policy: Policy, inputs: unknown, options: unknown): Node {
+function takeFirst(policy: Policy, inputs: unknown, options: unknown): CPromise<unknown> {
   warnOfIgnored('CPromise.' + policy.name, options);
-  return gather(policy, inputs);
+  return promiseFor(gather(policy, inputs));
 }
 
 /** `all` over a source, with each result handed to `outlet` and none kept. */
-export function forEachResult(source: unknown, options: PoolOptions & { mapper: unknown }, outlet: Outlet): object {
-  return pool(ALL, source, { ...options, ignoreResults: true }, outlet);
+export function forEachResult(
+  source: unknown,
+  options: PoolOptions & { mapper: unknown },
+  outlet: Outlet,
+): CPromise<unknown> {
+  return promiseFor(pool(ALL, source, { ...options, ignoreResults: true }, outlet));
 }
 
 setArrayRunner(inputs => gather(ALL, inputs));
@@ -41,4 +47,4 @@ export const combinators = {
     warnOfIgnored('CPromise.timeout', options);
     return from(work, { timeout: ms });
   },
-} satisfies Record<keyof Combinators, unknown> as unknown as Combinators;
+} satisfies Record<keyof Combinators, Exposed> as unknown as Combinators;

@@ -4,22 +4,23 @@ import { nextMicrotask } from '../base/host/globals.js';
 import { isGenerator, isObject } from '../base/kinds.js';
 import { unneeded } from '../base/cancels/reasons.js';
 import { runArray, runningPartOf } from '../core/run/generator.js';
-import { isPlainNode, sourceOf } from '../core/run/resolution.js';
+import { plainNodeIn, sourceOf } from '../core/run/resolution.js';
 import { createTask, startWork } from '../core/run/start.js';
 import { converted } from '../core/run/to-cpromise.js';
 import { swapOwner } from '../core/state/current-owner.js';
 import { Flag, markCombined, markRunning, markSuspended } from '../core/state/flags.js';
-import { type Edge, Node, type Policy } from '../core/state/node.js';
+import type { Edge, Node, Policy } from '../core/state/node.js';
+import { nodeIn, promiseFor } from '../core/state/promise.js';
 import { checkHeadroom, countStart } from '../core/state/scheduler/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
-import { reject } from '../core/surface/create.js';
+import { createRejected, reject } from '../core/surface/create.js';
 import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';
 import { concludeIfDone, createCombinator, gatheringOf, InputEdge } from './gathering.js';
 
 /** Starts one input of `combinator`, and gives the node to wait for unless it is a plain value. */
 export function startInput(combinator: Node, work: unknown): Node | undefined {
-  if (isPlainNode(work)) return work;
-  if (!isObject(work)) return;
+  const plain = plainNodeIn(work);
+  if (plain !== undefined || !isObject(work)) return plain;
   const previous = swapOwner(combinator);
   countStart(1);
   try {
@@ -27,11 +28,11 @@ export function startInput(combinator: Node, work: unknown): Node | undefined {
     if (combinator.flags & Flag.Canceled) return runningPartOf(work, combinator.reason!);
     if (Array.isArray(work)) {
       checkHeadroom();
-      return runArray(work);
+      return runArray<unknown>(work);
     }
     return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(converted(work));
   } catch (error) {
-    return reject(error);
+    return createRejected(error);
   } finally {
     countStart(-1);
     swapOwner(previous);
@@ -63,7 +64,7 @@ function checkNesting(array: unknown[], above: Set<unknown>): void {
 
 function checkInputs(list: unknown[]): void {
   for (const work of list) {
-    if (work instanceof Node) continue;
+    if (nodeIn(work) !== undefined) continue;
     if (Array.isArray(work)) checkNesting(work, new Set());
     else checkWork(work, 'each input');
   }
@@ -76,14 +77,14 @@ export function gather(policy: Policy, inputs: unknown): Node {
     // A spread takes the least memory. Another iterable may throw halfway, and what it has given by then must be stopped.
     if (Array.isArray(inputs)) list = [...inputs];
     else {
-      const isIterable = !(inputs instanceof Node) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
+      const isIterable = !nodeIn(inputs) && (inputs as Iterable<unknown> | undefined)?.[Symbol.iterator];
       check(isIterable, 'inputs', 'an iterable, such as an array', inputs);
       for (const work of inputs as Iterable<unknown>) list.push(work);
     }
     checkInputs(list);
   } catch (error) {
     // The inputs that are running already are stopped, as after a failure among them.
-    return runArray([reject(error), runningPartOf(list, unneeded(error))]);
+    return runArray([reject(error), promiseFor(runningPartOf(list, unneeded(error))!)]);
   }
   const edges: Edge[] = [];
   // Each result takes the place of its input.
@@ -93,6 +94,8 @@ export function gather(policy: Policy, inputs: unknown): Node {
   for (let index = 0; index < list.length; index++) {
     const work = list[index];
     const source = startInput(node, work);
+    // A promise that nobody else holds can be collected while its work runs.
+    list[index] = undefined;
     const edge = new InputEdge(node, index);
     edges.push(edge);
     if (hasForeign && (source === undefined || source.flags & Flag.Settled)) connectAfterNatives(edge, source, work);

@@ -2,6 +2,7 @@
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
 import { checkCount, checkOptional, checkWork, optionsOf } from '../base/checks/arguments.js';
 import type { AnyFunction } from '../base/kinds.js';
+import type { CPromise } from '../base/types.js';
 import * as grace from '../core/grace/index.js';
 import * as progress from '../core/progress/index.js';
 import { runningPartOf } from '../core/run/generator.js';
@@ -18,6 +19,7 @@ import {
   type Node,
   type Policy,
 } from '../core/state/node.js';
+import { nodeOfPromise, promiseFor } from '../core/state/promise.js';
 import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
@@ -30,8 +32,8 @@ import type { PoolOptions } from './types.js';
 
 /** What makes a stream of a pool. */
 export interface Outlet {
-  /** Gets the result of an item, which keeps its place until the `CPromise` that this gives has fulfilled. */
-  onResult(result: unknown, index: number): object;
+  /** Gets the result of an item, which keeps its place until the promise that this gives has fulfilled. */
+  onResult(result: unknown, index: number): CPromise<void>;
   /** Reads the source, by way of `readSource`. */
   feed: typeof readSource;
 }
@@ -70,7 +72,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     const mayKeepPlace = item && concurrency < Infinity && grace.hasLeftStraggler(item);
     edges.delete(edge);
     if (outlet && edge.index !== HELPER) {
-      const result = add(HELPER, outlet.onResult(edge.value, edge.index) as Node);
+      const result = add(HELPER, nodeOfPromise(outlet.onResult(edge.value, edge.index)));
       if (mayKeepPlace) unread.set(result, item);
       return;
     }
@@ -107,7 +109,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
   const consumer: Consumer = {
     // The feeder's own edge is one of the open ones.
     lackOfRoom: index =>
-      gathering.open > (isExhaustedAt(index) ? 1 : concurrency - kept.size) && (place = createPending()),
+      gathering.open > (isExhaustedAt(index) ? 1 : concurrency - kept.size) && promiseFor((place = createPending())),
     isDoomed: () => !!(node.flags & Flag.Uncancelable || node.rare?.willFail),
     take(item, index) {
       const input = mapper

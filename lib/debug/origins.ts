@@ -1,6 +1,5 @@
 // After an `await` or in a callback no task is running. The async context still tells which task the code came from.
-import { carryInContexts } from '../base/host/context.js';
-import { type Handle, look, promiseOf, whenSettled } from '../core/lowlevel.js';
+import { carryForWork, type Handle, look, promiseOf, whenSettled } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';
 
 /** Callbacks keep their context for long. A task that has succeeded is taken out of it, so that its result is not kept. */
@@ -17,7 +16,7 @@ function originFor(work: Handle | undefined): Origin | undefined {
   return origin;
 }
 
-const read = carryInContexts(work => originFor(work as Handle | undefined));
+const read = carryForWork(originFor);
 
 /** Whether the host has an async context. */
 export const canTrace = !!read;

@@ -18,6 +18,7 @@ import {
   countAsBelow,
   mark,
   reportError,
+  showBelow,
   startUnder,
   warnOfIgnored,
   whenSettled,
@@ -119,7 +120,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
       while (members.size) {
         const empty = Core.withResolvers();
         joiners.set(this, empty);
-        mark(empty.promise, { services: new Set([owner]) });
+        showBelow(empty.promise, owner);
         watch.note(this);
         yield empty.promise.label('its members');
       }

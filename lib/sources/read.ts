@@ -1,5 +1,5 @@
 // The one loop that reads a source, and closes it when it is left early.
-import type { Steps, TaskScope } from '../base/types.js';
+import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { mark, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { abandonSource, leaveSource } from './leave.js';
@@ -11,7 +11,7 @@ const ITEMS_PER_CHECKPOINT = 1024;
 /** Where the items of a source go. */
 export interface Consumer {
   /** What to wait for, unless there is room for the item of this index. It is asked again after that. */
-  lackOfRoom(index: number): unknown;
+  lackOfRoom(index: number): CPromise<unknown> | false;
   /** Whether it will take no more items, and is about to cancel the reading. */
   isDoomed?: () => boolean;
   take(item: unknown, index: number): void;

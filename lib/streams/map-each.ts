@@ -86,7 +86,7 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
   }
 
   function* feed(_: unknown, scope: TaskScope, consumer: Consumer): Steps<void> {
-    const lackOfRoom = (index: number): unknown => (hasBeenRead ? consumer.lackOfRoom(index) : change.next());
+    const lackOfRoom: Consumer['lackOfRoom'] = index => (hasBeenRead ? consumer.lackOfRoom(index) : change.next());
     try {
       yield* readSource(source, scope, { ...consumer, lackOfRoom });
     } catch (error) {

@@ -81,7 +81,7 @@ export class Reads {
       this.#next ??= ticket;
       this.call();
     }
-    return ticket.promise as CPromise<T>;
+    return ticket.toPromise() as CPromise<T>;
   }
 
   /** Whether a read could take an item, and has none coming. */
@@ -109,7 +109,9 @@ export class Reads {
 
   /** Whether a shield, or a task that goes on, waits for a read of `taker`. */
   areNeeded(taker: Taker<unknown>): boolean {
-    return this.#ticketsOf(taker).some(({ promise }) => look(promise).isShielded || look(promise).isNeeded());
+    return this.#ticketsOf(taker)
+      .map(ticket => look(ticket.toPromise()))
+      .some(read => read.isShielded || read.isNeeded());
   }
 
   /** Fulfills the reads of `taker` with `value` in place of an item. */

@@ -52,10 +52,9 @@ const countOpenWaits = (): number => stragglerWaits.begun - stragglerWaits.ended
 /** Cancels each node of a tree by itself, which a shield does not hold off. */
 async function stopByForce(keeper: CPromise<unknown>): Promise<void> {
   for (let round = 0; round < FORCED_ROUNDS && keeper.isPending; round++) {
-    const found = new Map<Handle, { children: never[] }>();
-    outline(keeper, () => ({ children: [] }), found);
-    const owns = membersOf(keeper);
-    for (const work of [...found.keys()].filter(owns)) work.cancel();
+    const found: Handle[] = [];
+    outline([keeper], work => (found.push(work), { children: [] }));
+    for (const work of found.filter(membersOf(promiseOf(keeper)))) work.cancel();
     await realDelay(0);
   }
 }

@@ -1,4 +1,8 @@
+import { nodeIn } from '../../lib/core/state/promise.ts';
 import { expect, idle } from './index.js';
+
+/** A weak reference to an object. For a `CPromise` it is to its node, which may be kept though the promise is not. */
+export const weakly = object => new WeakRef(nodeIn(object) ?? object);
 
 /**
  * Plays `round` 20 times, and checks that what it gave to `track` can then be collected. The engine may
@@ -6,7 +10,7 @@ import { expect, idle } from './index.js';
  */
 export async function expectReleased(round) {
   const references = [];
-  const track = (object = {}) => (references.push(new WeakRef(object)), object);
+  const track = (object = {}) => (references.push(weakly(object)), object);
   const countHeld = () => references.filter(reference => reference.deref()).length;
   const rounds = 20;
   for (let index = 0; index < rounds; index++) await round(track, index);

@@ -4,13 +4,14 @@ import { graceOf, graceTimerOf, holdsResource } from '../grace/index.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { nearestName } from '../state/relations.js';
+import { subjectOf } from '../state/scope.js';
 import { stepsOf } from '../state/work.js';
 import { describeWait, kindOf, stateOf } from '../surface/outline.js';
 import { nodeBehind, type Subject } from './view.js';
 
 function protectionOf(node: Node): 'commit' | 'defer' | 'shield' | 'detached' | undefined {
   if (isCommit(node)) return 'commit';
-  if (node.flags & Flag.Shielded) return node.scope?.subject ? 'defer' : 'shield';
+  if (node.flags & Flag.Shielded) return subjectOf(node) ? 'defer' : 'shield';
   return node.flags & Flag.Detached ? 'detached' : undefined;
 }
 

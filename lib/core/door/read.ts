@@ -1,17 +1,18 @@
 // A read takes no item when it is made, nor when one comes, but in a turn of its own, in which it also hands that item
 // on. Until then a cancel finds it with nothing to drop.
 import type { CanceledError } from '../../base/errors/canceled.js';
+import type { CPromise } from '../../base/types.js';
 import * as explain from '../explain/index.js';
 import { isPaused } from '../pause/index.js';
 import { endWork, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
 import { type Edge, Node, type Resume, type Waiter } from '../state/node.js';
+import { promiseFor } from '../state/promise.js';
 import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/scheduler/run-queue.js';
 import { cancelOne, stopBelow } from '../stop/cancel.js';
 import { addToOwner } from '../tree/create-node.js';
 import { handOff } from './hand-off.js';
 import { hasForeignRival, racesOf, waitsBefore } from './rivals.js';
-import { type Handle, handleOf } from './view.js';
 
 const readOf = (node: Node): Read => node.work as Read;
 const fulfill = (node: Node): void => endWork(node, node.value);
@@ -82,8 +83,9 @@ export abstract class Read implements Edge {
   /** The pause that `isAwake` found has ended. */
   abstract onResume(): void;
 
-  get promise(): Handle {
-    return handleOf(this.node);
+  /** Makes a promise for it. */
+  toPromise(): CPromise<unknown> {
+    return promiseFor(this.node);
   }
 
   get isCalled(): boolean {

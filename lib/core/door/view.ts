@@ -1,37 +1,31 @@
 // What code outside the core can see of a node.
 import type { CPromise, Scope as PublicScope, TaskScope } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
-import type { Bridge, Marks, Node } from '../state/node.js';
+import type { Bridge, Handle, Marks, Node } from '../state/node.js';
+import { handleOf, nodeOfPromise } from '../state/promise.js';
 import { childrenOf, nodeOf, parentOf, waitsForForeign, waitsOf } from '../state/relations.js';
-import { Scope } from '../state/scope.js';
+import { nodeOfScope, Scope, subjectOf } from '../state/scope.js';
 import { combinatorOf, foreignPromiseOf, handlersOf } from '../state/work.js';
 import { kindOf } from '../surface/outline.js';
 import { isNeeded } from '../tree/dependents.js';
 
-/** A node, as the outside knows it. */
-export type Handle = CPromise<unknown>;
-
-/** The door takes a piece of work by its promise, or by its scope. */
-export type Subject = Handle | PublicScope;
+/** The door takes a piece of work by any promise of it, or by its scope. */
+export type Subject = CPromise<unknown> | PublicScope;
 
 /** The node behind either. */
-export function nodeBehind(subject: Subject): Node {
-  return subject instanceof Scope ? subject.node : (subject as object as Node);
-}
+export const nodeBehind = (subject: Subject): Node =>
+  subject instanceof Scope ? nodeOfScope(subject) : nodeOfPromise(subject);
 
-/** The same node, as the outside knows it. */
-export const handleOf = (node: Node | null | undefined): Handle => node as object as Handle;
+/** Whether a node is a program's own work that is pending and has no owner. */
+export const isRoot = ({ parent, flags }: Node): boolean =>
+  parent === null && !(flags & (Flag.Settled | Flag.Foreign | Flag.Bundle));
 
 /** What the public members of a promise do not tell. The fields are of the moment at which it was made. */
 export class View {
-  readonly promise = handleOf(this.node);
   readonly kind = kindOf(this.node);
   /** Its scope, if any code has been given that. */
-  readonly scope = this.node.scope as object as TaskScope | null;
-  readonly owner: Handle | null = handleOf(this.node.parent && parentOf(this.node));
-  /** For a defer or a release, the work that it cleans up after. */
-  readonly cleansUpAfter: Handle | undefined = handleOf(this.node.scope?.subject);
-  readonly tether = this.node.rare?.tether as Marks<Handle>['tether'];
+  readonly scope = this.node.scope as TaskScope | null;
+  readonly tether: Marks['tether'] = this.node.rare?.tether;
   /** What it has settled with. */
   readonly outcome = this.node.value;
   readonly isShielded = this.has(Flag.Shielded);
@@ -46,13 +40,28 @@ export class View {
   readonly isBoundToFail = !!this.node.rare?.willFail;
   /** Whether it has a failure of its own that no other work has taken charge of. */
   readonly hasOpenFailure = !!this.node.rare?.failure && !this.has(Flag.Claimed);
-  /** Whether it is a program's own work that is pending and has no owner. The prototype of a subclass is not. */
-  readonly isRoot = this.node.parent === null && !this.has(Flag.Settled | Flag.Foreign | Flag.Bundle);
+  /** Whether it is a program's own work that is pending and has no owner. */
+  readonly isRoot = isRoot(this.node);
   /** Whether it is a `catch` or a `finally`, which passes a value on unseen. */
   readonly passesValueOn = this.has(Flag.Link) && !handlersOf(this.node)?.onFulfilled;
   private combinator = combinatorOf(this.node);
+  private parent = parentOf(this.node);
 
   constructor(private node: Node) {}
+
+  get promise(): Handle {
+    return handleOf(this.node);
+  }
+
+  get owner(): Handle | null {
+    return this.parent && handleOf(this.parent);
+  }
+
+  /** For a defer or a release, the work that it cleans up after. */
+  get cleansUpAfter(): Handle | undefined {
+    const subject = subjectOf(this.node);
+    return subject && handleOf(subject);
+  }
 
   private has(flags: number): boolean {
     return !!(this.node.flags & flags);
@@ -79,7 +88,9 @@ export class View {
 
   /** The pending work that it waits for. */
   sources(): Handle[] {
-    return Array.from(waitsOf(this.node), ({ source }) => handleOf(source)).filter(source => source?.isPending);
+    return [...waitsOf(this.node)].flatMap(({ source }) =>
+      source && !(source.flags & Flag.Settled) ? handleOf(source) : [],
+    );
   }
 
   /** The work that it counts as below, by `countAsBelow`. */
@@ -100,7 +111,8 @@ export class View {
 
   /** The input that has decided a combinator since the view was made; `null` for a plain value. */
   winner(): Handle | null | undefined {
-    return handleOf(this.combinator?.winner);
+    const winner = this.combinator?.winner;
+    return winner && handleOf(winner);
   }
 
   /** Whether a shield, or a live task outside the tree that is stopping, waits for it. */

@@ -63,28 +63,41 @@ export function progressOf(node: Node | null): number {
   return node && node.flags & Flag.Fulfilled ? 1 : (node?.rare?.progress ?? 0);
 }
 
-/** The progress of a combinator, given that the input at `edge` has come this far. */
+/** Whether the input at `edge` has a say in the progress of its combinator. */
+export const countsForProgress = ({ index, node }: Edge): boolean =>
+  index !== HELPER && !(node.flags & Flag.Uncancelable);
+
+/** Whether a combinator has had all its inputs from the start. A pool has not, and there each counts as one. */
+const isFixed = (node: Node): boolean => Array.isArray(combinatorOf(node)!.edges);
+
+/** The weight of all the inputs of an `all`. A pool has given its own. */
+export function totalWeightOf(node: Node): number {
+  return node.rare?.innerWeight || [...waitsOf(node)].reduce((sum, { source }) => sum + weightOf(source), 0);
+}
+
+/** What the input at `edge` adds to the weight that its `all` has counted as done, given that it has come this far. */
+export function gainOf(edge: Edge, progress: number): number {
+  const gain = (edge.flags & Flag.Left ? 1 : progress) - (edge.counted ?? 0);
+  return isFixed(edge.node) ? gain * weightOf(edge.source) : gain;
+}
+
+/** The progress of a combinator, given that the input at `edge` has come this far. An `all` keeps count of that. */
 export function measureInput(edge: Edge, progress: number): number {
   const { node } = edge;
-  const { edges, policy } = combinatorOf(node)!;
   const isDone = edge.flags & Flag.Left;
-  if (edge.index === HELPER || node.flags & Flag.Uncancelable) return 0;
-  if (policy.stopsOnValue) return isDone ? 0 : progress;
+  if (!countsForProgress(edge)) return 0;
+  if (combinatorOf(node)!.policy.stopsOnValue) return isDone ? 0 : progress;
   const rare = ensureRareState(node);
-  // A pool has given its total, in which each input counts as one.
-  const isFixed = Array.isArray(edges);
-  if (isFixed) rare.innerWeight ||= edges.reduce((sum, { source }) => sum + weightOf(source), 0);
-  const counted = isDone ? 1 : progress;
-  rare.doneWeight = (rare.doneWeight ?? 0) + (counted - (edge.counted ?? 0)) * (isFixed ? weightOf(edge.source) : 1);
+  rare.innerWeight = totalWeightOf(node);
+  rare.doneWeight = (rare.doneWeight ?? 0) + gainOf(edge, progress);
   // A pool forgets an edge that is done.
-  if (isFixed || !isDone) edge.counted = counted;
-  return rare.doneWeight / rare.innerWeight!;
+  if (isFixed(node) || !isDone) edge.counted = isDone ? 1 : progress;
+  return rare.doneWeight / rare.innerWeight;
 }
 
 /** The progress that a waiter's source amounts to for the waiter's node. */
-function measure(waiter: Waiter): number {
+export function measure(waiter: Waiter, progress = progressOf(waiter.source)): number {
   const { flags, work, rare } = nodeOf(waiter);
-  const progress = progressOf(waiter.source);
   if (flags & Flag.Ended) return 0;
   if (flags & Flag.Combinator) return measureInput(waiter as Edge, progress);
   if (flags & Flag.Link) {

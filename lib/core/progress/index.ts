@@ -17,6 +17,7 @@ import {
 
 export { chainWeightOf, readProgress, weightOf } from './flow.js';
 export { onProgress } from './listen.js';
+export { startPeeking } from './peek.js';
 
 /** `scope.progress` */
 export function setProgress(node: Node, value: unknown, data: unknown): void {

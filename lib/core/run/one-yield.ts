@@ -1,5 +1,7 @@
 import * as explain from '../explain/index.js';
 import { observer } from '../state/observer.js';
+import { nodeIn } from '../state/promise.js';
+import { thenableFor } from './thenable.js';
 
 /** A generator of one yield, written by hand. It is its own result too, so that a step makes this object and no other. */
 export class OneYield {
@@ -16,6 +18,8 @@ export class OneYield {
 
   next(result: unknown): this {
     if (this.done !== undefined) return this.return(result);
+    // `yield*` always passes an argument, and a loop or a spread never does.
+    if (arguments.length === 0 && nodeIn(this.work)) this.value = thenableFor(this.work as PromiseLike<unknown>);
     this.done = false;
     return this;
   }

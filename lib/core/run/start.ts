@@ -4,16 +4,16 @@ import { captureContext } from '../../base/host/context.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
 import { NativePromise } from '../../base/host/globals.js';
 import { type AnyFunction, isObject } from '../../base/kinds.js';
-import { endWithInput, failWork } from '../settle/end-of-work.js';
+import { endWithInput, endWork, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag, markNativeSteps } from '../state/flags.js';
-import type { Node } from '../state/node.js';
+import type { Node, NoNode } from '../state/node.js';
 import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart, isNestedDeeply } from '../state/scheduler/stack-headroom.js';
 import { cancelOne } from '../stop/cancel.js';
 import { createNode } from '../tree/create-node.js';
 import { adoptSteps, runArray, runGenerator, runningPartOf } from './generator.js';
-import { resolveWith } from './resolution.js';
+import { follow, resolveWith } from './resolution.js';
 
 /** Makes a task that belongs to the running owner. The caller starts it at once. */
 export function createTask(flags = 0): Node {
@@ -73,13 +73,20 @@ export function callAsGenerator(task: Node, fn: AnyFunction, thisArg: unknown, a
 }
 
 /** Starts `work` as `task`. */
-export function startWork(task: Node, work: unknown): Node {
+export function startWork<W>(task: Node, given: NoNode<W>): Node {
+  const work: unknown = given;
   if (task.flags & Flag.Canceled) {
     const running = withOwner(task, () => runningPartOf(work, task.reason!));
-    resolveWith(task, running);
+    if (running) follow(task, running);
+    else endWork(task);
   } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
   else if (adoptSteps(task, work)) runGenerator(task);
-  else resolveWith(task, Array.isArray(work) ? withOwner(task, () => runArray(work)) : work);
+  else if (Array.isArray(work))
+    follow(
+      task,
+      withOwner(task, () => runArray<unknown>(work)),
+    );
+  else resolveWith(task, work);
   return task;
 }
 

@@ -1,5 +1,5 @@
 import { isObject } from '../../base/kinds.js';
-import { Node } from '../state/node.js';
+import { ThinPromise } from '../state/promise.js';
 
 // The protocol of c-promise2, by which an object that is no thenable stands for a promise.
 const TO_CPROMISE = Symbol.for('toCPromise');
@@ -8,5 +8,5 @@ const TO_CPROMISE = Symbol.for('toCPromise');
 export function converted(value: unknown): unknown {
   // A proxy, such as a remote object's, may answer any read with a function.
   const convert = isObject(value) && TO_CPROMISE in value && value[TO_CPROMISE];
-  return typeof convert === 'function' ? convert.call(value, Node.prototype.constructor) : value;
+  return typeof convert === 'function' ? convert.call(value, ThinPromise.prototype.constructor) : value;
 }

@@ -1,22 +1,22 @@
 // How tools hear what the tree does. A hook runs inside the core, so it must not throw. Only `afterYield` may cancel.
-import type { Node } from './node.js';
+import type { Handle } from './node.js';
 
 /** The moments that a tool can hear of. */
-export interface Observer<Work = Node> {
+export interface Observer {
   /** Work has been made, and has its owner if it gets one. It has yet to start. */
-  afterCreate?: (work: Work) => void;
+  afterCreate?: (work: Handle) => void;
   /** `wait`, or a `yield*` of a promise, has made its iterator. That is not `done`, true or false, until it has yielded. */
   beforeYield?: (iterator: { readonly done: boolean | undefined }) => void;
   /** A task has yielded, and is suspended. `result` is what its generator gave: after a `yield*` of ours, that iterator. */
-  afterYield?: (task: Work, result: object) => void;
+  afterYield?: (task: Handle, result: object) => void;
   /** The generator of a task has returned. */
-  afterReturn?: (task: Work) => void;
+  afterReturn?: (task: Handle) => void;
   /** Work has been tied to an outside signal. */
-  afterListen?: (work: Work) => void;
+  afterListen?: (work: Handle) => void;
   /** A stop has marked all that it reaches from the first of these. They have yet to leave what they wait for. */
-  afterStop?: (reached: Work[]) => void;
+  afterStop?: (reached: Handle[]) => void;
   /** Gets the promise of a `use` that was canceled, and a link that ends when its resource is in hand or has been released. */
-  afterUse?: (promise: Work, arrival: Work) => void;
+  afterUse?: (promise: Handle, arrival: Handle) => void;
   /** Gets each error that work fails with, at each level that it passes. */
   afterFailure?: (error: unknown) => void;
 }

@@ -1,7 +1,7 @@
 // Reads how nodes are related. owning.ts and the `tree` folder change that.
 import { Flag } from './flags.js';
 import { type Edge, nameOf, type Node, type Waiter } from './node.js';
-import type { Scope } from './scope.js';
+import { nodeOfScope } from './scope.js';
 import { combinatorOf, stepsOf } from './work.js';
 
 /** How many owners are asked for a name. */
@@ -64,8 +64,8 @@ export function waitsForForeign({ flags, source }: Node): boolean {
 
 /** The work that counts as below a node, though it is no child and no source. For a read, that is its stream's producer. */
 export function servicesOf({ flags, origin, rare }: Node): Iterable<Node> {
-  const producer = !(flags & Flag.Task) && (origin?.producer as Scope | undefined);
-  return producer ? [producer.node] : (rare?.services ?? []);
+  const producer = !(flags & Flag.Task) && origin?.producer;
+  return producer ? [nodeOfScope(producer)] : (rare?.services ?? []);
 }
 
 /** The pending work that a node waits for, among its first `most` waits. */

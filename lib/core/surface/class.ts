@@ -14,7 +14,8 @@ import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
-import { nameOf, Node } from '../state/node.js';
+import { type Exposed, nameOf, type Node } from '../state/node.js';
+import { nodeIn, nodeOfPromise, promiseFor, ThinPromise } from '../state/promise.js';
 import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
 import { listen, toSignal } from '../stop/listen.js';
@@ -32,8 +33,14 @@ function promiseStateOf({ flags }: Node): State {
   return flags & Flag.Fulfilled ? 'fulfilled' : flags & Flag.Rejected ? 'rejected' : 'pending';
 }
 
-/** `new CPromise`. It shares its prototype with `Node`, so every node is an instance. */
-export function Constructor(executor: unknown, options?: ConstructorOptions): Node {
+function textOf(node: Node): string {
+  const name = nameOf(node);
+  const state = promiseStateOf(node) + (node.flags & Flag.Canceled ? ', canceled' : '');
+  return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${state}> }`;
+}
+
+/** `new CPromise`. It shares its prototype with `ThinPromise`, so each of those is an instance. */
+export function Constructor(executor: unknown, options?: ConstructorOptions): CPromise<unknown> {
   check(new.target, 'CPromise', 'called with new', undefined);
   checkFunction(executor, 'executor');
   warnOfIgnored('new CPromise', options, ['concurrency']);
@@ -41,9 +48,10 @@ export function Constructor(executor: unknown, options?: ConstructorOptions): No
   if (weight !== undefined) checkWeight(weight, 'weight');
   const node = createWithOptions(createPending, options);
   if (weight !== undefined) setWeight(node, weight);
-  if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(node, new.target.prototype);
+  const promise = promiseFor(node);
+  if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(promise, new.target.prototype);
   runExecutor(node, executor);
-  return node;
+  return promise;
 }
 
 const members = {
@@ -52,102 +60,105 @@ const members = {
   [Symbol.toStringTag]: 'CPromise',
 
   get state() {
-    return promiseStateOf(this);
+    return promiseStateOf(nodeOfPromise(this));
   },
   get isPending() {
-    return !(this.flags & Flag.Settled);
+    return !(nodeOfPromise(this).flags & Flag.Settled);
   },
   get isCanceled() {
-    return !!(this.flags & Flag.Canceled);
+    return !!(nodeOfPromise(this).flags & Flag.Canceled);
   },
   get isRejected() {
-    return !!(this.flags & Flag.Rejected);
+    return !!(nodeOfPromise(this).flags & Flag.Rejected);
   },
   get isPaused() {
-    return isPaused(this);
+    return isPaused(nodeOfPromise(this));
   },
 
   then(onFulfilled: unknown, onRejected: unknown) {
-    return addThen(this, onFulfilled, onRejected);
+    return promiseFor(addThen(nodeOfPromise(this), onFulfilled, onRejected));
   },
   catch(onRejected: unknown, errorClass: unknown) {
-    return typeof errorClass === 'function' && errorClass.prototype && typeof onRejected === 'function'
-      ? addCatch(throughThen(this), onRejected as AnyFunction, error => error instanceof errorClass)
-      : addThen(throughThen(this), undefined, onRejected);
+    const source = throughThen(this);
+    const isForClass = typeof errorClass === 'function' && errorClass.prototype && typeof onRejected === 'function';
+    if (!isForClass) return promiseFor(addThen(source, undefined, onRejected));
+    return promiseFor(addCatch(source, onRejected as AnyFunction, error => error instanceof errorClass));
   },
   finally(handler: unknown) {
-    return addFinally(throughThen(this), handler);
+    return promiseFor(addFinally(throughThen(this), handler));
   },
   canceled(handler: unknown = () => {}) {
     checkFunction(handler, 'handler');
-    return addCatch(throughThen(this), handler, isCanceledError);
+    return promiseFor(addCatch(throughThen(this), handler, isCanceledError));
   },
   delay(ms: number, options: unknown) {
     checkDuration(ms, 'ms');
     warnOfIgnored('delay', options);
-    return addThen(throughThen(this), (value: unknown) => delay(ms, value));
+    return promiseFor(addThen(throughThen(this), (value: unknown) => delay(ms, value)));
   },
 
   cancel(reason: unknown, isForced: unknown) {
-    return isForced === true ? forceCancel(this, reason) : cancel(this, reason);
+    return isForced === true ? forceCancel(nodeOfPromise(this), reason) : cancel(nodeOfPromise(this), reason);
   },
   cancelAndWait(reason: unknown) {
-    return cancelAndWait(this, reason);
+    return cancelAndWait(nodeOfPromise(this), reason);
   },
   [ASYNC_DISPOSE]() {
-    return cancelAndWait(this, E_REASON_DISPOSED);
+    return cancelAndWait(nodeOfPromise(this), E_REASON_DISPOSED);
   },
   timeout(ms: number, options: unknown) {
     checkDuration(ms, 'ms');
     warnOfIgnored('timeout', options);
-    setTimeLimit(this, ms);
+    setTimeLimit(nodeOfPromise(this), ms);
     return this;
   },
   listen(signal: unknown) {
-    listen(this, toSignal(signal));
+    listen(nodeOfPromise(this), toSignal(signal));
     return this;
   },
   atomic(mode: unknown) {
-    setAtomic(this, mode);
+    setAtomic(nodeOfPromise(this), mode);
     return this;
   },
   pause() {
-    return requestPause(this, true);
+    return requestPause(nodeOfPromise(this), true);
   },
   resume() {
-    return requestPause(this, false);
+    return requestPause(nodeOfPromise(this), false);
   },
 
   label(name: unknown) {
-    if (name === undefined) return this.rare?.label;
-    setLabel(this, name);
+    if (name === undefined) return nodeOfPromise(this).rare?.label;
+    setLabel(nodeOfPromise(this), name);
     return this;
   },
   weight(weight: number | undefined) {
-    if (weight === undefined) return weightOf(this);
+    if (weight === undefined) return weightOf(nodeOfPromise(this));
     checkWeight(weight, 'weight');
-    setWeight(this, weight);
+    setWeight(nodeOfPromise(this), weight);
     return this;
   },
   progress(listener: ProgressListener | undefined, options: ProgressOptions | undefined) {
-    if (listener === undefined) return readProgress(this);
-    onProgress(this, listener, options);
+    if (listener === undefined) return readProgress(nodeOfPromise(this));
+    onProgress(nodeOfPromise(this), listener, options);
     return this;
   },
 
   [Symbol.iterator]() {
     return new OneYield(this);
   },
-  // The same as a native promise gives; the fields of a node would lead a logger round in circles.
-  toJSON: () => ({}),
   [Symbol.for('nodejs.util.inspect.custom')]() {
-    const name = nameOf(this);
-    return `CPromise ${name ? `${JSON.stringify(name)} ` : ''}{ <${promiseStateOf(this)}${this.flags & Flag.Canceled ? ', canceled' : ''}> }`;
+    const node = nodeIn(this);
+    // A prototype has no node, and neither has a stub that a test has made from one.
+    return node ? textOf(node) : this;
   },
-} satisfies Record<Exclude<keyof CPromise<unknown>, symbol>, unknown> & Record<PropertyKey, unknown> & ThisType<Node>;
+} satisfies Record<Exclude<keyof CPromise<unknown>, symbol>, Exposed> &
+  Record<PropertyKey, Exposed> &
+  ThisType<CPromise<unknown>>;
 
-Object.setPrototypeOf(Node.prototype, NativePromise.prototype);
+const { prototype } = ThinPromise;
+Object.setPrototypeOf(prototype, NativePromise.prototype);
 for (const key of Reflect.ownKeys(members))
-  Object.defineProperty(Node.prototype, key, { ...Object.getOwnPropertyDescriptor(members, key), enumerable: false });
+  Object.defineProperty(prototype, key, { ...Object.getOwnPropertyDescriptor(members, key), enumerable: false });
 keepName(Constructor, 'CPromise');
-Constructor.prototype = Node.prototype;
+Constructor.prototype = prototype;

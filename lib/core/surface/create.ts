@@ -2,7 +2,7 @@
 import { check, checkBody, checkDuration, checkOptional, checkWork, optionsOf } from '../../base/checks/arguments.js';
 import { noop } from '../../base/host/globals.js';
 import { type AnyFunction, isGeneratorFunction, isObject } from '../../base/kinds.js';
-import type { Options, RunOptions } from '../../base/types.js';
+import type { CPromise, Options, Resolvers, RunOptions } from '../../base/types.js';
 import { resolversOf, resolveWith } from '../run/resolution.js';
 import { callAsTask, createTask, startWork } from '../run/start.js';
 import { converted } from '../run/to-cpromise.js';
@@ -10,6 +10,7 @@ import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import { Node } from '../state/node.js';
+import { nodeIn, promiseFor } from '../state/promise.js';
 import { Scope, scopeOf } from '../state/scope.js';
 import { startDelay } from '../state/timers.js';
 import { createNode } from '../tree/create-node.js';
@@ -31,75 +32,74 @@ export function runExecutor(node: Node, executor: AnyFunction): void {
 }
 
 /** `CPromise.from` */
-export function from(work: unknown, options?: Options): Node {
-  if (work instanceof Node && options === undefined) return work;
+export function from(work: unknown, options?: Options): CPromise<unknown> {
+  if (options === undefined && nodeIn(work) !== undefined) return work as CPromise<unknown>;
   checkWork(work);
   warnOfIgnored('CPromise.from', options, ['concurrency']);
-  return startWork(createWithOptions(createTask, options), work);
+  return promiseFor(startWork(createWithOptions(createTask, options), work));
 }
 
 /** `CPromise.run` */
-export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { scopeArg?: boolean }): Node {
+export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { scopeArg?: boolean }): CPromise<unknown> {
   const { args, context, scopeArg } = optionsOf(options);
   checkBody(fn, 'generatorFn');
   check(args === undefined || Array.isArray(args), 'args', 'an array', args);
   checkOptional(scopeArg, 'scopeArg', 'boolean');
   warnOfIgnored('CPromise.run', options, ['concurrency']);
   const task = createWithOptions(createTask, options);
-  if (task.flags & Flag.Canceled) return startWork(task, fn);
-  return callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]);
+  if (task.flags & Flag.Canceled) return promiseFor(startWork(task, fn));
+  return promiseFor(callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]));
 }
 
 /** `CPromise.try`. As with the native one, bad input is a rejection. */
-export function tryCall(fn: unknown, ...args: unknown[]): Node {
+export function tryCall(fn: unknown, ...args: unknown[]): CPromise<unknown> {
   try {
     checkBody(fn, 'fn');
   } catch (error) {
     return reject(error);
   }
-  return callAsTask(createTask(), fn, undefined, args);
+  return promiseFor(callAsTask(createTask(), fn, undefined, args));
 }
 
 /** `CPromise.resolve` */
-export function resolve(given?: unknown, options?: unknown): Node {
+export function resolve(given?: unknown, options?: unknown): CPromise<unknown> {
   warnOfIgnored('CPromise.resolve', options);
   if (!isObject(given)) {
     // It is never pending, so it needs no owner.
     const fulfilled = new Node(Flag.Ended | Flag.Fulfilled, noop);
     fulfilled.value = given;
-    return fulfilled;
+    return promiseFor(fulfilled);
   }
   const value = converted(given);
-  if (value instanceof Node || isGeneratorFunction(value)) return from(value);
+  if (nodeIn(value) || isGeneratorFunction(value)) return from(value);
   const node = createPending();
   resolveWith(node, value);
-  return node;
+  return promiseFor(node);
 }
 
-/** `CPromise.reject` */
-export function reject(error?: unknown): Node {
+/** Makes a node that has failed with `error`. */
+export function createRejected(error: unknown): Node {
   const node = createPending();
   failWork(node, error);
   return node;
 }
 
+/** `CPromise.reject` */
+export const reject = (error?: unknown): CPromise<unknown> => promiseFor(createRejected(error));
+
 /** `CPromise.withResolvers` */
-export function withResolvers(options?: unknown): {
-  promise: Node;
-  resolve: (value?: unknown) => void;
-  reject: (error?: unknown) => void;
-} {
+export function withResolvers(options?: unknown): Resolvers<unknown> {
   warnOfIgnored('CPromise.withResolvers', options);
-  const promise = createPending();
-  const [resolve, reject] = resolversOf(promise);
-  return { promise, resolve, reject };
+  const node = createPending();
+  const [resolve, reject] = resolversOf(node);
+  return { promise: promiseFor(node), resolve, reject };
 }
 
 /** `CPromise.delay` */
-export function delay(ms: number, value?: unknown, options?: unknown): Node {
+export function delay(ms: number, value?: unknown, options?: unknown): CPromise<unknown> {
   checkDuration(ms, 'ms');
   warnOfIgnored('CPromise.delay', options);
   const node = createPending();
   startDelay(node, ms, () => resolveWith(node, value));
-  return node;
+  return promiseFor(node);
 }

@@ -1,6 +1,7 @@
-// The core's public surface. The cast is the one place where a `Node` becomes a `CPromise`.
+// The core's public surface. The cast gives it its published types.
 import { isCanceledError } from '../../base/cancels/reasons.js';
 import type { CoreConstructor, CoreStatics } from '../../base/types.js';
+import type { Exposed } from '../state/node.js';
 import { configure } from './configure.js';
 import { Constructor, isCPromise } from './class.js';
 import { delay, from, reject, resolve, run, tryCall, withResolvers } from './create.js';
@@ -25,6 +26,6 @@ export const Core = Object.assign(Constructor, {
   configure,
   isCPromise,
   isCanceledError,
-} satisfies Record<keyof CoreStatics, unknown>) as unknown as CoreConstructor & CoreStatics;
+} satisfies Record<keyof CoreStatics, Exposed>) as unknown as CoreConstructor & CoreStatics;
 
 export { inspectTree, type TreeNode } from './inspect.js';

@@ -1,8 +1,9 @@
 import { check } from '../../base/checks/arguments.js';
 import type { CPromise } from '../../base/types.js';
 import { namesOnWayOf } from '../explain/index.js';
-import { readProgress } from '../progress/index.js';
-import { Node } from '../state/node.js';
+import { startPeeking } from '../progress/index.js';
+import type { Node } from '../state/node.js';
+import { nodeIn } from '../state/promise.js';
 import { describeWait, displayName, kindOf, outline, stateOf } from './outline.js';
 
 /**
@@ -28,19 +29,20 @@ export interface TreeNode {
   children: TreeNode[];
 }
 
-function snapshot(node: Node): TreeNode {
+function snapshot(node: Node, progress: number): TreeNode {
   return {
     name: displayName(node),
     kind: kindOf(node),
     state: stateOf(node),
     waitingFor: describeWait(node),
-    progress: readProgress(node),
+    progress,
     children: [],
   };
 }
 
 /**
- * Gives a task tree as plain data. Work stands under what waits for it, or else under its owner.
+ * Gives a task tree as plain data. Work stands under what waits for it, or else under its owner. To look changes
+ * nothing in the tree.
  *
  * @example
  * const job = CPromise.all([CPromise.delay(10), CPromise.delay(20)]);
@@ -49,9 +51,10 @@ function snapshot(node: Node): TreeNode {
  * // prints: all running 2
  */
 export function inspectTree(task: CPromise<unknown>): TreeNode {
-  const root: unknown = task;
-  check(root instanceof Node, 'task', 'a CPromise', task);
-  return outline(root, snapshot);
+  const root = nodeIn(task);
+  check(root, 'task', 'a CPromise', task);
+  const progressOf = startPeeking();
+  return outline(root, node => snapshot(node, progressOf(node)));
 }
 
 /**

@@ -2,6 +2,7 @@ import { checkWork } from '../../base/checks/arguments.js';
 import type { CPromise, Result, TaskFunction, Work } from '../../base/types.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import { ensureRareState } from '../state/node.js';
+import { nodeOfPromise } from '../state/promise.js';
 import { from, withResolvers } from './create.js';
 
 /**
@@ -23,12 +24,12 @@ export function lazy(work: unknown, options?: unknown): CPromise<unknown> {
   const task = from(
     function* () {
       const { promise, resolve } = withResolvers();
-      start = resolve;
+      start = () => resolve(undefined);
       yield promise;
       return from(work);
     },
     { label: 'lazy' },
   );
-  ensureRareState(task).onWait = () => start();
-  return task as unknown as CPromise<unknown>;
+  ensureRareState(nodeOfPromise(task)).onWait = () => start();
+  return task;
 }

@@ -8,9 +8,11 @@ import {
   isThenable,
   tagOf,
 } from '../../base/kinds.js';
+import type { CPromise } from '../../base/types.js';
 import { callAsGenerator, callAsTask, createTask } from '../run/start.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
 import type { Node } from '../state/node.js';
+import { promiseFor } from '../state/promise.js';
 import { scopeOf } from '../state/scope.js';
 import { isListening } from '../stop/survey.js';
 
@@ -37,7 +39,7 @@ function withCallback(fn: AnyFunction, multiArgs: unknown, task: Node): AnyFunct
 }
 
 /** `CPromise.promisify` */
-export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) => Node {
+export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) => CPromise<unknown> {
   // `map` passes an index here, and a decorator's caller its context, so other values are no error.
   const options: Record<string, unknown> = Object(given);
   const { multiArgs = given === true, scopeArg } = options;
@@ -54,6 +56,6 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
     task.origin = fn;
     const body = takesCallback ? withCallback(fn, multiArgs, task) : fn;
     const thisArg = this == null || this === globalThis ? scopeOf(task) : this;
-    return start(task, body, thisArg, scopeArg ? [scopeOf(task), ...args] : args);
+    return promiseFor(start(task, body, thisArg, scopeArg ? [scopeOf(task), ...args] : args));
   };
 }

@@ -3,6 +3,7 @@ import { type AnyFunction, isNativeGeneratorFunction } from '../../base/kinds.js
 import type { CPromise, Options, Returned, Steps } from '../../base/types.js';
 import { callAsGenerator, callAsTask, createTask } from '../run/start.js';
 import { warnOfIgnored } from '../state/ignored-limits.js';
+import { promiseFor } from '../state/promise.js';
 import { createWithOptions } from './options.js';
 
 /** Checks the options now, and not at the first call. Gives a copy, or nothing if none is set, since that starts faster. */
@@ -47,12 +48,12 @@ export function task(fn: unknown, options?: Options): AnyFunction {
   const each = optionsForEachCall(options);
   const isSteps = isNativeGeneratorFunction(fn);
 
-  function call(this: unknown, ...args: unknown[]): unknown {
+  function call(this: unknown, ...args: unknown[]): CPromise<unknown> {
     const node = createWithOptions(createTask, each);
     node.origin = fn as AnyFunction;
-    if (isSteps) return callAsGenerator(node, fn as AnyFunction, this, args);
+    if (isSteps) return promiseFor(callAsGenerator(node, fn as AnyFunction, this, args));
     // `callAsTask` would put the scope in the place of a missing `this`.
-    return callAsTask(node, Reflect.apply as AnyFunction, Reflect, [fn, this, args]);
+    return promiseFor(callAsTask(node, Reflect.apply as AnyFunction, Reflect, [fn, this, args]));
   }
   return Object.defineProperties(call, { name: { value: fn.name }, length: { value: fn.length } });
 }

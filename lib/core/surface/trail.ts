@@ -6,12 +6,14 @@
 import { createStorage } from '../../base/host/context.js';
 import { attempt, isWorkerd } from '../../base/host/globals.js';
 import { nextTurn } from '../../base/host/loop-turn.js';
+import type { CPromise } from '../../base/types.js';
 import * as commit from '../commit/index.js';
 import { resolveWith } from '../run/resolution.js';
 import { endWithInput } from '../settle/end-of-work.js';
 import { withOwner } from '../state/current-owner.js';
 import { Flag } from '../state/flags.js';
 import { afterSettled, type Callback, ensureRareState, type Node } from '../state/node.js';
+import { promiseFor } from '../state/promise.js';
 import { createNode } from '../tree/create-node.js';
 
 /** It is made on first use, and is `null` if the host has none. */
@@ -57,8 +59,9 @@ export class Trail {
   }
 
   /** What fulfills when a stray that is pending has ended. */
-  get pending(): Node | undefined {
-    return this.#standIns?.values().next().value;
+  get pending(): CPromise<unknown> | undefined {
+    const [standIn] = this.#standIns ?? [];
+    return standIn && promiseFor(standIn);
   }
 
   /** From now on it hears of no further commit. */

@@ -4,6 +4,7 @@ import { owner } from '../state/current-owner.js';
 import { Node, type Resume } from '../state/node.js';
 import { observer } from '../state/observer.js';
 import { adopt } from '../state/owning.js';
+import { handleOf } from '../state/promise.js';
 
 /** Puts a new node under the running owner. */
 export function addToOwner(node: Node): Node {
@@ -12,7 +13,7 @@ export function addToOwner(node: Node): Node {
     grace.afterAdopt(node, owner.flags);
     pause.afterAdopt(node, owner.flags);
   }
-  observer.afterCreate?.(node);
+  observer.afterCreate?.(handleOf(node));
   return node;
 }
 

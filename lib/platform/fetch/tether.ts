@@ -2,7 +2,7 @@
 // tie travels on with the value: whoever takes that gets a share. When the last to have a share is canceled, or drops
 // the value as a failed `all` does, the connection is closed.
 import { isObject } from '../../base/kinds.js';
-import { type Handle, look, mark, promiseOf, type View, whenSettled } from '../../core/lowlevel.js';
+import { type Handle, look, mark, promiseOf, type Subject, type View, whenSettled } from '../../core/lowlevel.js';
 import type { TaskScope } from '../../index.js';
 
 /** Waiters that leave do not stop such work, and so close nothing that it has taken. */
@@ -79,7 +79,7 @@ function attach(work: Handle, share: Share): Share {
  * Ties an open thing to the result of the task of `scope`. `close` is called if that result is dropped, unless
  * live work waits for one of `users`. The function that it gives must be called when the thing has closed.
  */
-export function tieToResult(scope: TaskScope, users: Iterable<Handle>, close: () => void): () => void {
+export function tieToResult(scope: TaskScope, users: Iterable<Subject>, close: () => void): () => void {
   const root = new Share();
   root.onDropped = () => [...users].some(user => look(user).isNeeded()) || close();
   root.giveTo(promiseOf(scope));

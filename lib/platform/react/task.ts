@@ -4,7 +4,6 @@ import { nextMicrotask } from '../../base/host/globals.js';
 import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
 import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
 import {
-  type CPromise,
   type Returned,
   type Steps,
   type TaskScope,

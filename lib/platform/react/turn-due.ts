@@ -1,8 +1,8 @@
-import { type Handle, look } from '../../core/lowlevel.js';
+import { look, promiseOf, type Subject } from '../../core/lowlevel.js';
 
 /** Whether any of a canceled task's tree can go on without waiting, and only needs its turn. */
-export function hasTurnDue(task: Handle): boolean {
-  const found = new Set([task]);
+export function hasTurnDue(task: Subject): boolean {
+  const found = new Set([promiseOf(task)]);
   for (const work of found) {
     const view = look(work);
     if (view.isDue()) return true;

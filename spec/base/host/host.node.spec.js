@@ -23,6 +23,7 @@ import {
   untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
+import { weakly } from '../../support/memory.js';
 import { unhandledDuring } from '../../support/unhandled.js';
 
 describe('unhandled rejections', () => {
@@ -167,7 +168,7 @@ describe('with a break after each step, unhandled rejections', () => {
 describe('a long-lived holder', () => {
   async function survivors(start) {
     const references = [];
-    await start(object => (references.push(new WeakRef(object)), object));
+    await start(object => (references.push(weakly(object)), object));
     await idle();
     gc();
     expect(references).to.have.length(50);
@@ -254,7 +255,7 @@ describe('in Node', () => {
       yield child;
       return JSON.stringify({ task, child, scope: this });
     });
-    expect(await task).to.equal('{"task":{},"child":{},"scope":{"node":{}}}');
+    expect(await task).to.equal('{"task":{},"child":{},"scope":{}}');
   });
 
   it('a recursion that overflows the stack while starting is a failure, not a hang', async () => {

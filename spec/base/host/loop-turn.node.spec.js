@@ -91,6 +91,7 @@ describe('a loop that never waits is stopped', () => {
 
   it('where setImmediate is a microtask and there is no MessageChannel, as in React Native', async () => {
     const host = `process.getBuiltinModule = undefined;
+      delete process.versions.node;
       globalThis.setImmediate = function setImmediate(callback) { queueMicrotask(callback); };
       delete globalThis.MessageChannel;`;
     expect(await outputOf(host, 'console.log(await stopLoop());')).to.equal('TimeoutError');

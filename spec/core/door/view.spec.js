@@ -1,17 +1,18 @@
-import { countAsBelow, look, mark } from '../../../lib/core/lowlevel.ts';
+import { countAsBelow, look, mark, promiseOf } from '../../../lib/core/lowlevel.ts';
 import { CPromise, expect, idle, log, never } from '../../support/index.js';
 
-const pending = () => CPromise.withResolvers().promise;
+const pending = () => promiseOf(CPromise.withResolvers().promise);
+const start = work => promiseOf(CPromise.from(work));
 const waitFor = source =>
-  CPromise.from(function* () {
+  start(function* () {
     yield source;
   });
 
 /** A root, and a grandchild of it that is pending. Unless `middleWaits`, the task in between ends at once. */
 function family({ middleWaits }) {
   const tree = {};
-  tree.root = CPromise.from(function* () {
-    tree.middle = CPromise.from(function* () {
+  tree.root = start(function* () {
+    tree.middle = start(function* () {
       tree.leaf = pending();
       if (middleWaits) yield tree.leaf;
     });
@@ -21,6 +22,11 @@ function family({ middleWaits }) {
 }
 
 describe('the view of work', () => {
+  it('names it by one promise, whether it is given that of the user or the scope', async () => {
+    const task = CPromise.from(scope => promiseOf(scope) === look(scope).promise && [promiseOf(scope)]);
+    expect(await task).to.have.ordered.members([promiseOf(task)]);
+  });
+
   it('has its owner, its children and the top of its tree', () => {
     const { root, middle, leaf } = family({ middleWaits: true });
     expect([look(leaf).owner, look(middle).owner, look(root).owner]).to.have.ordered.members([middle, root, null]);
@@ -58,7 +64,7 @@ describe('the view of work', () => {
 
   it('gives as many waiters as it is asked for', () => {
     const source = pending();
-    const links = [source.then(String), source.then(String), source.then(String)];
+    const links = [source.then(String), source.then(String), source.then(String)].map(promiseOf);
     expect(look(source).waiters()).to.have.ordered.members(links);
     expect(look(source).waiters(2)).to.have.ordered.members(links.slice(0, 2));
   });
@@ -89,7 +95,7 @@ describe('the view of work', () => {
     const view = look(race);
     resolve();
     await race;
-    expect([view.winner(), look(promise).winner()]).to.have.ordered.members([promise, undefined]);
+    expect([view.winner(), look(promise).winner()]).to.have.ordered.members([promiseOf(promise), undefined]);
   });
 
   it('tells whether it waits only for its turn', async () => {
@@ -116,7 +122,7 @@ describe('a tether', () => {
     for (const work of [open, settled]) mark(work, { tether });
     waitFor(open);
     const taker = waitFor(settled);
-    expect(log.flat()).to.have.ordered.members(['passOn', settled, taker]);
+    expect(log.flat()).to.have.ordered.members(['passOn', promiseOf(settled), taker]);
   });
 
   it('is given to work that goes on when its own is canceled', async () => {
@@ -125,6 +131,6 @@ describe('a tether', () => {
     const all = CPromise.all([detached]);
     for (const work of [...tasks, all]) mark(work, { tether });
     for (const work of [...tasks, all]) work.cancel();
-    expect(log.flat()).to.have.ordered.members(['giveTo', detached]);
+    expect(log.flat()).to.have.ordered.members(['giveTo', promiseOf(detached)]);
   });
 });

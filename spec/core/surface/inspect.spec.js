@@ -13,6 +13,7 @@ import {
   rejection,
   sleeper,
   taskTrace,
+  tick,
   untilCanceled,
   useFakeClock,
 } from '../../support/index.js';
@@ -202,5 +203,63 @@ describe('seeing the tree', () => {
     const outsider = child.then();
     expect(inspectTree(root).children.map(({ waitingFor }) => waitingFor)).to.eql(['a call of resolve or reject']);
     await Promise.all([root.cancelAndWait(), outsider.cancelAndWait()]);
+  });
+});
+
+describe('to look at a tree', () => {
+  useFakeClock();
+  const reporting = share => CPromise.from(({ progress }) => (progress(share), CPromise.delay(LONG)));
+
+  it('does not ask for its progress', async () => {
+    const scopes = [];
+    const start = () => CPromise.from(scope => (scopes.push(scope), CPromise.delay(LONG)));
+    const job = CPromise.all([start(), start().then(String)]);
+    formatTree(job);
+    inspectTree(job);
+    expect(scopes.map(({ isCaptured }) => isCaptured)).to.eql([false, false]);
+    job.progress();
+    expect(scopes.map(({ isCaptured }) => isCaptured)).to.eql([true, true]);
+    await job.cancelAndWait();
+  });
+
+  for (const [name, [expected, start]] of Object.entries({
+    'a task that follows another': [0.5, () => CPromise.from(() => reporting(0.5))],
+    'a task with an inner weight': [
+      0.375,
+      () =>
+        CPromise.from(function* () {
+          this.innerWeight(4);
+          yield;
+          yield reporting(0.5);
+        }),
+    ],
+    'an all with weights': [0.625, () => CPromise.all([reporting(0.5).weight(3), 'done'])],
+    'a race': [0.75, () => CPromise.race([reporting(0.25), reporting(0.75)])],
+    'a pool': [0.375, () => CPromise.all([() => 'done', () => reporting(0.5), never, never], { concurrency: 1 })],
+    'a chain': [
+      0.25,
+      () =>
+        reporting(0.5)
+          .then(String)
+          .catch(error => CPromise.reject(error)),
+    ],
+    'work that two inputs share': [0.375, (shared = reporting(0.5)) => CPromise.all([shared, shared.then(String)])],
+  })) {
+    it(`shows the progress that it would report, of ${name}`, async () => {
+      const job = start();
+      await tick();
+      expect([inspectTree(job).progress, inspectTree(job).progress, job.progress(), inspectTree(job).progress]).to.eql(
+        Array(4).fill(expected),
+      );
+      await job.cancelAndWait();
+    });
+  }
+
+  it('ends where work waits in a circle', async () => {
+    const [first, second] = [CPromise.withResolvers(), CPromise.withResolvers()];
+    first.resolve(second.promise);
+    second.resolve(first.promise);
+    expect(inspectTree(first.promise).progress).to.equal(0);
+    await first.promise.cancelAndWait();
   });
 });

@@ -64,6 +64,19 @@ describe(`React ${version}, in StrictMode`, () => {
       action?.();
       await tick(ms);
     });
+
+  // React 18 takes no promise for a child.
+  if (React.use) {
+    it('renders a CPromise that is a child, or that is given to use', async () => {
+      const [text, element, used] = ['text ', h('b', null, 'element '), 'used'].map(value => CPromise.delay(5, value));
+      const User = () => React.use(used);
+      await render(h(Suspense, { fallback: 'wait' }, text, h('p', null, element), h(User)));
+      expect(container.textContent).to.equal('wait');
+      await within(5);
+      expect(container.textContent).to.equal('text element used');
+    });
+  }
+
   function* noteCancel(name) {
     try {
       yield CPromise.delay(LONG);

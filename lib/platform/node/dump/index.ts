@@ -1,9 +1,9 @@
 import { check } from '../../../base/checks/arguments.js';
 import { type Inspector, withInspector } from '../../../base/host/inspector.js';
-import { type Handle, look, outline } from '../../../core/lowlevel.js';
+import { findRoots, type Handle, look, outline } from '../../../core/lowlevel.js';
 import { CPromise } from '../../../index.js';
 import { heir } from '../request/in-flight.js';
-import { type Entry, entryOf } from './entry.js';
+import { entryOf } from './entry.js';
 import { drawPage } from './page.js';
 import { Places } from './places.js';
 import { programs } from './programs.js';
@@ -19,10 +19,14 @@ function isWaitedFor(work: Handle): boolean {
 }
 
 /** All pending work that has no owner. No list of that is kept, which would cost each task some time. */
-function findRoots(inspector: Inspector | undefined): Handle[] {
+function allRoots(inspector: Inspector | undefined): Handle[] {
   const scope = CPromise.current();
   const running = scope ? [look(scope).root()] : [];
-  const roots = [...programs, ...running, ...((inspector?.instancesOf(CPromise.prototype) ?? []) as Handle[])]
+  const roots = [
+    ...programs,
+    ...running,
+    ...(inspector ? findRoots(prototype => inspector.instancesOf(prototype)) : []),
+  ]
     .filter(work => look(work).isRoot)
     .flatMap(work => (work === heir ? look(work).children() : work))
     .filter(work => !isPlainLink(work));
@@ -30,11 +34,8 @@ function findRoots(inspector: Inspector | undefined): Handle[] {
   return [...roots.filter(work => programs.has(work) || !isWaitedFor(work)), ...roots];
 }
 
-function dump(task: Handle | undefined, inspector?: Inspector): string {
-  const found = new Map<Handle, Entry>();
-  const trees: Entry[] = [];
-  for (const root of task ? [task] : findRoots(inspector))
-    if (!found.has(root)) trees.push(outline(root, entryOf, found));
+function dump(task: CPromise<unknown> | undefined, inspector?: Inspector): string {
+  const trees = outline(task ? [task] : allRoots(inspector), entryOf);
   return trees.length ? drawPage(trees, new Places(inspector)) : 'No pending work was found.';
 }
 

@@ -8,18 +8,19 @@ import {
   look,
   observe,
   type StartTimer,
+  type Subject,
   whenSettled,
 } from '../../../core/lowlevel.js';
 import { CPromise, type Steps } from '../../../index.js';
 
 /** It answers for all their stragglers. */
-let keeper: Handle | undefined;
+let keeper: Subject | undefined;
 
 /** The links that end when a resource has come too late and been released, each with the task of its acquire. */
 const arrivals = new Map<Handle, Handle | undefined>();
 
 /** Has the exit wait for what `work` has left. */
-export function keepLeftovers(work: Handle): void {
+export function keepLeftovers(work: Subject): void {
   handOnStragglers(work, (keeper ??= CPromise.resolve()));
 }
 

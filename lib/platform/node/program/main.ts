@@ -2,7 +2,7 @@ import { checkWork, graceOptionsOf } from '../../../base/checks/arguments.js';
 import { LONGEST_TIMER } from '../../../base/time/clock.js';
 import { escapeControls } from '../../../base/stacks/frames.js';
 import { Timer } from '../../../base/time/timer.js';
-import { stopOf, stragglerWaits, warnOfIgnored, whenStopped } from '../../../core/lowlevel.js';
+import { promiseOf, stopOf, stragglerWaits, warnOfIgnored, whenStopped } from '../../../core/lowlevel.js';
 import {
   CPromise,
   type GraceOptions,
@@ -128,7 +128,7 @@ export function main(work: unknown, options?: GraceOptions): void {
       if (!hasChildren) {
         releaseQuit();
         stopWatchingAcquires();
-        programs.delete(program);
+        programs.delete(promiseOf(program));
         return clearInterval(keepAlive);
       }
       // Those that outlive the work have come up to this task, which stays so that a signal can stop them.
@@ -137,7 +137,7 @@ export function main(work: unknown, options?: GraceOptions): void {
     },
     { ...graced, signal: controller.signal },
   );
-  programs.add(program);
+  programs.add(promiseOf(program));
   program.then(
     () => (signalCode ? CPromise.detach(exit(0)) : undefined),
     error => {
