@@ -10,7 +10,6 @@ export {
   TimeoutError,
 } from './base/errors/canceled.js';
 export { inspectTree, taskTrace, type TreeNode } from './core/surface/inspect.js';
-export { lazy } from './core/surface/lazy.js';
 export { currentScope } from './core/surface/scope-members.js';
 export { task } from './core/surface/task.js';
 export { wait } from './core/surface/wait.js';
@@ -42,6 +41,7 @@ export { exclusive, type ExclusiveOptions } from './flow/keyed/exclusive.js';
 export { forEach, type ForEachOptions } from './flow/for-each.js';
 export { formatTree } from './flow/format-tree.js';
 export type { KeyOptions } from './flow/keyed/calls.js';
+export { lazy } from './flow/lazy.js';
 export { type Limiter, limiter, type LimiterOptions } from './flow/limiter/index.js';
 export { type EventEmitterLike, type EventTargetLike, once } from './flow/once.js';
 export { poll, type PollOptions } from './flow/poll.js';

@@ -1,28 +1,28 @@
 import { checkDuration } from '../base/checks/arguments.js';
-import type { CPromise } from '../base/types.js';
+import { limitsOf, optionsIn, optionsOf } from '../base/checks/options.js';
+import type { CPromise, Options } from '../base/types.js';
 import { setArrayRunner } from '../core/run/generator.js';
-import { warnOfIgnored } from '../core/state/ignored-limits.js';
 import type { Exposed, Policy } from '../core/state/node.js';
 import { promiseFor } from '../core/state/promise.js';
 import { from } from '../core/surface/create.js';
 import { isPulled } from '../sources/open.js';
 import { gather } from './inputs.js';
+import { ALL, ALL_SETTLED, ANY, RACE } from './policies.js';
 import { type Outlet, pool } from './pool.js';
 import type { Combinators, PoolOptions } from './types.js';
 
-const ALL: Policy = { name: 'all', stopsOnValue: false, stopsOnError: true };
-const RACE: Policy = { name: 'race', stopsOnValue: true, stopsOnError: true };
-const ANY: Policy = { name: 'any', stopsOnValue: true, stopsOnError: false };
-const ALL_SETTLED: Policy = { name: 'allSettled', stopsOnValue: false, stopsOnError: false };
+function asksForPool(options: PoolOptions & { mapper?: unknown }): boolean {
+  const { concurrency, mapper, ignoreResults = false } = optionsOf(options);
+  return concurrency !== undefined || mapper !== undefined || ignoreResults !== false;
+}
 
 function collect(policy: Policy, source: unknown, options?: PoolOptions): CPromise<unknown> {
-  warnOfIgnored('CPromise.' + policy.name, options, ['timeout']);
-  return promiseFor(options !== undefined || isPulled(source) ? pool(policy, source, options) : gather(policy, source));
+  const isPool = (options !== undefined && asksForPool(options)) || isPulled(source);
+  return promiseFor(isPool ? pool(policy, source, options) : gather(policy, source, limitsOf(options)));
 }
 
 function takeFirst(policy: Policy, inputs: unknown, options: unknown): CPromise<unknown> {
-  warnOfIgnored('CPromise.' + policy.name, options);
-  return promiseFor(gather(policy, inputs));
+  return promiseFor(gather(policy, inputs, limitsOf(optionsIn(options))));
 }
 
 /** `all` over a source, with each result handed to `outlet` and none kept. */
@@ -42,9 +42,9 @@ export const combinators = {
   allSettled: (source: unknown, options?: PoolOptions) => collect(ALL_SETTLED, source, options),
   race: (inputs: unknown, options?: unknown) => takeFirst(RACE, inputs, options),
   any: (inputs: unknown, options?: unknown) => takeFirst(ANY, inputs, options),
-  timeout(work: unknown, ms: number, options?: unknown) {
+  timeout(work: unknown, ms: number, options?: Options) {
     checkDuration(ms, 'ms');
-    warnOfIgnored('CPromise.timeout', options);
-    return from(work, { timeout: ms });
+    const limits = limitsOf(options);
+    return from(work, limits ? { ...limits, timeout: Math.min(ms, limits.timeout ?? ms) } : { timeout: ms });
   },
 } satisfies Record<keyof Combinators, Exposed> as unknown as Combinators;

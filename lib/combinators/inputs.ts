@@ -1,5 +1,6 @@
 // Starts the inputs of a combinator, and makes it wait for them.
 import { check, checkWork } from '../base/checks/arguments.js';
+import type { Limits } from '../base/checks/options.js';
 import { nextMicrotask } from '../base/host/globals.js';
 import { isGenerator, isObject } from '../base/kinds.js';
 import { unneeded } from '../base/cancels/reasons.js';
@@ -14,6 +15,7 @@ import { nodeIn, promiseFor } from '../core/state/promise.js';
 import { checkHeadroom, countStart } from '../core/state/scheduler/stack-headroom.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createRejected, reject } from '../core/surface/create.js';
+import { applyLimits } from '../core/surface/options.js';
 import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';
 import { concludeIfDone, createCombinator, gatheringOf, InputEdge } from './gathering.js';
 
@@ -71,7 +73,7 @@ function checkInputs(list: unknown[]): void {
 }
 
 /** Runs a combinator over all of `inputs` at once. As with the native ones, bad input is a rejection. */
-export function gather(policy: Policy, inputs: unknown): Node {
+export function gather(policy: Policy, inputs: unknown, limits?: Limits): Node {
   let list: unknown[] = [];
   try {
     // A spread takes the least memory. Another iterable may throw halfway, and what it has given by then must be stopped.
@@ -91,6 +93,7 @@ export function gather(policy: Policy, inputs: unknown): Node {
   const node = createCombinator(policy, edges, list);
   let hasForeign = false;
   markRunning(node);
+  applyLimits(node, limits);
   for (let index = 0; index < list.length; index++) {
     const work = list[index];
     const source = startInput(node, work);

@@ -1,11 +1,11 @@
 // `all` and `allSettled` over a source that is pulled only as places free up. The pulling is a task
 // among the combinator's inputs, so it is paused, canceled and waited for like the others.
-import { checkCount, checkOptional, checkWork, optionsOf } from '../base/checks/arguments.js';
+import { checkCount, checkOptional, checkWork } from '../base/checks/arguments.js';
+import { limitsOf, MANY_AT_ONCE, optionsOf } from '../base/checks/options.js';
 import type { AnyFunction } from '../base/kinds.js';
 import type { CPromise } from '../base/types.js';
 import * as grace from '../core/grace/index.js';
 import * as progress from '../core/progress/index.js';
-import { runningPartOf } from '../core/run/generator.js';
 import { resolveWith } from '../core/run/resolution.js';
 import { callAsTask, createTask } from '../core/run/start.js';
 import { withOwner } from '../core/state/current-owner.js';
@@ -23,12 +23,14 @@ import { nodeOfPromise, promiseFor } from '../core/state/promise.js';
 import { scopeOf } from '../core/state/scope.js';
 import { stopBelow } from '../core/stop/cancel.js';
 import { createPending } from '../core/surface/create.js';
-import { createWithOptions } from '../core/surface/options.js';
-import { canGrow, checkSource, sizeOf } from '../sources/open.js';
+import { applyLimits } from '../core/surface/options.js';
+import { Cursor, isCollection } from '../sources/collection.js';
+import { checkSource, isPulled, sizeOf } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
 import { createCombinator, gatheringOf, InputEdge } from './gathering.js';
 import { connect, startInput } from './inputs.js';
 import type { PoolOptions } from './types.js';
+import { Unreached } from './unreached.js';
 
 /** What makes a stream of a pool. */
 export interface Outlet {
@@ -44,24 +46,22 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     concurrency = Infinity,
     mapper,
     ignoreResults,
-    grace: graceMs,
-    signal,
   } = optionsOf(options as PoolOptions & { mapper?: AnyFunction });
   checkCount(concurrency, 'concurrency', 1);
   checkOptional(mapper, 'mapper', 'function');
   checkWork(mapper, 'mapper');
   checkOptional(ignoreResults, 'ignoreResults', 'boolean');
   checkSource(source);
+  const limits = limitsOf(options, MANY_AT_ONCE);
 
   const edges = new Set<Edge>();
-  const node = createWithOptions(() => createCombinator(policy, edges, ignoreResults ? undefined : []), {
-    grace: graceMs,
-    signal: signal ?? undefined,
-  });
+  const node = applyLimits(createCombinator(policy, edges, ignoreResults ? undefined : []), limits);
   const gathering = gatheringOf(node);
+  const collection = isCollection(source) && !isPulled(source) ? source : undefined;
+  const cursor = collection && new Cursor(collection);
   let place: Node | undefined;
-  let largestSize = 0;
-  progress.afterCount(node, sizeOf(source));
+  let total = sizeOf(source) ?? 0;
+  progress.afterCount(node, total);
   /** For each item that has ended, and keeps its place for the promises that it has left, what calls that off. */
   const kept = new Map<Node, Callback>();
   /** The items that have left promises, by the edges of their results in the outlet. */
@@ -77,6 +77,7 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
       return;
     }
     if (mayKeepPlace) keepPlace(edge, item);
+    if (edge.source === feeder) unreached?.releaseAll();
     offerPlace();
   };
 
@@ -98,32 +99,38 @@ export function pool(policy: Policy, source: unknown, options: PoolOptions | und
     return edge;
   }
 
-  /** Whether a collection has been read to its end for now. Running items may add to it, and an iterator ends for good. */
-  function isExhaustedAt(index: number): boolean {
-    if (!canGrow(source)) return false;
-    largestSize = Math.max(largestSize, sizeOf(source)!);
-    progress.afterCount(node, largestSize);
-    return index === largestSize;
+  /** How many items have a place. The edges of the feeder and of the unreached promises are open too. */
+  const countPlaced = (): number => gathering.open - (edges.has(unreachedEdge!) ? 2 : 1);
+
+  function mustWait(index: number): boolean {
+    const placed = countPlaced();
+    const isFull = placed + kept.size >= concurrency;
+    if (!cursor) return isFull;
+    progress.afterCount(node, (total = Math.max(total, index + cursor.unread)));
+    if (placed && isFull) return true;
+    // At the end of a collection it waits for the running items, which may add to that.
+    return cursor.hasNext(placed > 0) ? isFull : placed > 0;
   }
 
   const consumer: Consumer = {
-    // The feeder's own edge is one of the open ones.
-    lackOfRoom: index =>
-      gathering.open > (isExhaustedAt(index) ? 1 : concurrency - kept.size) && promiseFor((place = createPending())),
+    lackOfRoom: index => mustWait(index) && promiseFor((place = createPending())),
     isDoomed: () => !!(node.flags & Flag.Uncancelable || node.rare?.willFail),
     take(item, index) {
       const input = mapper
         ? callAsTask(withOwner(node, createTask), mapper, undefined, [item, index])
         : startInput(node, item);
       add(index, input, item);
+      if (unreached?.node) unreached.release(item);
     },
   };
   const feeder = withOwner(node, createTask);
   ensureRareState(feeder).label = 'source';
   add(HELPER, feeder);
   afterSettled(node, () => kept.forEach(callOff => callOff()));
-  // If the signal has aborted already, no item is pulled. The promises in an array must not run on for that.
-  if (node.reason && !mapper && Array.isArray(source)) add(HELPER, runningPartOf(source, node.reason));
-  callAsTask(feeder, (outlet?.feed ?? readSource) as AnyFunction, undefined, [source, scopeOf(feeder), consumer]);
+  const failWith = (failed: Node): unknown => policy.stopsOnError && add(HELPER, failed);
+  const unreached = collection && new Unreached(node, collection, !mapper, failWith);
+  const unreachedEdge = unreached?.node && !mapper ? add(HELPER, unreached.node) : undefined;
+  const feed = (outlet?.feed ?? readSource) as AnyFunction;
+  callAsTask(feeder, feed, undefined, [cursor ?? source, scopeOf(feeder), consumer]);
   return node;
 }

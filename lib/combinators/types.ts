@@ -1,25 +1,14 @@
-import type {
-  CPromise,
-  GraceOptions,
-  Mapper,
-  Result,
-  Returned,
-  SignalOptions,
-  Source,
-  Steps,
-  TaskFunction,
-  Work,
-} from '../base/types.js';
+import type { CPromise, Mapper, Options, Result, Returned, Source, Steps, TaskFunction, Work } from '../base/types.js';
 
 /**
- * Options of `all` and `allSettled`.
+ * Options of `all` and `allSettled`. The `timeout` and the `signal` are for all of it.
  *
  * @example
  * const fourAtOnce = { concurrency: 4 } satisfies PoolOptions;
  * console.log(await CPromise.all([() => 'a', () => 'b'], fourAtOnce));
  * // prints: [ 'a', 'b' ]
  */
-export interface PoolOptions extends GraceOptions, SignalOptions {
+export interface PoolOptions extends Options {
   /** How many items run at once. The source is pulled only as places free up. */
   concurrency?: number | undefined;
   /** Keeps no results, so that memory stays flat, and fulfills with `undefined`. */
@@ -85,8 +74,8 @@ export interface Combinators {
    * console.log(await CPromise.race([CPromise.delay(10, 'near'), slow]), slow.isCanceled);
    * // prints: near true
    */
-  race<W extends Inputs>(this: void, inputs: W): CPromise<Result<W[number]>>;
-  race<W extends Work>(this: void, inputs: Iterable<W>): CPromise<NoInfer<Result<W>>>;
+  race<W extends Inputs>(this: void, inputs: W, options?: Options): CPromise<Result<W[number]>>;
+  race<W extends Work>(this: void, inputs: Iterable<W>, options?: Options): CPromise<NoInfer<Result<W>>>;
   /**
    * Fulfills as the first input to fulfill does, and stops the rest. If all fail, it rejects with an `AggregateError`.
    *
@@ -94,8 +83,8 @@ export interface Combinators {
    * console.log(await CPromise.any([CPromise.reject(new Error('down')), CPromise.delay(10, 'mirror')]));
    * // prints: mirror
    */
-  any<W extends Inputs>(this: void, inputs: W): CPromise<Result<W[number]>>;
-  any<W extends Work>(this: void, inputs: Iterable<W>): CPromise<NoInfer<Result<W>>>;
+  any<W extends Inputs>(this: void, inputs: W, options?: Options): CPromise<Result<W[number]>>;
+  any<W extends Work>(this: void, inputs: Iterable<W>, options?: Options): CPromise<NoInfer<Result<W>>>;
   /**
    * Waits for `work` for at most `ms` milliseconds, and then rejects with a `TimeoutError`. The work stops too, unless
    * others also wait for it.
@@ -104,6 +93,6 @@ export interface Combinators {
    * await CPromise.timeout(() => CPromise.delay(60_000), 10).catch(error => console.log(error.name));
    * // prints: TimeoutError
    */
-  timeout<T>(this: void, work: TaskFunction<T>, ms: number): CPromise<Awaited<T>>;
-  timeout<W extends Work>(this: void, work: W, ms: number): CPromise<NoInfer<Result<W>>>;
+  timeout<T>(this: void, work: TaskFunction<T>, ms: number, options?: Options): CPromise<Awaited<T>>;
+  timeout<W extends Work>(this: void, work: W, ms: number, options?: Options): CPromise<NoInfer<Result<W>>>;
 }

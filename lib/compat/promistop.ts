@@ -1,7 +1,7 @@
 // The interface of Promistop.
-import { checkFunction, checkOptional, optionsOf } from '../base/checks/arguments.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
-import { CPromise } from '../index.js';
+import { checkFunction, checkOptional } from '../base/checks/arguments.js';
+import { limitsOf, optionsOf } from '../base/checks/options.js';
+import { CPromise, type Options } from '../index.js';
 
 /**
  * Options of `makeCancellable`.
@@ -13,7 +13,7 @@ import { CPromise } from '../index.js';
  * await request.catch(error => console.log(error.message));
  * // prints: the user left
  */
-export interface MakeCancellableOptions {
+export interface MakeCancellableOptions extends Options {
   /** Gives `fn` a signal. */
   abortable?: boolean | undefined;
   /** The reason of a `cancel()` that gives none. */
@@ -50,9 +50,9 @@ export function makeCancellable<T>(
   const { abortable, cancelReason } = optionsOf(options);
   checkFunction(fn, 'fn');
   checkOptional(abortable, 'abortable', 'boolean');
-  warnOfIgnored('makeCancellable', options);
+  const limits = limitsOf(options);
   // The extra link leaves time to cancel a plain value too.
-  const promise = CPromise.from(scope => fn(abortable ? { signal: scope.signal } : {})).then() as CPromise<T>;
+  const promise = CPromise.from(scope => fn(abortable ? { signal: scope.signal } : {}), limits).then() as CPromise<T>;
   return Object.assign(promise, {
     cancel: (reason: unknown = cancelReason) => CPromise.prototype.cancel.call(promise, reason),
     isCancelled: () => promise.isCanceled,

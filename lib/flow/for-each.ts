@@ -1,16 +1,16 @@
-import { checkBody, optionsOf } from '../base/checks/arguments.js';
-import type { CPromise, GraceOptions, Mapper, SignalOptions, Source, Steps } from '../base/types.js';
+import { checkBody } from '../base/checks/arguments.js';
+import { limitsOf, MANY_AT_ONCE, optionsOf } from '../base/checks/options.js';
+import type { CPromise, Mapper, Options, Source, Steps } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
 
 /**
- * Options of `forEach`.
+ * Options of `forEach`. The `timeout` and the `signal` are for all of it.
  *
  * @example
  * const options: ForEachOptions = { concurrency: 4 };
  * await forEach([1, 2, 3], id => CPromise.delay(10, id), options);
  */
-export interface ForEachOptions extends GraceOptions, SignalOptions {
+export interface ForEachOptions extends Options {
   /** How many items are handled at once. By default 1. */
   concurrency?: number | undefined;
 }
@@ -31,8 +31,8 @@ export interface ForEachOptions extends GraceOptions, SignalOptions {
 export function forEach<T>(source: Source<T>, body: Mapper<T, Steps>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void>;
 export function forEach<T>(source: Source<T>, body: Mapper<T, unknown>, options?: ForEachOptions): CPromise<void> {
-  const { concurrency = 1, grace, signal } = optionsOf(options);
+  const { concurrency = 1 } = optionsOf(options);
   checkBody(body, 'body');
-  warnOfIgnored('forEach', options, ['timeout'], 'CPromise.from(() => forEach(…), {})');
-  return combinators.all(source, { concurrency, grace, signal, mapper: body, ignoreResults: true });
+  const limits = limitsOf(options, MANY_AT_ONCE);
+  return combinators.all(source, { ...limits, concurrency, mapper: body, ignoreResults: true });
 }

@@ -1,5 +1,5 @@
-import type { CPromise } from '../base/types.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
+import { limitsOf, withDefaults } from '../base/checks/options.js';
+import type { CPromise, Options } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from './events.js';
 
@@ -44,15 +44,18 @@ export interface EventEmitterLike {
  * console.log(message);
  * // prints: hello
  */
-export function once<A extends unknown[] = unknown[]>(target: EventEmitterLike, event: string | symbol): CPromise<A>;
-export function once<E = Event>(target: EventTargetLike, event: string): CPromise<E>;
+export function once<A extends unknown[] = unknown[]>(
+  target: EventEmitterLike,
+  event: string | symbol,
+  options?: Options,
+): CPromise<A>;
+export function once<E = Event>(target: EventTargetLike, event: string, options?: Options): CPromise<E>;
 export function once(
   target: EventTargetLike | EventEmitterLike,
   event: string | symbol,
-  options?: unknown,
+  options?: Options,
 ): CPromise<unknown> {
   const { start, stop } = listeningTo(target, event);
-  warnOfIgnored('once', options, undefined, 'CPromise.from(() => once(…), {})');
   return new Core(
     (resolve, reject, { onCancel }) => {
       start(
@@ -61,6 +64,6 @@ export function once(
       );
       onCancel(stop);
     },
-    { label: `once ${String(event)}` },
+    withDefaults(limitsOf(options), { label: `once ${String(event)}` }),
   );
 }

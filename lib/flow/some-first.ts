@@ -1,9 +1,10 @@
 import { abortWith } from '../base/cancels/abort.js';
-import { check, checkWork, optionsOf } from '../base/checks/arguments.js';
+import { check, checkWork } from '../base/checks/arguments.js';
+import { limitsOf, optionsOf, withDefaults } from '../base/checks/options.js';
 import { isThenable } from '../base/kinds.js';
-import type { CPromise, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
+import type { CPromise, Options, Result, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
-import { mark, warnOfIgnored } from '../core/lowlevel.js';
+import { mark } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 
 /**
@@ -14,7 +15,7 @@ import { Core } from '../core/surface/index.js';
  * console.log(await someFirst([CPromise.reject(new Error('down'))], orOffline));
  * // prints: the offline page
  */
-export interface SomeFirstOptions<F> {
+export interface SomeFirstOptions<F> extends Options {
   /** The result if every input fails. */
   fallback?: F;
 }
@@ -54,8 +55,10 @@ export function someFirst<W extends Work, F = never>(
 export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<unknown>): CPromise<unknown> {
   const { fallback } = optionsOf(options);
   check(inputs?.[Symbol.iterator] && !Core.isCPromise(inputs), 'inputs', 'an iterable, such as an array', inputs);
-  warnOfIgnored('someFirst', options, undefined, 'CPromise.from(() => someFirst(…), {})');
+  const limits = withDefaults(limitsOf(options), { label: 'someFirst' });
   const list = listOf(inputs);
+  // This starts nothing, and lets go of the inputs that are running already.
+  if (limits?.signal?.aborted) return Core.from(list, limits);
 
   const hasFailed: boolean[] = [];
   const giveTurn: (() => void)[] = [];
@@ -81,16 +84,13 @@ export function someFirst(inputs: Iterable<unknown>, options?: SomeFirstOptions<
       return value;
     };
 
-  return Core.from(
-    function* () {
-      this.innerWeight(1);
-      try {
-        return yield combinators.any(list.map(inOrder));
-      } catch (error) {
-        if (fallback === undefined || this.isCanceled) throw error;
-        return fallback;
-      }
-    },
-    { label: 'someFirst' },
-  );
+  return Core.from(function* () {
+    this.innerWeight(1);
+    try {
+      return yield combinators.any(list.map(inOrder));
+    } catch (error) {
+      if (fallback === undefined || this.isCanceled) throw error;
+      return fallback;
+    }
+  }, limits);
 }

@@ -1,17 +1,16 @@
-import { checkDuration, checkOptional, checkWork, graceOptionsOf, optionsOf } from '../base/checks/arguments.js';
+import { checkDuration, checkOptional, checkWork } from '../base/checks/arguments.js';
+import {
+  alsoRefusing,
+  type Limits,
+  limitsOf,
+  optionsIn,
+  optionsOf,
+  refusingAll,
+  withDefaults,
+} from '../base/checks/options.js';
 import { E_REASON_DISPOSED } from '../base/errors/canceled.js';
 import { ASYNC_DISPOSE, noop } from '../base/host/globals.js';
-import type {
-  CPromise,
-  GraceOptions,
-  Options,
-  Resolvers,
-  Result,
-  Steps,
-  TaskFunction,
-  TaskScope,
-  Work,
-} from '../base/types.js';
+import type { CPromise, Options, Resolvers, Result, Steps, TaskFunction, TaskScope, Work } from '../base/types.js';
 import { combinators } from '../combinators/index.js';
 import {
   bindHandler,
@@ -20,7 +19,6 @@ import {
   reportError,
   showBelow,
   startUnder,
-  warnOfIgnored,
   whenSettled,
   whenUsed,
 } from '../core/lowlevel.js';
@@ -28,14 +26,14 @@ import { Core } from '../core/surface/index.js';
 import { DeadlockWatch } from './waiting/deadlock.js';
 
 /**
- * Options of `taskGroup`. The `grace` is that of each member that is given none.
+ * Options of `taskGroup`. The `grace` is that of each member that is given none, and the `label` names the group.
  *
  * @example
  * const options: TaskGroupOptions = { onError: error => console.log(`job: ${error}`) };
  * taskGroup(options).spawn(() => CPromise.reject(new Error('down')));
  * // prints: job: Error: down
  */
-export interface TaskGroupOptions extends GraceOptions {
+export interface TaskGroupOptions extends Pick<Options, 'grace' | 'label'> {
   /** Gets each failure of a member that nobody handles. By default it goes to the `onError` of `CPromise.configure`. */
   onError?: ((error: unknown) => unknown) | undefined;
 }
@@ -59,17 +57,22 @@ export interface TaskGroup {
     <W extends Work>(work: W, options?: Options): CPromise<NoInfer<Result<W>>>;
   };
   /** Fulfills when the group is empty, members added meanwhile included. A member must not wait for it. */
-  readonly join: () => CPromise<void>;
+  readonly join: { (options: Options | undefined): CPromise<void>; (): CPromise<void> };
   /** Refuses new work, waits for at most `ms` milliseconds, cancels the rest, and waits for that. */
   readonly drain: (ms: number) => CPromise<void>;
   /** Refuses new work, cancels all members at once, and waits for that. */
   [Symbol.asyncDispose](): CPromise<void>;
 }
 
+const ONLY_FOR_MEMBERS =
+  'a group lasts until it is disposed of; give it to a member, or to the task that uses the group';
+const FOR_GROUP = alsoRefusing({ timeout: ONLY_FOR_MEMBERS, signal: ONLY_FOR_MEMBERS });
+const FOR_DRAIN = refusingAll('a drain goes on to its end; its only limit is ms, and its grace is that of the group');
+
 /** The owner of the members, which inherits what they leave running. It is pending until it is canceled. */
-function createOwner(graced: GraceOptions | undefined): CPromise<unknown> {
+function createOwner(limits: Limits | undefined): CPromise<unknown> {
   let owner!: CPromise<unknown>;
-  Core.detach(() => void (owner = new Core(noop, { ...graced, label: 'task group' }).atomic('detached')));
+  Core.detach(() => void (owner = new Core(noop, withDefaults(limits, { label: 'task group' })).atomic('detached')));
   mark(owner, { waitsFor: 'its end' });
   return owner;
 }
@@ -87,11 +90,11 @@ function createOwner(graced: GraceOptions | undefined): CPromise<unknown> {
  */
 export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   const { onError = reportError } = optionsOf(options);
-  const graced = graceOptionsOf(options);
+  const limits = limitsOf(optionsIn(options), FOR_GROUP);
   checkOptional(onError, 'onError', 'function');
-  warnOfIgnored('taskGroup', options, ['timeout', 'signal', 'concurrency'], 'group.spawn(work, {})');
 
-  const owner = createOwner(graced);
+  const owner = createOwner(limits);
+  const forMembers = limits && { grace: limits.grace };
   /** Once it takes no more members, the reason with which their work is canceled before it starts. */
   let refusal: string | undefined;
   const members = new Set<TaskScope>();
@@ -129,7 +132,8 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
     }
   }
 
-  const join = (): CPromise<void> => Core.from(untilEmpty, { label: 'join' });
+  const join = (options?: unknown): CPromise<void> =>
+    Core.from(untilEmpty, withDefaults(limitsOf(optionsIn(options)), { label: 'join' }));
   const onUnhandled = bindHandler(onError);
   let ownerStopped: CPromise<unknown> | undefined;
 
@@ -154,19 +158,13 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
 
   const group: Omit<TaskGroup, 'size'> = {
     spawn(work: unknown, own?: Options) {
-      const options = graced && optionsOf(own).grace === undefined ? { ...own, ...graced } : own;
       checkWork(work);
-      warnOfIgnored("a group's spawn", own, ['concurrency']);
-      return startUnder(refusal ? null : owner, work, options, enter);
+      return startUnder(refusal ? null : owner, work, withDefaults(limitsOf(own), forMembers), enter);
     },
-    join(options?: unknown) {
-      warnOfIgnored('join', options, undefined, 'CPromise.from(group.join, {})');
-      return join();
-    },
+    join,
     drain(ms, options?: unknown) {
       checkDuration(ms, 'ms');
-      warnOfIgnored('drain', options, ['grace'], 'taskGroup({})');
-      warnOfIgnored('drain', options, ['timeout', 'signal', 'concurrency'], 'CPromise.from(() => group.drain(ms), {})');
+      limitsOf(optionsIn(options), FOR_DRAIN);
       return close('the group was drained', ms);
     },
     // `await using` reads this at its declaration, which is the only way for a group to learn of that task.

@@ -152,7 +152,3 @@ export function sizeOf(source: unknown): number | undefined {
   const { length, size, [OPEN_READER]: isOwn } = source as { length?: number; size?: number } & Partial<OwnSource>;
   return typeof source === 'function' || isOwn ? undefined : (length ?? size);
 }
-
-/** Whether a source is a collection that may grow while it is read. */
-export const canGrow = (source: unknown): boolean =>
-  Array.isArray(source) || source instanceof Set || source instanceof Map;

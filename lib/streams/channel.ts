@@ -1,6 +1,6 @@
-import { checkCount, optionsOf } from '../base/checks/arguments.js';
-import type { CPromise } from '../base/types.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
+import { checkCount } from '../base/checks/arguments.js';
+import { limitsOf, optionsIn, optionsOf, refusingAll } from '../base/checks/options.js';
+import type { CPromise, Options } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
 import { ChannelClosedError } from '../base/errors/channel-closed.js';
 import { Mailbox } from './mailbox.js';
@@ -25,11 +25,11 @@ export interface Channel<T> extends AsyncIterable<T> {
   /** How many items are inside. Those of the sends that wait are not. */
   readonly size: number;
   /** Waits for room. A cancel before that withdraws the item; after that it stands. A thenable is a `TypeError`. */
-  readonly send: (item: T) => CPromise<void>;
+  readonly send: { (item: T, options: Options | undefined): CPromise<void>; (item: T): CPromise<void> };
   /** Sends only if there is room now, inside or with a receiver that waits, and tells whether there was. */
   readonly trySend: (item: T) => boolean;
   /** Waits for an item. A read that is canceled, times out or loses a race has taken nothing. */
-  readonly receive: () => CPromise<T>;
+  readonly receive: { (options: Options | undefined): CPromise<T>; (): CPromise<T> };
   /**
    * Rejects all sends, waiting or new, with a `ChannelClosedError`. What is inside can still be read; then `receive`
    * rejects with `error`, or else with the same. Only the first call counts. `defer(close)` closes it with no error.
@@ -37,7 +37,7 @@ export interface Channel<T> extends AsyncIterable<T> {
   readonly close: (error?: unknown) => void;
 }
 
-const LIMITED_RECEIVE = 'CPromise.from(() => receive(), {})';
+const FOR_CHANNEL = refusingAll('a channel starts no work; give it to a send, a receive or the loop that reads');
 
 /**
  * Makes a channel for any number of senders and receivers. With the default `capacity` of 0, a send waits for a receiver.
@@ -51,7 +51,7 @@ const LIMITED_RECEIVE = 'CPromise.from(() => receive(), {})';
 export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
   const { capacity = 0 } = optionsOf(options);
   checkCount(capacity, 'capacity', 0);
-  warnOfIgnored('channel', options, undefined, LIMITED_RECEIVE);
+  limitsOf(optionsIn(options), FOR_CHANNEL);
   const mailbox = new Mailbox<T>(capacity);
   const receiver = {
     name: 'receive',
@@ -64,15 +64,9 @@ export function channel<T = unknown>(options?: CapacityOptions): Channel<T> {
   };
 
   const members: Omit<Channel<T>, 'size'> = {
-    send(item, options?: unknown) {
-      warnOfIgnored('send', options, undefined, 'CPromise.from(() => send(item), {})');
-      return mailbox.send(item);
-    },
+    send: (item: T, options?: unknown) => mailbox.send(item, options),
     trySend: item => mailbox.trySend(item),
-    receive(options?: unknown) {
-      warnOfIgnored('receive', options, undefined, LIMITED_RECEIVE);
-      return mailbox.reads.add(receiver, true);
-    },
+    receive: (options?: unknown) => mailbox.reads.add(receiver, true, limitsOf(optionsIn(options))),
     close(error) {
       // As a defer it is given a scope, and as the release of a `use` the channel.
       const isPlain = error === undefined || error === members || error === Core.current();

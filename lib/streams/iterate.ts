@@ -1,5 +1,6 @@
+import { limitsOf, optionsIn, refusingAll } from '../base/checks/options.js';
 import type { Source } from '../base/types.js';
-import { deferRevocably, warnOfIgnored, whenStopped } from '../core/lowlevel.js';
+import { deferRevocably, whenStopped } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { WakeUp } from '../flow/waiting/wake-up.js';
 import { checkSource, OPEN_READER, type OwnSource } from '../sources/open.js';
@@ -8,6 +9,8 @@ import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
 import { iteratorOf, MailboxReader } from './reader.js';
 import type { SourceReader } from './types.js';
+
+const FOR_READER = refusingAll('a reader pulls only for a read; give it to that, as in next({ timeout })');
 
 /**
  * Reads a source that cannot take a read back through a mailbox, in which the item of a canceled read stays. It pulls
@@ -72,7 +75,7 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
 export function iterate<T>(source: Source<T>): SourceReader<T>;
 export function iterate<T>(source: Source<T>, options?: unknown): SourceReader<T> {
   checkSource(source);
-  warnOfIgnored('iterate', options, undefined, 'CPromise.from(() => reader.next(), {})');
+  limitsOf(optionsIn(options), FOR_READER);
   const reader = (source as Partial<OwnSource<MailboxReader<T>>>)[OPEN_READER]?.() ?? readThroughMailbox(source);
   const scope = Core.current();
   if (scope) {

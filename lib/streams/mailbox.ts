@@ -1,5 +1,7 @@
 // What is inside a channel, and inside each stream: its items, and the sends and reads that wait.
 import { check } from '../base/checks/arguments.js';
+import { limitsOf, optionsIn, withDefaults } from '../base/checks/options.js';
+import { noop } from '../base/host/globals.js';
 import { isThenable } from '../base/kinds.js';
 import { type Entry, Queue } from '../base/queue.js';
 import type { CPromise, Scope } from '../base/types.js';
@@ -82,8 +84,10 @@ export class Mailbox<T> {
     return true;
   }
 
-  send(item: T): CPromise<void> {
+  send(item: T, options: unknown): CPromise<void> {
     checkItem(item);
+    const limits = limitsOf(optionsIn(options, item));
+    if (limits?.signal?.aborted) return new Core(noop, limits);
     if (this.ending) return Core.reject(this.ending.refusal());
     if (this.#items.size < this.#capacity) {
       this.put(item);
@@ -97,7 +101,7 @@ export class Mailbox<T> {
         scope.onCancel(() => send.entry && this.#sends.remove(send.entry));
         this.reads.call();
       },
-      { label: 'send' },
+      withDefaults(limits, { label: 'send' }),
     );
   }
 

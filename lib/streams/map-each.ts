@@ -1,22 +1,23 @@
-import { checkBody, checkCount, checkOptional, optionsOf } from '../base/checks/arguments.js';
+import { checkBody, checkCount, checkOptional } from '../base/checks/arguments.js';
 import { isEcho } from '../base/cancels/echo.js';
+import { limitsOf, MANY_AT_ONCE, optionsOf } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { NativePromise } from '../base/host/globals.js';
 import { Queue } from '../base/queue.js';
-import type { CPromise, Mapper, Returned, Source, Steps, TaskScope } from '../base/types.js';
+import type { CPromise, Mapper, Options, Returned, Source, Steps, TaskScope } from '../base/types.js';
 import { forEachResult } from '../combinators/index.js';
-import { reportError, warnOfIgnored } from '../core/lowlevel.js';
+import { reportError } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { WakeUp } from '../flow/waiting/wake-up.js';
 import { checkSource } from '../sources/open.js';
 import { type Consumer, readSource } from '../sources/read.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
-import { LIMITED_READER, streamOf } from './stream.js';
+import { streamOf } from './stream.js';
 import type { Stream } from './types.js';
 
 /**
- * Options of `mapEach`.
+ * Options of `mapEach`. The `timeout` and the `signal` are for all of it, from the call on.
  *
  * @example
  * const asTheyCome: MapEachOptions = { concurrency: 2, ordered: false };
@@ -24,7 +25,7 @@ import type { Stream } from './types.js';
  * // prints: 10
  * // prints: 200
  */
-export interface MapEachOptions {
+export interface MapEachOptions extends Options {
   /** How many items are running or waiting to be read. By default 1. */
   concurrency?: number | undefined;
   /** Whether the results keep the order of the source. By default they do. */
@@ -50,8 +51,7 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
   checkBody(fn, 'fn');
   checkCount(concurrency, 'concurrency', 1);
   checkOptional(ordered, 'ordered', 'boolean');
-  warnOfIgnored('mapEach', options, ['timeout', 'grace'], 'mapEach(source, task(fn, {}))');
-  warnOfIgnored('mapEach', options, ['signal'], LIMITED_READER);
+  const { label = 'mapEach', ...limits } = limitsOf(options, MANY_AT_ONCE) ?? {};
 
   const mailbox = new Mailbox(Infinity);
   /** Each frees the place of one result. Only their number matters, so any will do for any result. */
@@ -85,10 +85,10 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
     }
   }
 
-  function* feed(_: unknown, scope: TaskScope, consumer: Consumer): Steps<void> {
+  function* feed(items: unknown, scope: TaskScope, consumer: Consumer): Steps<void> {
     const lackOfRoom: Consumer['lackOfRoom'] = index => (hasBeenRead ? consumer.lackOfRoom(index) : change.next());
     try {
-      yield* readSource(source, scope, { ...consumer, lackOfRoom });
+      yield* readSource(items, scope, { ...consumer, lackOfRoom });
     } catch (error) {
       if (!scope.isCanceled) yield* deliverFinished(error);
       throw error;
@@ -96,9 +96,9 @@ export function mapEach<T>(source: Source<T>, fn: Mapper<T, unknown>, options?: 
   }
 
   const producer = producerOf(mailbox, {
-    label: 'mapEach',
+    label,
     isEager: true,
-    fill: () => forEachResult(source, { concurrency, mapper: fn }, { onResult, feed }),
+    fill: () => forEachResult(source, { ...limits, concurrency, mapper: fn }, { onResult, feed }),
   });
   return streamOf(mailbox, {
     ...producer,

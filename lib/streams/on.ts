@@ -1,18 +1,21 @@
-import { checkCount, optionsOf } from '../base/checks/arguments.js';
+import { checkCount } from '../base/checks/arguments.js';
+import { cancelOfSignal } from '../base/cancels/echo.js';
+import { limitsOf, optionsOf, withDefaults } from '../base/checks/options.js';
 import { noop } from '../base/host/globals.js';
-import { observer, warnOfIgnored } from '../core/lowlevel.js';
+import type { Options } from '../base/types.js';
+import { mark, observer, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
 import { QueueFullError } from '../base/errors/queue-full.js';
 import { type Failure, Mailbox } from './mailbox.js';
-import { cutShortBy, LIMITED_READER, reportUnreadFailure, streamOf } from './stream.js';
+import { cutShortBy, reportUnreadFailure, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';
 
 /**
  * Makes a stream of the events of what `once` takes, from this call on. It ends with an emitter's `error`, or with a
  * `QueueFullError` past `capacity` unread events (by default 10,000). The listeners go when the reader leaves, or when
- * the task that calls this is canceled or fails.
+ * the task that calls this is canceled or fails. A `timeout` or a `signal` ends it too, with that error.
  *
  * @example
  * import { EventEmitter } from 'node:events';
@@ -25,14 +28,14 @@ import type { CapacityOptions, Stream } from './types.js';
 export function on<A extends unknown[] = unknown[]>(
   target: EventEmitterLike,
   event: string | symbol,
-  options?: CapacityOptions,
+  options?: CapacityOptions & Options,
 ): Stream<A>;
-export function on<E = Event>(target: EventTargetLike, event: string, options?: CapacityOptions): Stream<E>;
-export function on(target: unknown, event: string | symbol, options?: CapacityOptions): Stream<unknown> {
+export function on<E = Event>(target: EventTargetLike, event: string, options?: CapacityOptions & Options): Stream<E>;
+export function on(target: unknown, event: string | symbol, options?: CapacityOptions & Options): Stream<unknown> {
   const { start, stop } = listeningTo(target, event);
   const { capacity = 10_000 } = optionsOf(options);
   checkCount(capacity, 'capacity', 0);
-  warnOfIgnored('on', options, undefined, LIMITED_READER);
+  const limits = limitsOf(options);
   const mailbox = new Mailbox(capacity);
   let leaveTree = noop;
 
@@ -51,21 +54,29 @@ export function on(target: unknown, event: string | symbol, options?: CapacityOp
     end({ error, isSeen: true });
   }
 
-  start(onEvent, error => {
+  function onError(error: unknown): void {
     observer.afterFailure?.(error);
     end({ error });
-  });
-  if (!mailbox.ending) {
-    // It stands for the listeners in the tree of the running task.
-    void new Core<void>(
+  }
+
+  /** Has a promise stand for the listeners in the tree of the running task. */
+  function joinTree(): void {
+    const task = Core.current();
+    const listeners = new Core<void>(
       (resolve, _, { onCancel }) => {
         leaveTree = resolve;
-        // The listeners were meant to last as long as the task, so a loop that begins afterwards has all that there was.
-        onCancel(error => end({ error, isSeen: true, sparesLateReaders: true }));
+        // Listeners that end with their task were meant to, so a loop that begins afterwards has all that there was.
+        onCancel(error => end({ error, isSeen: true, sparesLateReaders: !limits || !!(task && stopOf(task)) }));
       },
-      { label: `on ${String(event)}` },
+      withDefaults(limits, { label: `on ${String(event)}` }),
     );
+    // Its timeout comes out of a read.
+    mark(listeners, { onUnhandled: noop });
   }
+
+  if (limits?.signal?.aborted) end({ error: cancelOfSignal(limits.signal), isSeen: true });
+  else start(onEvent, onError);
+  if (!mailbox.ending) joinTree();
   return streamOf(mailbox, {
     onLeave(reason) {
       end(cutShortBy(reason));

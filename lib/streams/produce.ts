@@ -1,9 +1,9 @@
-import { checkBody, checkCount, optionsOf } from '../base/checks/arguments.js';
-import type { CPromise, Steps, TaskScope } from '../base/types.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
+import { checkBody, checkCount } from '../base/checks/arguments.js';
+import { limitsOf, optionsOf } from '../base/checks/options.js';
+import type { CPromise, Options, Steps, TaskScope } from '../base/types.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
-import { LIMITED_READER, streamOf } from './stream.js';
+import { streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';
 
 /**
@@ -17,11 +17,12 @@ import type { CapacityOptions, Stream } from './types.js';
  * // prints: 2
  * // prints: 1
  */
-export type Emit<T> = (item: T) => CPromise<void>;
+export type Emit<T> = { (item: T, options: Options | undefined): CPromise<void>; (item: T): CPromise<void> };
 
 /**
  * Makes a stream of what a task emits. The task starts at the first read, and belongs to no other. When the reader
- * leaves, even in a stalled read, it is canceled and waited for. Its failure comes out of the read.
+ * leaves, even in a stalled read, it is canceled and waited for. Its failure comes out of the read, and so does the
+ * end of its `timeout` or `signal`.
  *
  * @example
  * const rows = produce<number>(function* (emit) {
@@ -31,15 +32,26 @@ export type Emit<T> = (item: T) => CPromise<void>;
  * for await (const row of rows) if (row === 3) break;
  * // prints: cursor closed
  */
-export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => Steps, options?: CapacityOptions): Stream<T>;
-export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T>;
-export function produce<T>(fn: (this: TaskScope, emit: Emit<T>) => unknown, options?: CapacityOptions): Stream<T> {
+export function produce<T>(
+  fn: (this: TaskScope, emit: Emit<T>) => Steps,
+  options?: CapacityOptions & Options,
+): Stream<T>;
+export function produce<T>(
+  fn: (this: TaskScope, emit: Emit<T>) => unknown,
+  options?: CapacityOptions & Options,
+): Stream<T>;
+export function produce<T>(
+  fn: (this: TaskScope, emit: Emit<T>) => unknown,
+  options?: CapacityOptions & Options,
+): Stream<T> {
   const { capacity = 0 } = optionsOf(options);
   checkBody(fn, 'fn');
   checkCount(capacity, 'capacity', 0);
-  warnOfIgnored('produce', options, ['grace'], 'produce(task(fn, {}))');
-  warnOfIgnored('produce', options, ['timeout', 'signal', 'concurrency'], LIMITED_READER);
+  const limits = limitsOf(options);
   const mailbox = new Mailbox<T>(capacity);
-  const emit: Emit<T> = item => mailbox.send(item);
-  return streamOf(mailbox, producerOf(mailbox, { label: fn.name || 'produce', fill: scope => fn.call(scope, emit) }));
+  const emit: Emit<T> = (item: T, own?: unknown) => mailbox.send(item, own);
+  return streamOf(
+    mailbox,
+    producerOf(mailbox, { label: fn.name || 'produce', limits, fill: scope => fn.call(scope, emit) }),
+  );
 }

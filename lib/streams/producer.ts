@@ -1,5 +1,6 @@
 // The task behind a stream. It belongs to no task, counts as below its reader, and stops with that.
 import { isEcho } from '../base/cancels/echo.js';
+import { type Limits, withDefaults } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { noop } from '../base/host/globals.js';
 import { unneeded } from '../base/cancels/reasons.js';
@@ -14,6 +15,8 @@ import { cutShortBy, reportUnreadFailure } from './stream.js';
 /** What a producer does. */
 export interface Production {
   label: string;
+  /** The options of its task. */
+  limits?: Limits | undefined;
   /** Fills the mailbox, as the body of the task of `scope`. */
   fill(scope: TaskScope): unknown;
   /** Whether it starts at once, and not at the first read. It must then wait for that read by itself. */
@@ -41,7 +44,7 @@ function countAsBelowFirst(producer: TaskScope, clients: (TaskScope | undefined)
 /** The supplier that fills `mailbox` by a task. */
 export function producerOf<T>(
   mailbox: Mailbox<T>,
-  { label, fill, isEager }: Production,
+  { label, limits, fill, isEager }: Production,
 ): Required<Omit<Supplier, 'afterTake'>> {
   let scope: TaskScope | undefined;
   /** Fulfills when the task has ended. */
@@ -61,7 +64,10 @@ export function producerOf<T>(
     startUnder(
       null,
       () => {
-        const task = Core.from(own => (countAsBelowFirst((scope = own), clients), fill(own)), { label });
+        const task = Core.from(
+          own => (countAsBelowFirst((scope = own), clients), fill(own)),
+          withDefaults(limits, { label }),
+        );
         ending = task
           .then(
             () => end(),
@@ -79,7 +85,7 @@ export function producerOf<T>(
     const clients = [opener, Core.current(), maker];
     maker = undefined;
     if (scope) countAsBelowFirst(scope, clients);
-    else if (!mailbox.ending) start(clients);
+    else if (!mailbox.ending && !ending) start(clients);
     return scope;
   }
 

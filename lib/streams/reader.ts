@@ -1,4 +1,5 @@
 // One reader of a mailbox, and the async iterator that users see of it.
+import { type Limits, limitsOf, optionsIn } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { ASYNC_DISPOSE, noop } from '../base/host/globals.js';
 import type { CPromise, TaskScope } from '../base/types.js';
@@ -66,10 +67,11 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
     return this;
   }
 
-  next(isOwned = true): CPromise<Step<T>> {
+  next(isOwned = true, limits?: Limits): CPromise<Step<T>> {
+    if (limits?.signal?.aborted) return new Core(noop, limits);
     if (this.#state === 'ended' || (this.#state === 'left' && !this.#cancel)) return Core.resolve(end());
     const { reads } = this.#mailbox;
-    const read = reads.add(this, isOwned);
+    const read = reads.add(this, isOwned, limits);
     const asker = Core.current();
     this.#asker = asker ?? this.#asker;
     // After the cancel, a `finally` or a defer may still read until the close. An async function that runs on may not.
@@ -141,7 +143,7 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
  */
 export function iteratorOf<T>(reader: MailboxReader<T>, isOwned: boolean): SourceReader<T> {
   const iterator: SourceReader<T> & OwnSource = {
-    next: () => reader.next(isOwned),
+    next: (options?: unknown) => reader.next(isOwned, limitsOf(optionsIn(options))),
     return: () => reader.close() ?? Core.resolve(end()),
     [Symbol.asyncIterator]: () => iterator,
     [ASYNC_DISPOSE]: () => reader.dispose(),

@@ -1,8 +1,9 @@
 // The line of reads that wait for the items of a mailbox.
+import type { Limits } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { type Entry, Queue } from '../base/queue.js';
 import type { CPromise } from '../base/types.js';
-import { look, Read } from '../core/lowlevel.js';
+import { limit, look, Read } from '../core/lowlevel.js';
 
 /** What makes reads. */
 export interface Taker<T> {
@@ -69,7 +70,7 @@ export class Reads {
   }
 
   /** Makes a read, which belongs to the running task if it `isOwned`. */
-  add<T>(taker: Taker<T>, isOwned: boolean): CPromise<T> {
+  add<T>(taker: Taker<T>, isOwned: boolean, limits?: Limits): CPromise<T> {
     const ticket = new Ticket(this, taker, isOwned);
     taker.waiting++;
     this.#line.pushEntry(ticket);
@@ -81,7 +82,10 @@ export class Reads {
       this.#next ??= ticket;
       this.call();
     }
-    return ticket.toPromise() as CPromise<T>;
+    const read = ticket.toPromise() as CPromise<T>;
+    // It takes nothing before its turn, so even a signal that has aborted is in time.
+    if (limits) limit(read, limits);
+    return read;
   }
 
   /** Whether a read could take an item, and has none coming. */

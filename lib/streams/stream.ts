@@ -29,6 +29,3 @@ export function reportUnreadFailure({ ending }: Mailbox<unknown>, reason: Cancel
   failure.isSeen = true;
   if (!isEcho(failure.error, reason ?? null)) reportError(failure.error);
 }
-
-/** A stream ends with the task that reads it, so that is what takes a limit. */
-export const LIMITED_READER = 'CPromise.from(() => forEach(stream, body), {})';

@@ -1,4 +1,4 @@
-import type { CPromise } from '../base/types.js';
+import type { CPromise, Options } from '../base/types.js';
 
 /**
  * Items that come over time. It is a plain async iterable, and it stops when a reader leaves or it is disposed of.
@@ -24,7 +24,10 @@ export interface Stream<T> extends AsyncIterable<T> {
  */
 export interface SourceReader<T> extends Stream<T> {
   /** Reads the next item. A read that is canceled, times out or loses a race leaves that item for the next. */
-  readonly next: () => CPromise<IteratorResult<T, undefined>>;
+  readonly next: {
+    (options: Options | undefined): CPromise<IteratorResult<T, undefined>>;
+    (): CPromise<IteratorResult<T, undefined>>;
+  };
   /** Closes the source now, and waits for that. A pending read gets the end, or the cancel of a task that is stopping. */
   readonly return: () => CPromise<IteratorReturnResult<undefined>>;
   [Symbol.asyncIterator](): SourceReader<T>;

@@ -1,6 +1,6 @@
-import { check as checkThat, checkBody, checkRepeatable, optionsOf } from '../base/checks/arguments.js';
-import { warnOfIgnored } from '../core/lowlevel.js';
-import { CPromise, type Steps, type TaskFunction, type TaskScope } from '../index.js';
+import { check as checkThat, checkBody, checkRepeatable } from '../base/checks/arguments.js';
+import { alsoRefusing, limitsOf, optionsOf } from '../base/checks/options.js';
+import { CPromise, type Options, type Steps, type TaskFunction, type TaskScope } from '../index.js';
 import { type Fault, type Run, runOnce } from './run.js';
 
 /**
@@ -12,10 +12,12 @@ import { type Fault, type Run, runOnce } from './run.js';
  * // prints: fulfilled
  * // prints: rejected
  */
-export interface EveryStepOptions {
+export interface EveryStepOptions extends Pick<Options, 'signal' | 'label'> {
   /** The real milliseconds in which each run must have stopped. By default 2000. */
   timeout?: number | undefined;
 }
+
+const FOR_TEST = alsoRefusing({ grace: 'it belongs to the work under test; pass task(work, { grace })' });
 
 function textOf(cause: unknown): string {
   try {
@@ -56,8 +58,7 @@ export function cancelAtEveryStep<T>(
   checkRepeatable(work);
   checkBody(check, 'check');
   checkThat(typeof timeout === 'number' && timeout > 0, 'timeout', 'a number of milliseconds above 0', timeout);
-  warnOfIgnored('cancelAtEveryStep', options, ['grace', 'concurrency'], 'cancelAtEveryStep(task(work, {}), check)');
-  warnOfIgnored('cancelAtEveryStep', options, ['signal'], 'CPromise.from(() => cancelAtEveryStep(…), {})');
+  const limits = limitsOf(options, FOR_TEST);
 
   return CPromise.from(
     function* ({ signal, throwIfCanceled }) {
@@ -83,6 +84,6 @@ export function cancelAtEveryStep<T>(
       }
       return count;
     },
-    { label: 'cancelAtEveryStep' },
+    { signal: limits?.signal, label: limits?.label ?? 'cancelAtEveryStep' },
   );
 }

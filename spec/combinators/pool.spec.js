@@ -203,7 +203,7 @@ describe('all and allSettled with options', () => {
     expect(() => CPromise.all(counting, { async *mapper() {} })).to.throw('mapper must be a function*');
     expect(() => CPromise.all(counting, { ignoreResults: 1 })).to.throw('ignoreResults must be a boolean');
     for (const source of [5, undefined, () => [], CPromise.resolve()])
-      expect(() => CPromise.all(source, {})).to.throw('source must be an iterable');
+      expect(() => CPromise.all(source, { concurrency: 2 })).to.throw('source must be an iterable');
     expect(log).to.eql([]);
   });
 

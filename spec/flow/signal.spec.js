@@ -110,8 +110,4 @@ describe('the signal of a helper', () => {
     await rejection(forEach([item], () => {}, { signal: AbortSignal.abort() }));
     expect(await finish(item)).to.equal('went on');
   });
-
-  it('must still not be null for from', () => {
-    expect(() => CPromise.from(1, { signal: null })).to.throw(TypeError, /^signal must be/);
-  });
 });

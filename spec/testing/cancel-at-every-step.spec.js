@@ -239,3 +239,16 @@ describe('cancelAtEveryStep', () => {
     ).to.equal(1);
   });
 });
+
+describe('the options of all work, for cancelAtEveryStep', () => {
+  const work = () => void log.push('ran');
+
+  it('end the whole test at an abort, and name it', async () => {
+    const test = cancelAtEveryStep(work, work, { signal: AbortSignal.abort(), label: 'leak test' });
+    expect([test.label(), (await failure(test)).name, log]).to.eql(['leak test', 'CanceledError', []]);
+  });
+
+  it('have no grace, which belongs to the work', () => {
+    expect(() => cancelAtEveryStep(work, work, { grace: 0 })).to.throw(TypeError, /^grace must be left out/);
+  });
+});

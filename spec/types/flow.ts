@@ -80,5 +80,4 @@ exact<CPromise<string>>()(
   ),
 );
 exact<CPromise<unknown>[]>()([() => number].map(prioritized));
-// @ts-expect-error -- a job takes no limit
-prioritized(() => number, { timeout: 1 });
+exact<CPromise<number>>()(prioritized(() => number, { timeout: 1, signal: null }));

@@ -1,6 +1,5 @@
 // Argument checks. Each runs before anything is started, and names the argument.
 import { type AnyFunction, tagOf } from '../kinds.js';
-import type { GraceOptions } from '../types.js';
 
 /** Throws a `TypeError` that says what `name` must be, unless `isValid`. */
 export function check(isValid: unknown, name: string, expected: string, value: unknown): asserts isValid {
@@ -39,19 +38,6 @@ export function checkCount(value: unknown, name: string, least: number): void {
 /** Refuses anything but a value of that `typeof`, or `undefined`. */
 export function checkOptional(value: unknown, name: string, type: 'string' | 'boolean' | 'function'): void {
   check(value === undefined || typeof value === type, name, `a ${type}`, value);
-}
-
-/** Gives an options argument as an object, refusing anything else but `undefined`. */
-export function optionsOf<T extends object>(options: T | undefined): Partial<T> {
-  check(options === undefined || (options && typeof options === 'object'), 'options', 'an object', options);
-  return options ?? {};
-}
-
-/** Checks `options.grace`, and gives it as options. Without it there are none, so that `from` wraps no promise. */
-export function graceOptionsOf(options: GraceOptions | undefined): GraceOptions | undefined {
-  const { grace } = optionsOf(options);
-  checkGrace(grace);
-  return grace === undefined ? undefined : { grace };
 }
 
 /** Refuses an `async function*` and its generator, whose steps cannot be driven. */

@@ -1,35 +1,32 @@
 // The arguments that `taskStore` and `useTask` have in common.
-import { check, checkBody, checkCount, checkDuration, checkGrace, checkOptional, optionsOf } from './arguments.js';
+import type { Options } from '../types.js';
+import { check, checkBody, checkCount, checkDuration, checkOptional } from './arguments.js';
 import type { AnyFunction } from '../kinds.js';
+import { type Limits, limitsOf, MANY_AT_ONCE, optionsOf } from './options.js';
 
 const MODES = ['restart', 'drop', 'queue', 'keepLatest'] as const;
 
 /** The function and the options of a store, with their defaults. */
-export interface StoreSettings {
+export interface StoreSettings extends Limits {
   fn: AnyFunction;
   mode: (typeof MODES)[number];
   concurrency: number;
-  timeout: number | undefined;
-  grace: number | undefined;
   throttle: number;
   keepPrevious: boolean;
-  signal?: AbortSignal | undefined;
 }
 
-type Given = { [Name in keyof StoreSettings]?: StoreSettings[Name] | undefined };
+type Given = Options & { [Name in Exclude<keyof StoreSettings, keyof Limits>]?: StoreSettings[Name] | undefined };
 
-/** Checks them. The signal is left to the caller. */
-export function storeSettingsOf(fn: unknown, options: Given | undefined): StoreSettings {
-  const { mode = 'restart', concurrency, timeout, grace, throttle = 50, keepPrevious = false } = optionsOf(options);
+/** Checks them. */
+export function storeSettingsOf(fn: unknown, options: Given | undefined, refusals = MANY_AT_ONCE): StoreSettings {
+  const { mode = 'restart', concurrency, throttle = 50, keepPrevious = false } = optionsOf(options);
   checkBody(fn, 'fn');
   check(MODES.includes(mode), 'mode', "'restart', 'drop', 'queue' or 'keepLatest'", mode);
   if (concurrency !== undefined) {
     check(mode === 'queue', 'concurrency', "left out unless mode is 'queue'", concurrency);
     checkCount(concurrency, 'concurrency', 1);
   }
-  if (timeout !== undefined) checkDuration(timeout, 'timeout');
-  checkGrace(grace);
   checkDuration(throttle, 'throttle');
   checkOptional(keepPrevious, 'keepPrevious', 'boolean');
-  return { fn, mode, concurrency: concurrency ?? 1, timeout, grace, throttle, keepPrevious };
+  return { fn, mode, concurrency: concurrency ?? 1, throttle, keepPrevious, ...limitsOf(options, refusals) };
 }

@@ -1,6 +1,6 @@
 // What running work knows of itself.
 import type { CanceledError } from '../errors/canceled.js';
-import type { SpawnOptions } from './options.js';
+import type { Options, SpawnOptions } from './options.js';
 import type { CPromise } from './promise.js';
 import type { Result, Steps, TaskFunction, Work } from './work.js';
 
@@ -198,7 +198,7 @@ export interface TaskScope extends Scope {
     <W extends Work>(work: W, options?: SpawnOptions): CPromise<NoInfer<Result<W>>>;
   };
   /**
-   * Runs `work` when the task ends, however it ends: last in first out, and shielded.
+   * Runs `work` when the task ends, however it ends: last in first out, and shielded. A `timeout` counts from its start.
    *
    * @example
    * await CPromise.from(function* () {
@@ -210,15 +210,16 @@ export interface TaskScope extends Scope {
    * // prints: database closed
    */
   readonly defer: {
-    (work: (this: CleanupScope, scope: CleanupScope) => Steps): void;
-    (work: (this: CleanupScope, scope: CleanupScope) => unknown): void;
+    (work: (this: CleanupScope, scope: CleanupScope) => Steps, options?: Omit<Options, 'signal'>): void;
+    (work: (this: CleanupScope, scope: CleanupScope) => unknown, options?: Omit<Options, 'signal'>): void;
+    (work: Work, options: Omit<Options, 'signal'> | undefined): void;
     (work: Work): void;
   };
   /**
    * Acquires a resource and defers its release, even if it arrives after a cancel. The release waits up to 5 s for the
    * native promises that a cancel has left, which may still use the resource. Without `release`, the resource's
    * `Symbol.asyncDispose` or `Symbol.dispose` is called. What a helper takes lives until its caller ends under
-   * `yield* helper()`, and until it ends itself under `yield* wait(helper())`.
+   * `yield* helper()`, and until it ends itself under `yield* wait(helper())`. The options limit the wait for the resource.
    *
    * @example
    * import { open } from 'node:fs/promises';
@@ -232,10 +233,12 @@ export interface TaskScope extends Scope {
     <T>(
       acquire: TaskFunction<T>,
       release?: (this: CleanupScope, resource: Awaited<T>) => unknown,
+      options?: Options,
     ): CPromise<Awaited<T>>;
     <W extends Work>(
       acquire: W,
       release?: (this: CleanupScope, resource: Result<W>) => unknown,
+      options?: Options,
     ): CPromise<NoInfer<Result<W>>>;
   };
   /**

@@ -39,6 +39,8 @@ export interface Resolvers<T> {
   reject: (error?: unknown) => void;
 }
 
+type EachCall = Omit<Options, 'signal'>;
+
 /** The statics of the core. */
 export interface CoreStatics {
   /**
@@ -95,14 +97,25 @@ export interface CoreStatics {
   promisify<A extends unknown[], T, This = TaskScope>(
     this: void,
     fn: (this: This, scope: TaskScope, ...args: A) => Steps<T> | PromiseLike<T>,
-    options: { scopeArg: true },
+    options: EachCall & { scopeArg: true },
   ): (this: CallerThis<This>, ...args: A) => CPromise<Awaited<T>>;
   /** With `multiArgs`, the result is the array of all the values that the callback got. */
   promisify<A extends unknown[], T extends unknown[], This = TaskScope>(
     this: void,
     fn: (this: This, ...args: [...A, (error: any, ...values: T) => void]) => unknown,
-    options: { multiArgs: true },
+    options: EachCall & { multiArgs: true },
   ): (this: CallerThis<This>, ...args: A) => CPromise<T>;
+  /** The options hold for each call by itself. */
+  promisify<A extends unknown[], T, This = TaskScope>(
+    this: void,
+    fn: (this: This, ...args: A) => Steps<T> | PromiseLike<T>,
+    options: EachCall | undefined,
+  ): (this: CallerThis<This>, ...args: A) => CPromise<Awaited<T>>;
+  promisify<A extends unknown[], T = void, This = TaskScope>(
+    this: void,
+    fn: (this: This, ...args: [...A, (error: any, value: T) => void]) => unknown,
+    options: EachCall | undefined,
+  ): (this: CallerThis<This>, ...args: A) => CPromise<unknown extends T ? void : Awaited<T>>;
   /**
    * Wraps a Node callback function, a generator function or an async function, so that each call starts a task. Its
    * `this` is the caller's, or else the scope, so `this.signal` is lost when it is called as `api.get()`. Prefer
@@ -150,7 +163,7 @@ export interface CoreStatics {
    * console.log(await promise.timeout(5000));
    * // prints: ready
    */
-  withResolvers<T = void>(this: void): Resolvers<T>;
+  withResolvers<T = void>(this: void, options?: Options): Resolvers<T>;
   /**
    * Fulfills with `value` after `ms` milliseconds. A cancel clears the timer.
    *
@@ -158,7 +171,7 @@ export interface CoreStatics {
    * console.log(await CPromise.delay(10, 'later'));
    * // prints: later
    */
-  delay<T = void>(this: void, ms: number, value?: T): CPromise<Awaited<T>>;
+  delay<T = void>(this: void, ms: number, value?: T, options?: Options): CPromise<Awaited<T>>;
   /**
    * Runs work to its end, whatever happens to its waiters and its parent. It is the way to wait in a `finally`.
    *
@@ -172,8 +185,8 @@ export interface CoreStatics {
    * }).cancel();
    * // prints: closed
    */
-  shield<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;
-  shield<W extends Work>(this: void, work: W): CPromise<NoInfer<Result<W>>>;
+  shield<T>(this: void, work: TaskFunction<T>, options?: Options): CPromise<Awaited<T>>;
+  shield<W extends Work>(this: void, work: W, options?: Options): CPromise<NoInfer<Result<W>>>;
   /**
    * Runs a step that cannot be taken back. It does not start in a canceled task, and nothing stops it once it has. A
    * task that yields it, and ends with no further checkpoint, fulfills even if it was canceled meanwhile.
@@ -186,8 +199,8 @@ export interface CoreStatics {
    * console.log(await checkout);
    * // prints: receipt
    */
-  commit<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;
-  commit<W extends Work>(this: void, work: W): CPromise<NoInfer<Result<W>>>;
+  commit<T>(this: void, work: TaskFunction<T>, options?: Pick<Options, 'grace' | 'label'>): CPromise<Awaited<T>>;
+  commit<W extends Work>(this: void, work: W, options?: Pick<Options, 'grace' | 'label'>): CPromise<NoInfer<Result<W>>>;
   /**
    * Runs work that belongs to no task, such as a cache entry. Waiters that leave do not stop it.
    *
@@ -198,8 +211,8 @@ export interface CoreStatics {
    * }).cancel();
    * // prints: logged
    */
-  detach<T>(this: void, work: TaskFunction<T>): CPromise<Awaited<T>>;
-  detach<W extends Work>(this: void, work: W): CPromise<NoInfer<Result<W>>>;
+  detach<T>(this: void, work: TaskFunction<T>, options?: Options): CPromise<Awaited<T>>;
+  detach<W extends Work>(this: void, work: W, options?: Options): CPromise<NoInfer<Result<W>>>;
   /**
    * The scope of the task whose step is running. It is `currentScope()` for code that may also run outside a task,
    * where it gives `undefined`.

@@ -1,13 +1,14 @@
 // A task that has its owner and its promise before it has any work, for a call that may have to wait its turn.
+import type { Limits } from '../../base/checks/options.js';
 import type { AnyFunction } from '../../base/kinds.js';
-import type { Options, TaskScope } from '../../base/types.js';
+import type { TaskScope } from '../../base/types.js';
 import { callAsTask, createTask } from '../run/start.js';
 import { endWithInput } from '../settle/end-of-work.js';
 import { Flag, markRunning, markSuspended } from '../state/flags.js';
 import { type Callback, ensureRareState } from '../state/node.js';
 import { enqueue } from '../state/scheduler/run-queue.js';
 import { scopeOf } from '../state/scope.js';
-import { createWithOptions } from '../surface/options.js';
+import { applyLimits } from '../surface/options.js';
 import { nodeBehind, type Subject } from './view.js';
 
 /** Makes a task that belongs to the running owner, and waits for `startReserved` or a cancel. */
@@ -26,13 +27,13 @@ export function inTurnOfReserved(reserved: Subject, callback: Callback): void {
 }
 
 /** Calls `fn` as the body of a reserved task, unless that is canceled. */
-export function startReserved(reserved: Subject, fn: AnyFunction, args: unknown[], options: Options): void {
+export function startReserved(reserved: Subject, fn: AnyFunction, args: unknown[], limits: Limits): void {
   const task = nodeBehind(reserved);
   if (task.flags & Flag.Canceled) return;
   task.onTurn = endWithInput;
   task.rare!.waitsFor = undefined;
   // A `timeout()` on a promise replaces the limit of its options, whichever was set first.
-  createWithOptions(() => task, task.rare!.timeout ? { ...options, timeout: undefined } : options);
+  applyLimits(task, task.rare!.timeout ? { ...limits, timeout: undefined } : limits);
   if (task.flags & Flag.Canceled) return;
   markRunning(task);
   callAsTask(task, fn, undefined, args);

@@ -1,8 +1,8 @@
-import { checkDuration, checkFunction, optionsOf } from '../../base/checks/arguments.js';
+import { checkDuration, checkFunction } from '../../base/checks/arguments.js';
+import { limitsOf, NO_RUN, optionsOf } from '../../base/checks/options.js';
 import { Timer } from '../../base/time/timer.js';
 import type { ProgressListener, ProgressOptions } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
-import { warnOfIgnored } from '../state/ignored-limits.js';
 import { afterSettled, ensureRareState, type Node } from '../state/node.js';
 import { bindHandler } from '../state/user-code.js';
 import { readProgress } from './flow.js';
@@ -12,7 +12,7 @@ export function onProgress(node: Node, listener: ProgressListener, options?: Pro
   const { throttle = 0 } = optionsOf(options);
   checkFunction(listener, 'listener');
   checkDuration(throttle, 'throttle');
-  warnOfIgnored('progress', options);
+  limitsOf(options, NO_RUN);
   const call = bindHandler((report: [number, unknown]) => listener(...report));
   let unsent: [number, unknown] | undefined;
   let period: Timer | undefined;

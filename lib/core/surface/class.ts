@@ -1,5 +1,6 @@
 // The constructor and the instance members. base/types.ts documents them.
 import { check, checkDuration, checkFunction, checkWeight } from '../../base/checks/arguments.js';
+import { checkSignal, limitsOf, optionsIn, refusingAll } from '../../base/checks/options.js';
 import { keepName } from '../../base/errors/class-name.js';
 import { E_REASON_DISPOSED } from '../../base/errors/canceled.js';
 import { ASYNC_DISPOSE, NativePromise } from '../../base/host/globals.js';
@@ -13,17 +14,18 @@ import { OneYield } from '../run/one-yield.js';
 import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
-import { warnOfIgnored } from '../state/ignored-limits.js';
 import { type Exposed, nameOf, type Node } from '../state/node.js';
 import { nodeIn, nodeOfPromise, promiseFor, ThinPromise } from '../state/promise.js';
 import { cancel } from '../stop/cancel.js';
 import { forceCancel } from '../stop/force-cancel.js';
-import { listen, toSignal } from '../stop/listen.js';
+import { listen } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
 import { cancelAndWait } from './cancel-and-wait.js';
 import { createPending, delay, runExecutor } from './create.js';
-import { createWithOptions, setLabel } from './options.js';
+import { applyLimits, setLabel } from './options.js';
 import { setAtomic } from './protect.js';
+
+const ON_PROMISE = refusingAll('this method takes no options; use timeout(ms) or listen(signal) on the promise');
 
 /** `CPromise.isCPromise` */
 export const isCPromise = (value: unknown): boolean => !!(value as Record<symbol, unknown> | undefined)?.[BRAND];
@@ -43,10 +45,10 @@ function textOf(node: Node): string {
 export function Constructor(executor: unknown, options?: ConstructorOptions): CPromise<unknown> {
   check(new.target, 'CPromise', 'called with new', undefined);
   checkFunction(executor, 'executor');
-  warnOfIgnored('new CPromise', options, ['concurrency']);
+  const limits = limitsOf(options);
   const weight = options?.weight;
   if (weight !== undefined) checkWeight(weight, 'weight');
-  const node = createWithOptions(createPending, options);
+  const node = applyLimits(createPending(), limits);
   if (weight !== undefined) setWeight(node, weight);
   const promise = promiseFor(node);
   if (new.target !== (Constructor as unknown)) Object.setPrototypeOf(promise, new.target.prototype);
@@ -93,7 +95,7 @@ const members = {
   },
   delay(ms: number, options: unknown) {
     checkDuration(ms, 'ms');
-    warnOfIgnored('delay', options);
+    limitsOf(optionsIn(options), ON_PROMISE);
     return promiseFor(addThen(throughThen(this), (value: unknown) => delay(ms, value)));
   },
 
@@ -108,12 +110,13 @@ const members = {
   },
   timeout(ms: number, options: unknown) {
     checkDuration(ms, 'ms');
-    warnOfIgnored('timeout', options);
+    limitsOf(optionsIn(options), ON_PROMISE);
     setTimeLimit(nodeOfPromise(this), ms);
     return this;
   },
   listen(signal: unknown) {
-    listen(nodeOfPromise(this), toSignal(signal));
+    checkSignal(signal);
+    listen(nodeOfPromise(this), signal);
     return this;
   },
   atomic(mode: unknown) {

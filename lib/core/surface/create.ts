@@ -1,5 +1,6 @@
 // The ways to make a CPromise.
-import { check, checkBody, checkDuration, checkOptional, checkWork, optionsOf } from '../../base/checks/arguments.js';
+import { check, checkBody, checkDuration, checkOptional, checkWork } from '../../base/checks/arguments.js';
+import { limitsOf, NO_RUN, optionsIn, optionsOf } from '../../base/checks/options.js';
 import { noop } from '../../base/host/globals.js';
 import { type AnyFunction, isGeneratorFunction, isObject } from '../../base/kinds.js';
 import type { CPromise, Options, Resolvers, RunOptions } from '../../base/types.js';
@@ -8,13 +9,12 @@ import { callAsTask, createTask, startWork } from '../run/start.js';
 import { converted } from '../run/to-cpromise.js';
 import { endWithInput, failWork } from '../settle/end-of-work.js';
 import { Flag } from '../state/flags.js';
-import { warnOfIgnored } from '../state/ignored-limits.js';
 import { Node } from '../state/node.js';
 import { nodeIn, promiseFor } from '../state/promise.js';
 import { Scope, scopeOf } from '../state/scope.js';
 import { startDelay } from '../state/timers.js';
 import { createNode } from '../tree/create-node.js';
-import { createWithOptions } from './options.js';
+import { applyLimits } from './options.js';
 
 /** Makes a node that is settled from outside. */
 export const createPending = (): Node => createNode(0, endWithInput);
@@ -35,8 +35,8 @@ export function runExecutor(node: Node, executor: AnyFunction): void {
 export function from(work: unknown, options?: Options): CPromise<unknown> {
   if (options === undefined && nodeIn(work) !== undefined) return work as CPromise<unknown>;
   checkWork(work);
-  warnOfIgnored('CPromise.from', options, ['concurrency']);
-  return promiseFor(startWork(createWithOptions(createTask, options), work));
+  const limits = limitsOf(options);
+  return promiseFor(startWork(applyLimits(createTask(), limits), work));
 }
 
 /** `CPromise.run` */
@@ -45,8 +45,8 @@ export function run(fn: unknown, options?: RunOptions<unknown[], unknown> & { sc
   checkBody(fn, 'generatorFn');
   check(args === undefined || Array.isArray(args), 'args', 'an array', args);
   checkOptional(scopeArg, 'scopeArg', 'boolean');
-  warnOfIgnored('CPromise.run', options, ['concurrency']);
-  const task = createWithOptions(createTask, options);
+  const limits = limitsOf(options);
+  const task = applyLimits(createTask(), limits);
   if (task.flags & Flag.Canceled) return promiseFor(startWork(task, fn));
   return promiseFor(callAsTask(task, fn, context, args && !scopeArg ? args : [scopeOf(task), ...(args ?? [])]));
 }
@@ -63,7 +63,7 @@ export function tryCall(fn: unknown, ...args: unknown[]): CPromise<unknown> {
 
 /** `CPromise.resolve` */
 export function resolve(given?: unknown, options?: unknown): CPromise<unknown> {
-  warnOfIgnored('CPromise.resolve', options);
+  limitsOf(optionsIn(options, given), NO_RUN);
   if (!isObject(given)) {
     // It is never pending, so it needs no owner.
     const fulfilled = new Node(Flag.Ended | Flag.Fulfilled, noop);
@@ -89,17 +89,17 @@ export const reject = (error?: unknown): CPromise<unknown> => promiseFor(createR
 
 /** `CPromise.withResolvers` */
 export function withResolvers(options?: unknown): Resolvers<unknown> {
-  warnOfIgnored('CPromise.withResolvers', options);
-  const node = createPending();
+  const limits = limitsOf(optionsIn(options));
+  const node = applyLimits(createPending(), limits);
   const [resolve, reject] = resolversOf(node);
   return { promise: promiseFor(node), resolve, reject };
 }
 
 /** `CPromise.delay` */
-export function delay(ms: number, value?: unknown, options?: unknown): CPromise<unknown> {
+export function delay(ms: number, value?: unknown, options?: Options): CPromise<unknown> {
   checkDuration(ms, 'ms');
-  warnOfIgnored('CPromise.delay', options);
-  const node = createPending();
-  startDelay(node, ms, () => resolveWith(node, value));
+  const limits = limitsOf(options);
+  const node = applyLimits(createPending(), limits);
+  if (!(node.flags & Flag.Canceled)) startDelay(node, ms, () => resolveWith(node, value));
   return promiseFor(node);
 }

@@ -1,22 +1,17 @@
-import { check, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/checks/arguments.js';
-import type { Options } from '../../base/types.js';
+import { check } from '../../base/checks/arguments.js';
+import type { Limits } from '../../base/checks/options.js';
 import { setGrace } from '../grace/index.js';
 import { ensureRareState, type Node } from '../state/node.js';
-import { listen, toSignal } from '../stop/listen.js';
+import { listen } from '../stop/listen.js';
 import { setTimeLimit } from '../stop/time-limit.js';
 
-/** Checks the options, and only then makes the node that they apply to. */
-export function createWithOptions(create: () => Node, options: Options | undefined): Node {
-  if (options === undefined) return create();
-  const { timeout, signal, label, grace } = optionsOf(options);
-  if (timeout !== undefined) checkDuration(timeout, 'timeout');
-  checkOptional(label, 'label', 'string');
-  checkGrace(grace);
-  const abortSignal = signal !== undefined && toSignal(signal);
-  const node = create();
+/** Gives its options to a node that has yet to start. If the signal has aborted, that cancels it. */
+export function applyLimits(node: Node, limits: Limits | undefined): Node {
+  if (limits === undefined) return node;
+  const { timeout, signal, grace, label } = limits;
   if (label !== undefined) setLabel(node, label);
   if (grace !== undefined) setGrace(node, grace);
-  if (abortSignal) listen(node, abortSignal);
+  if (signal !== undefined) listen(node, signal);
   if (timeout !== undefined) setTimeLimit(node, timeout);
   return node;
 }

@@ -1,4 +1,5 @@
 import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
+import { EACH_RUN, limitsOf, optionsIn } from '../../base/checks/options.js';
 import { NativePromise, noop } from '../../base/host/globals.js';
 import {
   type AnyFunction,
@@ -10,11 +11,11 @@ import {
 } from '../../base/kinds.js';
 import type { CPromise } from '../../base/types.js';
 import { callAsGenerator, callAsTask, createTask } from '../run/start.js';
-import { warnOfIgnored } from '../state/ignored-limits.js';
 import type { Node } from '../state/node.js';
 import { promiseFor } from '../state/promise.js';
 import { scopeOf } from '../state/scope.js';
 import { isListening } from '../stop/survey.js';
+import { applyLimits } from './options.js';
 
 // c-promise2 has these too. To ignore one would give another result than its user expects.
 const REFUSED_OPTIONS = ['decorator', 'finalize', 'fnType', 'types'];
@@ -47,12 +48,11 @@ export function promisify(fn: unknown, given?: unknown): (...args: unknown[]) =>
   checkOptional(multiArgs, 'multiArgs', 'boolean');
   checkOptional(scopeArg, 'scopeArg', 'boolean');
   for (const name of REFUSED_OPTIONS) check(options[name] === undefined, name, 'left out', options[name]);
-  warnOfIgnored('CPromise.promisify', options, ['signal']);
-  warnOfIgnored('CPromise.promisify', options, ['timeout', 'grace', 'concurrency'], 'task(fn, {})');
+  const limits = limitsOf(optionsIn(given), EACH_RUN);
   const takesCallback = !isGeneratorFunction(fn) && tagOf(fn) !== 'AsyncFunction';
   const start = isNativeGeneratorFunction(fn) ? callAsGenerator : callAsTask;
   return function (this: unknown, ...args) {
-    const task = createTask();
+    const task = applyLimits(createTask(), limits);
     task.origin = fn;
     const body = takesCallback ? withCallback(fn, multiArgs, task) : fn;
     const thisArg = this == null || this === globalThis ? scopeOf(task) : this;

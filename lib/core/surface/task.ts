@@ -1,26 +1,10 @@
-import { check, checkBody, checkDuration, checkGrace, checkOptional, optionsOf } from '../../base/checks/arguments.js';
+import { checkBody } from '../../base/checks/arguments.js';
+import { EACH_RUN, limitsOf } from '../../base/checks/options.js';
 import { type AnyFunction, isNativeGeneratorFunction } from '../../base/kinds.js';
 import type { CPromise, Options, Returned, Steps } from '../../base/types.js';
 import { callAsGenerator, callAsTask, createTask } from '../run/start.js';
-import { warnOfIgnored } from '../state/ignored-limits.js';
 import { promiseFor } from '../state/promise.js';
-import { createWithOptions } from './options.js';
-
-/** Checks the options now, and not at the first call. Gives a copy, or nothing if none is set, since that starts faster. */
-function optionsForEachCall(options: Options | undefined): Options | undefined {
-  const { timeout, grace, label, signal } = optionsOf(options);
-  check(
-    signal === undefined,
-    'signal',
-    'left out, since it would hold for all calls; use call().listen(signal)',
-    signal,
-  );
-  if (timeout !== undefined) checkDuration(timeout, 'timeout');
-  checkGrace(grace);
-  checkOptional(label, 'label', 'string');
-  warnOfIgnored('task', options, ['concurrency']);
-  return (timeout ?? grace ?? label) === undefined ? undefined : { timeout, grace, label };
-}
+import { applyLimits } from './options.js';
 
 /**
  * Defines a function whose every call is a task. It takes the arguments and the `this` of its caller, and gets its
@@ -45,11 +29,11 @@ export function task<A extends unknown[] = never, R = unknown, This = unknown>(
 ): (this: This, ...args: A) => CPromise<Returned<R>>;
 export function task(fn: unknown, options?: Options): AnyFunction {
   checkBody(fn, 'fn');
-  const each = optionsForEachCall(options);
+  const limits = limitsOf(options, EACH_RUN);
   const isSteps = isNativeGeneratorFunction(fn);
 
   function call(this: unknown, ...args: unknown[]): CPromise<unknown> {
-    const node = createWithOptions(createTask, each);
+    const node = applyLimits(createTask(), limits);
     node.origin = fn as AnyFunction;
     if (isSteps) return promiseFor(callAsGenerator(node, fn as AnyFunction, this, args));
     // `callAsTask` would put the scope in the place of a missing `this`.

@@ -1,6 +1,6 @@
+import { limitsOf, NO_RUN, optionsIn } from '../../base/checks/options.js';
 import type { Steps, TaskFunction, Work, Yielded } from '../../base/types.js';
 import { OneYield } from '../run/one-yield.js';
-import { warnOfIgnored } from '../state/ignored-limits.js';
 
 /**
  * The `await` of a task: `yield* wait(work)` waits for a promise or any other work, and is a checkpoint. A plain
@@ -19,6 +19,6 @@ export function wait<T>(work: TaskFunction<T>): Steps<Awaited<T>>;
 export function wait<T = never>(work: NoInfer<T> | PromiseLike<T>): Steps<Awaited<T>>;
 export function wait<W extends Work>(work: W): Steps<NoInfer<Yielded<W>>>;
 export function wait(work: unknown, options?: unknown): unknown {
-  warnOfIgnored('wait', options);
+  if (options !== undefined) limitsOf(optionsIn(options, work), NO_RUN);
   return new OneYield(work);
 }

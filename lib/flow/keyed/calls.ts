@@ -1,11 +1,12 @@
 // What `exclusive` and `shared` have in common: a function whose calls are tasks, grouped by a key.
-import { checkBody, checkFunction, optionsOf } from '../../base/checks/arguments.js';
+import { checkBody, checkFunction } from '../../base/checks/arguments.js';
+import { EACH_RUN, limitsOf, optionsOf } from '../../base/checks/options.js';
 import type { AnyFunction } from '../../base/kinds.js';
-import type { CPromise, TaskScope } from '../../base/types.js';
-import { mark, warnOfIgnored } from '../../core/lowlevel.js';
+import type { CPromise, Options, TaskScope } from '../../base/types.js';
+import { limit, mark } from '../../core/lowlevel.js';
 
 /**
- * Options of `exclusive` and `shared`.
+ * Options of `exclusive` and `shared`. The `timeout`, `grace` and `label` are those of each run, from its start.
  *
  * @example
  * const byAddress: KeyOptions<[url: URL]> = { key: url => url.href };
@@ -13,7 +14,7 @@ import { mark, warnOfIgnored } from '../../core/lowlevel.js';
  * await CPromise.all([load(new URL('https://example.com')), load(new URL('https://example.com'))]);
  * // prints: example.com
  */
-export interface KeyOptions<A extends unknown[], This = unknown> {
+export interface KeyOptions<A extends unknown[], This = unknown> extends Omit<Options, 'signal'> {
   /** Gives the key of a call. Keys are compared as in a `Map`. */
   key?: ((this: This, ...args: A) => unknown) | undefined;
 }
@@ -30,11 +31,10 @@ export interface Call {
 }
 
 /**
- * Wraps `fn` for the helper of that `name`, so that `handle` decides what each call does.
+ * Wraps `fn`, so that `handle` decides what each call does.
  * @internal
  */
 export function keyed(
-  name: string,
   fn: unknown,
   options: KeyOptions<unknown[]> | undefined,
   defaultKey: AnyFunction,
@@ -43,13 +43,13 @@ export function keyed(
   const { key = defaultKey } = optionsOf(options);
   checkBody(fn, 'fn');
   checkFunction(key, 'key');
-  warnOfIgnored(name, options, ['signal'], 'CPromise.from(() => call(…), {})');
-  warnOfIgnored(name, options, ['timeout', 'grace', 'concurrency'], `${name}(task(fn, {}))`);
+  const limits = limitsOf(options, EACH_RUN);
 
   return function (this: unknown, ...args) {
     const context = this === globalThis ? undefined : this;
-    const label = fn.name || undefined;
+    const label = limits?.label ?? (fn.name || undefined);
     const invoke = (scope: TaskScope): unknown => {
+      limit(scope, limits);
       if (!label) mark(scope, { calls: fn });
       return fn.apply(context ?? scope, args);
     };

@@ -1,4 +1,5 @@
-import { checkOptional, optionsOf } from '../../base/checks/arguments.js';
+import { checkOptional } from '../../base/checks/arguments.js';
+import { optionsOf } from '../../base/checks/options.js';
 import type { CallerThis, CPromise, Returned, Steps, TaskScope } from '../../base/types.js';
 import { Core } from '../../core/surface/index.js';
 import { type CloudflareRequest, enterRequest, inRequest, requestOf } from '../waiting/cloudflare-request.js';
@@ -108,7 +109,6 @@ export function exclusive(
   }
 
   return keyed(
-    'exclusive',
     fn,
     options,
     () => undefined,

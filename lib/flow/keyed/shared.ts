@@ -101,5 +101,5 @@ export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: 
     });
   }
 
-  return keyed('shared', fn, options, first => first, startOrJoin);
+  return keyed(fn, options, first => first, startOrJoin);
 }

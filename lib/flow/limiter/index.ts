@@ -1,6 +1,7 @@
-import { check, checkCount, checkWork, graceOptionsOf, optionsOf } from '../../base/checks/arguments.js';
-import type { CPromise, Result, Steps, TaskFunction, Work } from '../../base/types.js';
-import { warnOfIgnored, whenStopped } from '../../core/lowlevel.js';
+import { check, checkCount, checkWork } from '../../base/checks/arguments.js';
+import { limitsOf, optionsIn, optionsOf, type Refusals, withDefaults } from '../../base/checks/options.js';
+import type { CPromise, Options, Result, Steps, TaskFunction, Work } from '../../base/types.js';
+import { whenStopped } from '../../core/lowlevel.js';
 import { Core } from '../../core/surface/index.js';
 import { enterRequest, requestOf } from '../waiting/cloudflare-request.js';
 import { DeadlockWatch } from '../waiting/deadlock.js';
@@ -12,14 +13,15 @@ import { afterFailingAll, isInRace } from '../waiting/siblings.js';
 import { WakeUp } from '../waiting/wake-up.js';
 
 /**
- * Options of `limiter`. With none, nothing is limited.
+ * Options of `limiter`. With none, nothing is limited. The `timeout`, `grace` and `label` are those of each job, and that
+ * time counts from its start.
  *
  * @example
  * const tenASecond: LimiterOptions = { rate: 10, per: 1000, maxQueued: 100 };
  * console.log(await limiter(tenASecond)(() => 'sent'));
  * // prints: sent
  */
-export interface LimiterOptions {
+export interface LimiterOptions extends Omit<Options, 'signal'> {
   /** How many jobs run at once. A job keeps its place until its cleanup has run, and the promises that it has left have settled. */
   concurrency?: number | undefined;
   /** How many jobs start in any `per` milliseconds. */
@@ -28,13 +30,13 @@ export interface LimiterOptions {
   per?: number | undefined;
   /** How many jobs may wait. One more is refused with a `QueueFullError`. */
   maxQueued?: number | undefined;
-  /** The `grace` of each job. */
-  grace?: number | undefined;
 }
+
+type JobOptions = Options & { priority?: number | undefined };
 
 /**
  * What `limiter` gives: a function that runs work when its turn comes. A higher `priority` goes first, and jobs keep
- * their order within one priority. By default it is 0.
+ * their order within one priority. By default it is 0. A job's own `timeout` counts from the call, and so covers its wait.
  *
  * @example
  * const limit: Limiter = limiter({ concurrency: 1 });
@@ -44,8 +46,8 @@ export interface LimiterOptions {
  * // prints: 1 1
  */
 export interface Limiter {
-  <T>(work: TaskFunction<T>, options: { priority?: number | undefined } | undefined): CPromise<Awaited<T>>;
-  <W extends Work>(work: W, options: { priority?: number | undefined } | undefined): CPromise<NoInfer<Result<W>>>;
+  <T>(work: TaskFunction<T>, options: JobOptions | undefined): CPromise<Awaited<T>>;
+  <W extends Work>(work: W, options: JobOptions | undefined): CPromise<NoInfer<Result<W>>>;
   <T>(work: TaskFunction<T>): CPromise<Awaited<T>>;
   <W extends Work>(work: W): CPromise<NoInfer<Result<W>>>;
   /** As `jobs.map(run)` calls it. To keep the type of the results, write `jobs.map(job => run(job))`. */
@@ -62,7 +64,7 @@ export interface Limiter {
   readonly resume: () => boolean;
 }
 
-const FOR_ONE_JOB = 'CPromise.from(() => run(work), {})';
+const FOR_EACH_JOB: Refusals = { signal: 'it would hold for all jobs; give it to one, as in limit(work, { signal })' };
 
 /**
  * Makes a function that runs work within limits. A canceled job leaves the queue at once and takes no turn.
@@ -79,8 +81,7 @@ export function limiter(options?: LimiterOptions): Limiter {
   check(Number.isFinite(per) && per > 0, 'per', 'a number of milliseconds above 0', per);
   check(options?.per === undefined || options.rate !== undefined, 'rate', 'given along with per', undefined);
   checkCount(maxQueued, 'maxQueued', 0);
-  const jobOptions = graceOptionsOf(options);
-  warnOfIgnored('limiter', options, ['timeout', 'signal'], FOR_ONE_JOB);
+  const { timeout, grace, label = 'limited' } = limitsOf(optionsIn(options), FOR_EACH_JOB) ?? {};
 
   const places = new Places(concurrency, new RateWindow(rate, per));
   const { active, queued } = places;
@@ -141,45 +142,45 @@ export function limiter(options?: LimiterOptions): Limiter {
   }
 
   function run(work: () => unknown, given?: unknown): CPromise<unknown> {
-    // `jobs.map(run)` passes an index here, so other values are no error.
-    const { priority = 0 } = (given ?? {}) as { priority?: unknown };
+    const own = optionsIn<JobOptions>(given, work);
+    const { priority = 0 } = own ?? {};
     checkWork(work);
     check(typeof priority === 'number' && !Number.isNaN(priority), 'priority', 'a number', priority);
-    warnOfIgnored("a limiter's run", given, undefined, FOR_ONE_JOB);
+    const forCall = withDefaults(limitsOf(own), { label })!;
+    const forRun = (timeout ?? grace) === undefined ? undefined : { timeout, grace: forCall.grace ?? grace };
+    // This starts nothing, and lets go of work that is running already.
+    if (forCall.signal?.aborted) return Core.from(work, forCall);
     const { isFull } = places;
     if (isFull && queued.size >= maxQueued) {
       return Core.reject(new QueueFullError(`The limiter's queue is full (maxQueued is ${maxQueued})`));
     }
 
-    return Core.from(
-      function* (scope) {
-        const job: Job = {
-          scope,
-          stage: 'outside',
-          priority,
-          serial: calls++,
-          heapIndex: 0,
-          turn: undefined,
-          request: undefined,
-        };
-        job.request = requestOf(scope, () => {
-          leave(job);
-          // Its request may only have seemed lost. Then the job runs over the limit, which is better than to hang.
-          if (job.turn) job.request!.post(job.turn.wake);
-        });
-        scope.defer(() => finish(job));
-        try {
-          if (isFull || places.hasAdmitted) yield* waitForTurn(job);
-        } catch {
-          // With an aborted signal this starts nothing, and lets go of work that was already running.
-          return Core.from(work, { signal: scope.signal });
-        }
-        places.move(job, 'started');
-        if (queued.size) watch.note(scope);
-        return Core.from(work, jobOptions);
-      },
-      { label: 'limited' },
-    );
+    return Core.from(function* (scope) {
+      const job: Job = {
+        scope,
+        stage: 'outside',
+        priority,
+        serial: calls++,
+        heapIndex: 0,
+        turn: undefined,
+        request: undefined,
+      };
+      job.request = requestOf(scope, () => {
+        leave(job);
+        // Its request may only have seemed lost. Then the job runs over the limit, which is better than to hang.
+        if (job.turn) job.request!.post(job.turn.wake);
+      });
+      scope.defer(() => finish(job));
+      try {
+        if (isFull || places.hasAdmitted) yield* waitForTurn(job);
+      } catch {
+        // With an aborted signal this starts nothing, and lets go of work that was already running.
+        return Core.from(work, { signal: scope.signal });
+      }
+      places.move(job, 'started');
+      if (queued.size) watch.note(scope);
+      return Core.from(work, forRun);
+    }, forCall);
   }
 
   function setConcurrency(count: number): void {

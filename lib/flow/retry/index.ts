@@ -1,19 +1,12 @@
-import {
-  checkCount,
-  checkDuration,
-  checkGrace,
-  checkOptional,
-  checkRepeatable,
-  optionsOf,
-} from '../../base/checks/arguments.js';
+import { checkCount, checkDuration, checkOptional, checkRepeatable } from '../../base/checks/arguments.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
-import type { CPromise, Returned, SignalOptions, TaskScope } from '../../base/types.js';
-import { warnOfIgnored } from '../../core/lowlevel.js';
+import { limitsOf, optionsOf } from '../../base/checks/options.js';
+import type { CPromise, Options, Returned, TaskScope } from '../../base/types.js';
 import { Core } from '../../core/surface/index.js';
 import { Attempt } from './attempt.js';
 
 /**
- * Options of `CPromise.retry`. Attempts are counted from 1.
+ * Options of `CPromise.retry`. The `signal` and the `label` are for all of it. Attempts are counted from 1.
  *
  * @example
  * const patiently: RetryOptions = {
@@ -24,7 +17,7 @@ import { Attempt } from './attempt.js';
  * await CPromise.retry(() => JSON.parse('{'), patiently).catch(error => console.log(error.name));
  * // prints: SyntaxError
  */
-export interface RetryOptions extends SignalOptions {
+export interface RetryOptions extends Options {
   /** How many further attempts may follow the first. By default 3. */
   retries?: number | undefined;
   /**
@@ -59,20 +52,15 @@ export function retry<R>(
   const {
     retries = 3,
     delay = backoff,
-    timeout = Infinity,
-    grace,
-    signal,
     shouldRetry,
     scopeArg,
   } = optionsOf<RetryOptions & { scopeArg?: boolean }>(options);
   checkRepeatable(work);
   checkCount(retries, 'retries', 0);
   if (typeof delay !== 'function') checkDuration(delay, 'delay');
-  checkDuration(timeout, 'timeout');
-  checkGrace(grace);
   checkOptional(shouldRetry, 'shouldRetry', 'function');
   checkOptional(scopeArg, 'scopeArg', 'boolean');
-  warnOfIgnored('CPromise.retry', options, ['concurrency']);
+  const { timeout = Infinity, grace, signal, label = 'retry' } = limitsOf(options) ?? {};
 
   const start = (count: number): CPromise<unknown> =>
     scopeArg
@@ -98,6 +86,6 @@ export function retry<R>(
         }
       }
     },
-    { signal: signal ?? undefined, label: 'retry' },
+    { signal, label },
   );
 }

@@ -29,10 +29,10 @@ export class Call {
 
   constructor(args: unknown[], settings: () => StoreSettings, onEnd: (call: Call) => void) {
     const { task } = this;
-    const { fn, signal } = settings();
+    const { fn, signal, label = fn.name } = settings();
     this.#onEnd = onEnd;
     this.start = bindContext(this.#run.bind(this, args, settings));
-    if (fn.name) task.label(fn.name);
+    if (label) task.label(label);
     if (signal) task.listen(signal);
   }
 

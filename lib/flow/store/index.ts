@@ -1,7 +1,7 @@
 import { NativePromise } from '../../base/host/globals.js';
 import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
 import type { CPromise, Returned, Steps, TaskScope } from '../../base/types.js';
-import { toSignal, whenSettled } from '../../core/lowlevel.js';
+import { whenSettled } from '../../core/lowlevel.js';
 import { Board } from './board.js';
 import { Call } from './call.js';
 import { Turns } from './turns.js';
@@ -47,7 +47,6 @@ export function taskStore(
   latest?: () => StoreSettings,
 ): TaskStore<unknown[], unknown, unknown> {
   const fixed = storeSettingsOf(fn, options);
-  if (options?.signal !== undefined) fixed.signal = toSignal(options.signal);
   const settings = latest ?? (() => fixed);
   const board = new Board(settings);
   const turns = new Turns(fixed, board);

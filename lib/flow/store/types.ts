@@ -30,7 +30,9 @@ export interface TaskStoreOptions {
   /** Shows each result as it comes, and keeps it while later calls are pending, and if they are canceled. */
   keepPrevious?: boolean | undefined;
   /** Cancels all calls. Once it has aborted, nothing starts. */
-  signal?: AbortSignal | undefined;
+  signal?: AbortSignal | null | undefined;
+  /** The name of each call. By default it is that of the function. */
+  label?: string | undefined;
 }
 
 /**

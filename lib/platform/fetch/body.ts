@@ -1,10 +1,13 @@
-import { warnOfIgnored } from '../../core/lowlevel.js';
-import { CPromise, type TaskScope } from '../../index.js';
+import { limitsOf, optionsIn } from '../../base/checks/options.js';
+import { CPromise, type Options, type TaskScope } from '../../index.js';
 import { Copies } from './copies.js';
 import type { Exchange } from './exchange.js';
 
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in the DOM's own types
+type Json = any;
+
 /**
- * A real `Response` whose body readers can be canceled, and report progress.
+ * A real `Response` whose body readers can be canceled, take the options of all work, and report progress.
  *
  * @example
  * const readRows = (response: CpResponse) => response.json<{ rows: number }>().timeout(5000);
@@ -12,12 +15,17 @@ import type { Exchange } from './exchange.js';
  * // prints: 42
  */
 export interface CpResponse extends Response {
+  arrayBuffer(options: Options | undefined): CPromise<ArrayBuffer>;
   arrayBuffer(): CPromise<ArrayBuffer>;
+  blob(options: Options | undefined): CPromise<Blob>;
   blob(): CPromise<Blob>;
+  bytes(options: Options | undefined): CPromise<Uint8Array<ArrayBuffer>>;
   bytes(): CPromise<Uint8Array<ArrayBuffer>>;
+  formData(options: Options | undefined): CPromise<FormData>;
   formData(): CPromise<FormData>;
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in the DOM's own types
-  json<T = any>(): CPromise<T>;
+  json<T = Json>(options: Options | undefined): CPromise<T>;
+  json<T = Json>(): CPromise<T>;
+  text(options: Options | undefined): CPromise<string>;
   text(): CPromise<string>;
   clone(): CpResponse;
 }
@@ -76,10 +84,15 @@ export function makeReadersCancelable(response: Response, exchange: Exchange, co
     const nativeRead = (response as unknown as Readers)[name];
     if (!nativeRead) continue;
     replace(name, (options?: unknown) => {
-      warnOfIgnored(name, options, undefined, `CPromise.from(() => response.${name}(), {})`);
-      const reader = CPromise.from(scope => read(scope, name, nativeRead), { signal: exchange.signal, label: name });
+      const limits = limitsOf(optionsIn(options));
+      const reader = CPromise.from(scope => read(scope, name, nativeRead), {
+        ...limits,
+        signal: exchange.signal,
+        label: limits?.label ?? name,
+      });
       exchange.noteReader(reader);
-      return reader;
+      // The request is running already, so a signal that has aborted must close it, and not only keep the read from starting.
+      return limits?.signal ? reader.listen(limits.signal) : reader;
     });
   }
   const { clone } = response;

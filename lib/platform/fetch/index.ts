@@ -1,7 +1,7 @@
 // The entry `cpromise/fetch`.
-import { check, checkDuration, checkFunction, optionsOf } from '../../base/checks/arguments.js';
-import { warnOfIgnored } from '../../core/lowlevel.js';
-import { CPromise } from '../../index.js';
+import { check, checkFunction } from '../../base/checks/arguments.js';
+import { limitsOf, optionsOf } from '../../base/checks/options.js';
+import { CPromise, type Options } from '../../index.js';
 import { type CpResponse, makeReadersCancelable } from './body.js';
 import { openExchange } from './exchange.js';
 import { copyInit } from './init.js';
@@ -9,14 +9,14 @@ import { copyInit } from './init.js';
 export type { CpResponse };
 
 /**
- * What `fetch` takes, and two more options.
+ * What `fetch` takes, and the options of all work.
  *
  * @example
  * const init: CpFetchInit = { headers: { accept: 'text/plain' }, timeout: 5000 };
  * console.log(await cpFetch('data:,hello', init).then(response => response.text()));
  * // prints: hello
  */
-export interface CpFetchInit extends RequestInit {
+export interface CpFetchInit extends RequestInit, Pick<Options, 'grace' | 'label'> {
   /** A time limit for the headers and the body together. */
   timeout?: number | undefined;
   /** The function to use in place of the platform's `fetch`. */
@@ -35,12 +35,11 @@ export interface CpFetchInit extends RequestInit {
  */
 export function cpFetch(input: string | URL | Request, options?: CpFetchInit | Request | null): CPromise<CpResponse> {
   const given = optionsOf((options ?? undefined) as CpFetchInit | undefined);
-  const { timeout = Infinity, fetch: send = globalThis.fetch, signal } = given;
+  const { fetch: send = globalThis.fetch } = given;
   check(typeof input === 'string' || (input && typeof input === 'object'), 'input', 'a URL or a Request', input);
-  checkDuration(timeout, 'timeout');
   checkFunction(send, 'fetch');
-  check(signal == null || typeof signal.aborted === 'boolean', 'signal', 'an AbortSignal', signal);
-  warnOfIgnored('cpFetch', given, ['grace', 'concurrency'], 'CPromise.from(() => cpFetch(…), {})');
+  // The timeout and the signal cover the body too, so they go to the exchange, and not to this task.
+  const { timeout = Infinity, grace, label = 'fetch' } = limitsOf(given) ?? {};
   const init = copyInit(input, given);
 
   return CPromise.from(
@@ -55,7 +54,7 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit | R
       exchange.afterHeaders(response.body);
       return makeReadersCancelable(response, exchange);
     },
-    { label: 'fetch' },
+    { grace, label },
   );
 }
 

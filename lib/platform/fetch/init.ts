@@ -6,6 +6,8 @@ const MEMBERS = (
   'referrer referrerPolicy signal window'
 ).split(' ');
 
+const OWN_OPTIONS = ['timeout', 'grace', 'label', 'fetch'];
+
 /** A plain copy of `given`, without the options of `cpFetch` itself. */
 export function copyInit(input: string | URL | Request, given: object): RequestInit {
   const members = given as Record<string, unknown>;
@@ -13,8 +15,7 @@ export function copyInit(input: string | URL | Request, given: object): RequestI
   // Hosts and frameworks add members of their own.
   for (const name in members) if (typeof members[name] !== 'function') init[name] = members[name];
   for (const name of MEMBERS) if (members[name] !== undefined) init[name] = members[name];
-  delete init.timeout;
-  delete init.fetch;
+  for (const name of OWN_OPTIONS) delete init[name];
 
   // Any member, and so our signal, resets the referrer of a `Request`.
   const { referrer, referrerPolicy } = input as Partial<Request>;

@@ -1,12 +1,20 @@
 import { type DependencyList, useEffect, useState } from 'react';
-import { check, checkBody, checkOptional, optionsOf } from '../../base/checks/arguments.js';
+import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
-import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
-import { CPromise, E_REASON_UNMOUNTED, type Steps, type TaskFunction, type TaskScope } from '../../index.js';
+import { type Limits, limitsOf, optionsOf } from '../../base/checks/options.js';
+import { reportError } from '../../core/lowlevel.js';
+import {
+  CPromise,
+  E_REASON_UNMOUNTED,
+  type Options,
+  type Steps,
+  type TaskFunction,
+  type TaskScope,
+} from '../../index.js';
 import { hasTurnDue } from './turn-due.js';
 
 /**
- * Options of `useTaskEffect`.
+ * Options of `useTaskEffect`. Each run takes those of the render that starts it.
  *
  * @example
  * const toBoundary: UseTaskEffectOptions = { throwOnError: true };
@@ -16,7 +24,7 @@ import { hasTurnDue } from './turn-due.js';
  *   return <p>Welcome</p>;
  * }
  */
-export interface UseTaskEffectOptions {
+export interface UseTaskEffectOptions extends Options {
   /** Gives a failure to the nearest error boundary. That of a run which has been stopped still goes to `onError`. */
   throwOnError?: boolean | undefined;
 }
@@ -46,9 +54,9 @@ function stopEffect(effect: CPromise<unknown>): void {
   unwinding ??= CPromise.detach(outlastDueCleanup);
 }
 
-function* runEffect(work: TaskFunction): Steps<void> {
+function* runEffect(work: TaskFunction, limits: Limits | undefined): Steps<void> {
   if (unwinding) yield unwinding;
-  yield CPromise.from(work);
+  yield CPromise.from(work, limits);
   // What the work has left running lasts as long as the effect.
   yield CPromise.delay(Infinity);
 }
@@ -76,7 +84,7 @@ export function useTaskEffect(work: unknown, deps?: DependencyList, options?: Us
   checkBody(work, 'work');
   check(deps === undefined || Array.isArray(deps), 'deps', 'an array', deps);
   checkOptional(throwOnError, 'throwOnError', 'boolean');
-  warnOfIgnored('useTaskEffect', options, undefined, 'useTaskEffect(() => CPromise.from(work, {}), deps)');
+  const limits = limitsOf(options);
 
   const [toThrow, setToThrow] = useState<Failure>();
 
@@ -86,7 +94,7 @@ export function useTaskEffect(work: unknown, deps?: DependencyList, options?: Us
     let isStopped = false;
     // `flushSync` may run this in the middle of some task, which must not own it.
     CPromise.detach(() => {
-      effect = CPromise.from(runEffect(work as TaskFunction), { label: 'effect' });
+      effect = CPromise.from(runEffect(work as TaskFunction, limits), { label: 'effect' });
       effect.catch(error => {
         if (throwOnError && !isStopped && !isPlainCancel(error)) setToThrow((failure = { error }));
         else reportError(error);

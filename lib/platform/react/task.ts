@@ -1,8 +1,9 @@
 import { useInsertionEffect, useRef, useState } from 'react';
 import { checkOptional } from '../../base/checks/arguments.js';
+import { EACH_RUN, type Refusals } from '../../base/checks/options.js';
 import { nextMicrotask } from '../../base/host/globals.js';
 import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
-import { reportError, warnOfIgnored } from '../../core/lowlevel.js';
+import { reportError } from '../../core/lowlevel.js';
 import {
   type Returned,
   type Steps,
@@ -56,6 +57,8 @@ export type TaskState<T, Kept = never> = TaskStoreState<T, Kept>;
  */
 export type TaskControls<A extends unknown[], T> = Pick<TaskStore<A, T>, 'run' | 'fire' | 'cancel' | 'reset'>;
 
+const FOR_HOOK: Refusals = { signal: EACH_RUN.signal };
+
 type State = TaskStoreState<unknown, unknown>;
 type CreateStore = (fn: unknown, options: unknown, latest: () => StoreSettings) => TaskStore<unknown[], unknown>;
 
@@ -91,10 +94,9 @@ export function useTask<A extends unknown[], R>(
   options?: UseTaskOptions,
 ): TaskState<Returned<R>> & TaskControls<A, Returned<R>>;
 export function useTask(fn: unknown, options?: UseTaskOptions): State & TaskControls<unknown[], unknown> {
-  const settings = storeSettingsOf(fn, options);
+  const settings = storeSettingsOf(fn, options, FOR_HOOK);
   const { mode, concurrency, throwOnError } = options ?? {};
   checkOptional(throwOnError, 'throwOnError', 'boolean');
-  warnOfIgnored('useTask', options, ['signal'], 'CPromise.from(() => run(…), {})');
 
   const lifetime = useLifetime();
   // With `useSyncExternalStore`, each report of progress would make React begin a transition's render again.

@@ -32,7 +32,7 @@ describe('bad input', () => {
       () => CPromise.from(work, { timeout: 5, signal: new AbortController() }),
       'signal must be an AbortSignal; got object',
     ],
-    [() => CPromise.from(work, { signal: null }), 'signal must be'],
+    [() => CPromise.from(work, { signal: false }), 'signal must be'],
     [() => CPromise.from(work, { signal: { aborted: false } }), 'signal must be'],
     [() => CPromise.from(work, { label: 1 }), 'label must be a string'],
     [() => CPromise.from(asyncSteps), notAsync],

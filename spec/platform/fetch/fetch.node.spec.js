@@ -29,6 +29,40 @@ describe('cpFetch', () => {
   afterEach(() => server.close());
   const get = (path, init) => cpFetch(server.url + path, init);
 
+  it('lets a body reader take the options of all work, and closes the socket at its limit', async () => {
+    const controller = new AbortController();
+    const readers = {
+      '/partial/timeout': response => response.text({ timeout: 5, label: 'report' }),
+      '/partial/aborted': response => response.json({ signal: AbortSignal.abort() }),
+      '/partial/signal': response => (
+        setTimeout(() => controller.abort()),
+        response.blob({ signal: controller.signal })
+      ),
+    };
+    for (const [path, read] of Object.entries(readers)) {
+      const reading = read(await get(path));
+      log.push(`${reading.label()}: ${(await failure(reading)).name}`);
+      await server.saw(path, 'aborted');
+    }
+    expect(log).to.eql(['report: TimeoutError', 'json: CanceledError', 'blob: CanceledError']);
+  });
+
+  it('leaves the body unread if the options of a reader are refused', async () => {
+    const response = await get('/ok');
+    expect(() => response.text(AbortSignal.abort())).to.throw(TypeError, '{ signal }');
+    expect(await response.text({ signal: null })).to.equal(server.body);
+  });
+
+  it('takes a label and a grace, and gives neither to fetch', async () => {
+    const send = (_, init) => (log.push(Object.keys(init)), sleep(20).then(() => log.push('answered')));
+    const request = get('/ok', { label: 'report', grace: 1000, fetch: send });
+    request.cancel();
+    await failure(request);
+    expect([request.label(), log]).to.eql(['report', [['signal'], 'answered']]);
+    expect(() => get('/ok', AbortSignal.abort())).to.throw(TypeError, '{ signal }');
+    expect(() => get('/ok', { concurrency: 2 })).to.throw(TypeError, /^concurrency/);
+  });
+
   it('gives a real Response, whose readers give CPromises', async () => {
     const response = await get('/ok');
     expect(response)

@@ -383,6 +383,17 @@ describe(`React ${version}, in StrictMode`, () => {
       await expectReleased((track, id) => render(h(Effect, { id, work: () => track(CPromise.from(never)) })));
     });
 
+    it('takes the options of all work', async () => {
+      const controller = new AbortController();
+      const Limited = ({ name, options }) => useTaskEffect(() => noteCancel(name), [name], options);
+      await render(h(Limited, { name: 'aborted', options: { signal: controller.signal } }));
+      await within(0, () => controller.abort());
+      await render(h(Limited, { name: 'late', options: { timeout: 5 } }));
+      await within(5);
+      expect(log).to.include.members(['aborted E_REASON_CANCELED', 'late E_REASON_TIMEOUT']);
+      expect(take(errors).map(({ name }) => name)).to.eql(['TimeoutError']);
+    });
+
     describe('with throwOnError', () => {
       const Throwing = ({ work, id }) => useTaskEffect(work, [id], { throwOnError: true });
       const show = (work, id) => render(h(Boundary, null, h(Throwing, { work, id })));
@@ -529,6 +540,7 @@ describe(`React ${version}, in StrictMode`, () => {
   it('refuses bad input by name', () => {
     expect(() => useTask()).to.throw(TypeError, 'fn must be');
     expect(() => useTask(never, { timeout: '1' })).to.throw(TypeError, 'timeout must be');
+    expect(() => useTask(never, { signal: AbortSignal.abort() })).to.throw(TypeError, 'signal must be left out');
     expect(() => useTask(never, { keepPrevious: 1 })).to.throw(TypeError, 'keepPrevious must be');
     expect(() => useTask(never, { mode: 'enqueue' })).to.throw(TypeError, 'mode must be');
     expect(() => useTask(never, { concurrency: 2 })).to.throw(TypeError, 'concurrency must be');

@@ -3,7 +3,18 @@
 //   hasSiblings   a plain failure of it may be outrun by that of a sibling
 //   isDispensable any error of it may be dropped, as `any` drops those of its inputs
 //   hasOption     it is below the option `grace`
-import { CPromise, exclusive, lazy, limiter, poll, shared, someFirst, taskGroup, wait } from '../../../lib/index.ts';
+import {
+  CPromise,
+  exclusive,
+  forEach,
+  lazy,
+  limiter,
+  poll,
+  shared,
+  someFirst,
+  taskGroup,
+  wait,
+} from '../../../lib/index.ts';
 import { wrapped } from '../../support/wrapped.js';
 import { runPipeline } from './pipeline.js';
 import { sleep } from './sleep.js';
@@ -64,6 +75,16 @@ export function interpret(program, ledger) {
       setTimeout(() => task.resume(), 2);
       return task;
     },
+  };
+
+  /** The ways to give work a time limit. */
+  const LIMITED = {
+    timeout: CPromise.timeout,
+    all: (inner, timeout) => CPromise.all([inner], { timeout }),
+    race: (inner, timeout) => CPromise.race([inner], { timeout }),
+    forEach: (inner, timeout) => forEach([1], inner, { timeout }),
+    job: (inner, timeout) => limiter()(inner, { timeout }),
+    exclusive: (inner, timeout) => exclusive(inner, { timeout })(),
   };
 
   const JOBS = {
@@ -150,6 +171,11 @@ export function interpret(program, ledger) {
       const isDispensable = place.isDispensable || ['any', 'someFirst', 'allSettled'].includes(how);
       const inputs = worksOf(several, place, { hasSiblings: true, isDispensable });
       if (how === 'pool') yield CPromise.all(sharing(2, inputs, place), { concurrency: 2 });
+      else if (how === 'running')
+        yield CPromise.all(
+          inputs.map(inner => CPromise.from(inner)),
+          { concurrency: 1 },
+        );
       else yield how === 'someFirst' ? someFirst(inputs) : CPromise[how](inputs);
     },
 
@@ -167,7 +193,7 @@ export function interpret(program, ledger) {
       );
     },
 
-    timeout: ({ inner, ms }, place) => CPromise.timeout(work(inner, below(place, 'timeout')), ms),
+    timeout: ({ inner, ms, how = 'timeout' }, place) => LIMITED[how](work(inner, below(place, 'timeout')), ms),
 
     *grace({ inner, ms, isLate }, place) {
       const graced = work(inner, below(place, 'grace', { hasOption: true }));

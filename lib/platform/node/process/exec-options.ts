@@ -1,15 +1,17 @@
 import type { SpawnOptions } from 'node:child_process';
-import { check, checkCount, checkDuration, optionsOf } from '../../../base/checks/arguments.js';
+import { check, checkCount, checkDuration } from '../../../base/checks/arguments.js';
+import { limitsOf, optionsOf } from '../../../base/checks/options.js';
+import type { Options } from '../../../index.js';
 
 /**
- * The options of Node's `spawn`, without a shell, and four more.
+ * The options of Node's `spawn`, without a shell, those of all work, and four more.
  *
  * @example
  * const options: ExecOptions = { input: 'hello', killAfter: 1000, timeout: 5000 };
  * console.log((await exec('cat', [], options)).stdout);
  * // prints: hello
  */
-export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal'> {
+export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal' | 'signal' | 'timeout'>, Options {
   /** The milliseconds from SIGTERM to SIGKILL. By default 5000. */
   killAfter?: number | undefined;
   /** The most bytes kept of stdout, and of stderr, or `Infinity`. By default 16 MiB. */
@@ -42,7 +44,7 @@ const SPAWN_OPTIONS = 'argv0 cwd detached env gid serialization stdio uid window
  * @internal
  */
 export function readExecOptions(options: ExecOptions | ExecBufferOptions | undefined) {
-  const given = optionsOf(options as (ExecOptions | ExecBufferOptions) & SpawnOptions);
+  const given = optionsOf(options as (ExecOptions | ExecBufferOptions) & Pick<SpawnOptions, 'shell'>);
   const {
     killAfter = 5000,
     maxBuffer = 16 * 2 ** 20,
@@ -50,12 +52,15 @@ export function readExecOptions(options: ExecOptions | ExecBufferOptions | undef
     input,
     timeout,
     signal,
+    grace,
+    label,
     shell,
     ...rest
   } = given;
   check(!shell, 'shell', 'left out; to use a shell, run it as the file', shell);
   for (const [name, value] of Object.entries(rest))
     check(value === undefined || SPAWN_OPTIONS.includes(name), name, 'left out; exec has no such option', value);
+  const limits = limitsOf({ timeout, signal, grace, label });
   checkDuration(killAfter, 'killAfter');
   checkCount(maxBuffer, 'maxBuffer', 0);
   check(
@@ -73,5 +78,5 @@ export function readExecOptions(options: ExecOptions | ExecBufferOptions | undef
 
   const bytes = ArrayBuffer.isView(input) ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength) : input;
   const spawnOptions: SpawnOptions = { ...rest, detached, stdio };
-  return { killAfter, maxBuffer, encoding, input: bytes, timeout, signal, spawnOptions };
+  return { killAfter, maxBuffer, encoding, input: bytes, limits, spawnOptions };
 }

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { isMainThread } from 'node:worker_threads';
 import { check } from '../../../base/checks/arguments.js';
+import { withDefaults } from '../../../base/checks/options.js';
 import { nameError } from '../../../base/errors/class-name.js';
 import { realSetTimeout, unfaked } from '../../../base/time/clock.js';
 import { originalOf } from '../../../base/cancels/committed-copy.js';
@@ -98,7 +99,7 @@ export function exec(
   options?: ExecOptions | ExecBufferOptions,
 ): CPromise<ExecResult<unknown>> {
   const settings = readExecOptions(options);
-  const { killAfter, maxBuffer, input, timeout, signal, spawnOptions } = settings;
+  const { killAfter, maxBuffer, input, limits, spawnOptions } = settings;
   check(typeof file === 'string' && file, 'file', 'the name or path of a program', file);
   check(Array.isArray(args) && args.every(each => typeof each === 'string'), 'args', 'an array of strings', args);
 
@@ -149,6 +150,6 @@ export function exec(
       yield succeeded.label(`process ${child.pid}`);
       return { ...readOutput(), exitCode: 0 };
     },
-    { timeout, signal, label: `exec ${file}` },
+    withDefaults(limits, { label: `exec ${file}` }),
   );
 }

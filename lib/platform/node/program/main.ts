@@ -1,12 +1,13 @@
-import { checkWork, graceOptionsOf } from '../../../base/checks/arguments.js';
+import { checkWork } from '../../../base/checks/arguments.js';
+import { limitsOf } from '../../../base/checks/options.js';
 import { LONGEST_TIMER } from '../../../base/time/clock.js';
 import { escapeControls } from '../../../base/stacks/frames.js';
 import { Timer } from '../../../base/time/timer.js';
-import { promiseOf, stopOf, stragglerWaits, warnOfIgnored, whenStopped } from '../../../core/lowlevel.js';
+import { promiseOf, stopOf, stragglerWaits, whenStopped } from '../../../core/lowlevel.js';
 import {
   CPromise,
-  type GraceOptions,
   inspectTree,
+  type Options,
   type Steps,
   type TaskFunction,
   taskTrace,
@@ -67,15 +68,14 @@ function stopThenExit(
  * });
  * // prints: cleaned up
  */
-export function main(work: TaskFunction, options?: GraceOptions): void;
-export function main(work: Work, options?: GraceOptions): void;
-export function main(work: unknown, options?: GraceOptions): void {
+export function main(work: TaskFunction, options?: Options): void;
+export function main(work: Work, options?: Options): void;
+export function main(work: unknown, options?: Options): void {
   checkWork(work);
-  const graced = graceOptionsOf(options);
-  warnOfIgnored('main', options, ['timeout', 'signal', 'concurrency'], 'main(() => CPromise.from(work, {}))');
+  const limits = limitsOf(options);
   const controller = new AbortController();
   const keepAlive = setInterval(() => {}, LONGEST_TIMER);
-  const grace = graced?.grace ?? 0;
+  const grace = limits?.grace ?? 0;
   const stopWatchingAcquires = watchAcquires();
   let signalCode: number | undefined;
   let exitCode: number | undefined;
@@ -115,7 +115,7 @@ export function main(work: unknown, options?: GraceOptions): void {
 
   const program: CPromise<void> = CPromise.from(
     function* () {
-      const task = CPromise.from(work as TaskFunction, graced);
+      const task = CPromise.from(work as TaskFunction, limits);
       if (stopOf(task)) noteStop();
       else if (grace) whenStopped(task, noteStop);
       yield task;
@@ -135,7 +135,7 @@ export function main(work: unknown, options?: GraceOptions): void {
       keepAlive.unref();
       yield CPromise.delay(Infinity);
     },
-    { ...graced, signal: controller.signal },
+    { grace: limits?.grace, signal: controller.signal },
   );
   programs.add(promiseOf(program));
   program.then(

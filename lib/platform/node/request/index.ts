@@ -1,8 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import { check, checkWork, graceOptionsOf } from '../../../base/checks/arguments.js';
-import { reportError, warnOfIgnored } from '../../../core/lowlevel.js';
-import { CPromise, type GraceOptions, type Result, type TaskFunction, type Work } from '../../../index.js';
+import { check, checkWork } from '../../../base/checks/arguments.js';
+import { limitsOf } from '../../../base/checks/options.js';
+import { reportError } from '../../../core/lowlevel.js';
+import { CPromise, type Options, type Result, type TaskFunction, type Work } from '../../../index.js';
 import { inFlight, isStoppedByMain, leaveToHeir, refusal } from './in-flight.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';
 
@@ -24,28 +25,22 @@ const CLIENT_LEFT = 'the client disconnected';
 export function forRequest<T>(
   response: ServerResponse | Http2ServerResponse,
   work: TaskFunction<T>,
-  options?: GraceOptions,
+  options?: Options,
 ): CPromise<Awaited<T>>;
 export function forRequest<W extends Work>(
   response: ServerResponse | Http2ServerResponse,
   work: W,
-  options?: GraceOptions,
+  options?: Options,
 ): CPromise<NoInfer<Result<W>>>;
-export function forRequest(response: AnyResponse, work: unknown, options?: GraceOptions): CPromise<unknown> {
+export function forRequest(response: AnyResponse, work: unknown, options?: Options): CPromise<unknown> {
   check(typeof response?.end === 'function' && response.req, 'response', 'an HTTP server response', response);
   checkWork(work);
-  const graced = graceOptionsOf(options);
-  warnOfIgnored(
-    'forRequest',
-    options,
-    ['timeout', 'signal', 'concurrency'],
-    'forRequest(response, () => CPromise.from(work, {}))',
-  );
+  const limits = limitsOf(options);
   const { emitters, isOver, isComplete } = lineOf(response);
   if (isOver || refusal) {
     const reason = isOver && !isComplete() ? CLIENT_LEFT : refusal;
-    const signal = reason ? AbortSignal.abort(reason) : undefined;
-    return inFlight(CPromise.from(work as TaskFunction, { ...graced, signal }));
+    const signal = reason ? AbortSignal.abort(reason) : limits?.signal;
+    return inFlight(CPromise.from(work as TaskFunction, { ...limits, signal }));
   }
 
   let task!: CPromise<unknown>;
@@ -59,10 +54,11 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Grace
         over.resolve();
       }
       for (const emitter of emitters) scope.defer(onEnd(emitter, onClose));
-      task = inFlight(CPromise.from(() => CPromise.from(work as TaskFunction, graced)));
+      // With options, even a promise gets a task of its own, which the client can cancel while others wait for that.
+      task = inFlight(CPromise.from(work as TaskFunction, limits ?? {}));
       return over.promise;
     },
-    { ...graced, label: 'response' },
+    { grace: limits?.grace, label: 'response' },
   );
   inFlight(keeper).catch(error => isStoppedByMain(keeper) || CPromise.isCanceledError(error) || reportError(error));
   return task;

@@ -1,8 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { check } from '../../../base/checks/arguments.js';
-import { warnOfIgnored } from '../../../core/lowlevel.js';
-import { CPromise } from '../../../index.js';
+import { limitsOf, withDefaults } from '../../../base/checks/options.js';
+import { CPromise, type Options } from '../../../index.js';
 import { WorkerProcesses } from './processes.js';
 import { printOutput, startingPoint } from './start.js';
 
@@ -22,10 +22,8 @@ function isWatchReport(message: unknown): boolean {
  * // sieve.js ends with `parentPort.postMessage(primesBelow(workerData))`.
  * export const findPrimes = (below: number) => runWorker<number[]>('./sieve.js', below).timeout(5000);
  */
-export function runWorker<T = unknown>(file: string | URL, data?: unknown): CPromise<T>;
-export function runWorker<T>(file: string | URL, data?: unknown, options?: unknown): CPromise<T> {
+export function runWorker<T = unknown>(file: string | URL, data?: unknown, options?: Options): CPromise<T> {
   check(file instanceof URL || (typeof file === 'string' && file), 'file', 'a path or a file URL', file);
-  warnOfIgnored('runWorker', options, undefined, 'CPromise.from(() => runWorker(…), {})');
   const location = file instanceof URL || file.startsWith('file:') ? new URL(file) : pathToFileURL(file);
 
   return CPromise.from(
@@ -42,6 +40,6 @@ export function runWorker<T>(file: string | URL, data?: unknown, options?: unkno
         worker.on('exit', code => reject(new Error(`The worker ${file} exited with code ${code} before it answered`)));
       });
     },
-    { label: 'worker' },
+    withDefaults(limitsOf(options), { label: 'worker' }),
   ) as CPromise<T>;
 }

@@ -277,3 +277,11 @@ describe('exec', () => {
       expect(() => exec('node', ['-v'], options)).to.throw(TypeError, 'input must be');
   });
 });
+
+describe('the options of all work, for exec', () => {
+  it('name it, and take a signal of null for none', async () => {
+    const running = exec('echo', ['hello'], { label: 'greeting', grace: 100, signal: null });
+    expect([running.label(), (await running).stdout]).to.eql(['greeting', 'hello\n']);
+    expect(() => exec('echo', [], AbortSignal.abort())).to.throw(TypeError, '{ signal }');
+  });
+});

@@ -19,6 +19,27 @@ describe('main', () => {
     return run;
   }
 
+  for (const [options, printed] of [
+    ['{ timeout: 10, label: "nightly job" }', /TimeoutError[^]*in task nightly job/],
+    ['{ signal: AbortSignal.timeout(10) }', /TimeoutError/],
+    ['{ signal: controller.signal }', /CanceledError: the lease has ended/],
+  ]) {
+    it(`cleans up and fails at a limit of its own: ${options}`, async () => {
+      const { code, stdout, stderr } = await startProgram(`
+        const controller = new AbortController();
+        setTimeout(() => controller.abort('the lease has ended'), 10);
+        main(({ defer }) => (defer(() => console.log('cleaned')), CPromise.delay(60_000)), ${options});`).result;
+      expect([code, stdout]).to.eql([1, 'cleaned\n']);
+      expect(stderr).to.match(printed);
+    });
+  }
+
+  it('refuses a limit that cannot apply, and has then set nothing up', () => {
+    const listeners = process.listenerCount('SIGTERM');
+    expect(() => main(() => log.push('started'), { concurrency: 2 })).to.throw(TypeError, /^concurrency/);
+    expect([log, process.listenerCount('SIGTERM')]).to.eql([[], listeners]);
+  });
+
   it('lets the process end by itself after a success', async () => {
     expect(await start(`yield CPromise.delay(1); process.exitCode = 3;`).result).to.eql({
       code: 3,

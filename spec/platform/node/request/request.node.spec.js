@@ -255,3 +255,35 @@ describe('forRequest with a grace', () => {
     });
   }
 });
+
+describe('the options of forRequest', () => {
+  let server;
+  afterEach(() => server.close());
+
+  /** Gives the name of the error with which the work has ended, as its client hears it. */
+  async function answerWith(options, whileRunning) {
+    server = await serve((_, response) => {
+      const task = forRequest(response, sleeper('cleaned up'), options);
+      task.catch(error => response.end(`${task.label()}: ${error.name}`));
+      whileRunning?.();
+    });
+    return (await fetch(server.url)).text();
+  }
+
+  it('limit the work, and leave the response to the handler', async () => {
+    expect([await answerWith({ timeout: 5, label: 'report' }), log]).to.eql(['report: TimeoutError', ['cleaned up']]);
+  });
+
+  it('cancel it at an abort', async () => {
+    const controller = new AbortController();
+    const answer = await answerWith({ signal: controller.signal, label: 'report' }, () => controller.abort());
+    expect([answer, log]).to.eql(['report: CanceledError', ['cleaned up']]);
+  });
+
+  it('start nothing after one', async () => {
+    expect([await answerWith({ signal: AbortSignal.abort(), label: 'report' }), log]).to.eql([
+      'report: CanceledError',
+      [],
+    ]);
+  });
+});

@@ -31,6 +31,20 @@ describe('runWorker', () => {
     expect(Atomics.load(counter, 0)).to.equal(count);
   });
 
+  it('takes the options of all work', async () => {
+    const counter = new Int32Array(new SharedArrayBuffer(4));
+    const controller = new AbortController();
+    expect((await failure(runWorker(file, counter, { signal: AbortSignal.abort() }))).name).to.equal('CanceledError');
+    expect(() => runWorker(file, counter, controller.signal)).to.throw(TypeError, '{ signal }');
+    expect(Atomics.load(counter, 0)).to.equal(0);
+
+    const running = runWorker(file, counter, { signal: controller.signal, label: 'counting' });
+    await until(() => Atomics.load(counter, 0));
+    controller.abort();
+    expect([running.label(), (await failure(running)).name]).to.eql(['counting', 'CanceledError']);
+    expect((await failure(runWorker(file, counter, { timeout: 10 }))).ms).to.equal(10);
+  });
+
   it('runs a data URL, and fails for a file that is missing', async () => {
     const source = `import { parentPort } from 'node:worker_threads'; parentPort.postMessage(typeof require);`;
     expect(await runWorker(new URL(`data:text/javascript,${source}`))).to.equal('undefined');

@@ -1,4 +1,4 @@
-import { CPromise, expect, failure, lazy, log, never, sleeper, take, tick, useFakeClock } from '../../support/index.js';
+import { CPromise, expect, failure, lazy, log, never, sleeper, take, tick, useFakeClock } from '../support/index.js';
 
 describe('lazy', () => {
   useFakeClock();
