@@ -1,5 +1,5 @@
 import { expect, failure } from '../support/index.js';
-import { startNode } from '../support/process.js';
+import { IN_ROOT, startNode } from '../support/process.js';
 import { until } from '../support/server.js';
 
 describe('a spec that fails', () => {
@@ -8,7 +8,9 @@ describe('a spec that fails', () => {
   });
 
   it('ends the run even if it leaves a server open', async () => {
-    const { code, stderr } = await startNode(['node_modules/mocha/bin/mocha.js', 'spec/fixtures/leaky.js']).result;
+    const { code, stderr } = await startNode(['node_modules/mocha/bin/mocha.js', 'spec/fixtures/leaky.js'], {
+      env: { ...IN_ROOT.env, SPEC_PATIENCE_MS: '100' },
+    }).result;
     expect(code).to.equal(1);
     expect(stderr).to.match(/left open: .*TCPServerWrap/);
   });

@@ -5,9 +5,10 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /**
  * Options for a process that runs the built package. Coverage does not count the build, and a thread that is stopped
- * while it writes its coverage complains on stderr.
+ * while it writes its coverage complains on stderr. No such process speaks TLS, and to load extra certificates would be
+ * most of its start.
  */
-export const IN_ROOT = { cwd: ROOT, env: { ...process.env, NODE_V8_COVERAGE: '' } };
+export const IN_ROOT = { cwd: ROOT, env: { ...process.env, NODE_V8_COVERAGE: '', NODE_EXTRA_CA_CERTS: '' } };
 
 /** Starts Node in the project's root, where `cpromise` is the built package. */
 export function startNode(args, options) {

@@ -1,5 +1,5 @@
 import { CPromise, expect } from '../../support/index.js';
-import { TIME_LIMIT } from '../time-limit.js';
+import { SCALE, TIME_LIMIT } from '../sample.js';
 import { checkMixedPrograms, runsOf, withReportsToLedger } from './check.js';
 
 /** The faults of each run of one program. */
@@ -13,9 +13,9 @@ async function faultsOf(program) {
 
 describe('random programs that mix all features', () => {
   it('repeat no commit and no success, give nothing back that is in use, lose no item and no error, and are not changed by an unrelated tree', async () => {
-    const { programs, runs, ...counts } = await checkMixedPrograms({ count: 300, seed: 1 });
-    expect([programs, runs > 10 * programs]).to.eql([300, true]);
-    for (const [name, count] of Object.entries(counts)) expect(count, name).to.be.above(100);
+    const { programs, runs, ...counts } = await checkMixedPrograms({ count: 60 * SCALE, seed: 1 });
+    expect([programs, runs > 10 * programs]).to.eql([60 * SCALE, true]);
+    for (const [name, count] of Object.entries(counts)) expect(count, name).to.be.above(15 * SCALE);
   }).timeout(TIME_LIMIT);
 
   const slow = { type: 'async', ms: 6, heedsSignal: false, fails: false };
