@@ -70,6 +70,8 @@ describe('grace-for-resource', () => {
     declare const unseen: Options, limits: { timeout: number };
     const patient = { grace: 100 }, limit = limiter(patient), group = taskGroup(patient);
     CPromise.from(${holding}, { grace: 0 });
+    CPromise.timeout(${holding}, 1000, patient);
+    CPromise.race([${holding}], patient);
     CPromise.retry(${holding}, patient);
     CPromise.from(${holding}, unseen);
     CPromise.from(${holding}, { ...unseen });

@@ -13,7 +13,7 @@ import {
 import { follow, mentionsOf } from '../syntax/variables.js';
 import type { File } from './file.js';
 import { makerOf } from './promises.js';
-import { hasOption, placeOf } from './work.js';
+import { hasOption, namesIn, placeOf } from './work.js';
 
 /** Whether other files can call `named`, which is a function or the call that makes one. */
 function isPublic(named: Node): boolean {
@@ -24,8 +24,8 @@ function isPublic(named: Node): boolean {
 }
 
 /**
- * Whether `holds` is true of `start` or of a node around it. Code in a function that only this file can call also counts
- * if that is so at each place where its name is used.
+ * Whether `holds` is true of `start` or of a node around it. Code in a function that only this file can call also
+ * counts if that is so at each place where its name is used.
  */
 function isAlwaysWithin(file: File, start: Node, holds: (around: Node) => boolean): boolean {
   const answers = new Map<Node, boolean>();
@@ -75,22 +75,24 @@ const isProtectedWork = (file: File, node: Node): boolean =>
 export const isBeyondCancel = (file: File, node: Node): boolean =>
   isAlwaysWithin(file, node, around => isProtectedWork(file, around));
 
-/** Whether `node` is meant to go on after a cancel. So is a `finally` or a cancel handler, though a cancel reaches it. */
+/**
+ * Whether `node` is meant to go on after a cancel. So is a `finally` or a cancel handler, though a cancel reaches it.
+ */
 export const outlastsCancel = (file: File, node: Node): boolean =>
   isAlwaysWithin(file, node, around => isCleanup(file, around) || isProtectedWork(file, around));
+
+const OPTIONS_THIRD = new Set(namesIn('cpromise', 'forRequest forEach mapEach timeout useTaskEffect'));
 
 function isGivenGrace(file: File, work: Node): boolean {
   const place = placeOf(file, work);
   if (!place || place.isCleanup) return false;
   const { call, taker } = place;
-  const options = call.arguments.slice(taker === 'cpromise.forRequest' || taker === 'cpromise.forEach' ? 2 : 1, 3);
+  const options = call.arguments.slice(OPTIONS_THIRD.has(taker) ? 2 : 1, 3);
   // A limiter and a group get it when they are made.
   const runner = taker === 'limiter' ? call.callee : taker === 'group.spawn' && methodCallOf(call)?.object;
   const creation = runner && follow(file.source, runner);
   if (creation && creation.type === 'CallExpression') options.push(...creation.arguments);
-  return (
-    !/^(scope\.use|cpromise\.timeout)$/.test(taker) && options.some(each => hasOption(file, each, 'grace') !== false)
-  );
+  return taker !== 'scope.use' && options.some(each => hasOption(file, each, 'grace') !== false);
 }
 
 /** Whether `node` runs only below work that has the option `grace`, or options that cannot be seen. */

@@ -13,7 +13,7 @@ const PASS_THROUGH = /^(cpromise\.(wait|all|allSettled)|global\.Promise\.resolve
 function hasNativePromise(file: File, types: Types, wrapped: Node): boolean {
   const node = inner(wrapped);
   const isPassedThrough = node.type === 'CallExpression' && PASS_THROUGH.test(file.nameOf(node.callee) ?? '');
-  // A pool runs its inputs, and may have a grace of its own.
+  // A combinator with options may have a grace of its own, and a mapper makes its promises mere items.
   if (isPassedThrough && node.arguments.length > 1) return false;
   const parts = isPassedThrough ? node.arguments : node.type === 'ArrayExpression' ? node.elements : branchesOf(node);
   if (parts.length) return parts.some(part => part && hasNativePromise(file, types, part));
