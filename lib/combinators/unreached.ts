@@ -1,6 +1,7 @@
 // A promise in the collection of a pool is running before the pool reaches it. Until then an `allSettled` waits for it,
 // so that its rejection is not unhandled. If the items are work, that is an input of the pool, and they stop with it.
 // If they are for a mapper, it stands outside the tree, as a `catch` on a side branch would, and stops nothing.
+import { attempt } from '../base/host/globals.js';
 import { isEager, isObject, isThenable } from '../base/kinds.js';
 import { WRAPPED } from '../base/wrapped.js';
 import { plainNodeIn, sourceOf } from '../core/run/resolution.js';
@@ -46,14 +47,10 @@ export class Unreached {
   constructor(pool: Node, collection: Collection, areWork: boolean, onFailure: Callback<Node>) {
     this.#owner = areWork ? pool : null;
     this.#isMap = collection instanceof Map;
-    for (const item of collection.values()) {
-      if (!isObject(item) || this.#edgesByItem.has(item)) continue;
-      for (const part of areWork && Array.isArray(item) ? flatten(item) : [item]) {
-        const source = runningNodeOf(part);
-        if (source && areWork) markCombined(source);
-        if (source) this.#hold(item, source);
-      }
-    }
+    // If the collection cannot be read, the pool will fail when it comes to that place.
+    attempt(() => {
+      for (const item of collection.values()) if (isObject(item)) this.#holdItem(item, areWork);
+    });
     if (!this.node) return;
     if (!areWork) afterSettled(pool, () => this.releaseAll());
     gatheringOf(this.node).afterInput = edge => {
@@ -72,6 +69,16 @@ export class Unreached {
   /** The pool takes no more items. What it has not reached, such as an item that was deleted, is left as it is. */
   releaseAll(): void {
     for (const edge of this.#edges) this.#drop(edge);
+  }
+
+  #holdItem(item: object, isWork: boolean): void {
+    if (this.#edgesByItem.has(item)) return;
+    for (const part of isWork && Array.isArray(item) ? flatten(item) : [item]) {
+      const source = runningNodeOf(part);
+      if (!source) continue;
+      if (isWork) markCombined(source);
+      this.#hold(item, source);
+    }
   }
 
   #hold(item: unknown, source: Node): void {

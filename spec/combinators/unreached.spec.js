@@ -151,6 +151,15 @@ describe('a promise that its pool has yet to reach', () => {
     expect([await finish(all), clock.now, await finish(removed)]).to.eql([['first'], 10, 'went on']);
   });
 
+  it('is stopped if a later item cannot be read, which fails the pool', async () => {
+    const running = CPromise.from(sleeper('cleaned up'));
+    const items = Object.defineProperty([running], 1, { get: () => expect.fail('unreadable') });
+    expect([(await rejection(CPromise.all(items, { concurrency: 2 }))).message, log]).to.eql([
+      'unreadable',
+      ['cleaned up'],
+    ]);
+  });
+
   describe('as an item for a mapper', () => {
     function* settle(item) {
       try {
