@@ -1,4 +1,5 @@
-// A cancel leaves a promise that is not ours at once. Unless something waits for that, nobody hears what it does afterwards.
+// A cancel leaves a promise that is not ours at once. Unless something waits for that, nobody hears what it does
+// afterwards.
 import { attempt, nativeThen } from '../base/host/globals.js';
 import { askForTurn } from '../base/host/loop-turn.js';
 import {
@@ -36,7 +37,9 @@ function foreignWaitsOf(work: Handle): [promise: object, standIn?: Handle][] {
   });
 }
 
-/** Whether the promise that `start` waits for is itself the input of a race or a timeout, whose point is to leave it. */
+/**
+ * Whether the promise that `start` waits for is itself the input of a race or a timeout, whose point is to leave it.
+ */
 function isRaced(start: Handle): boolean {
   const wrappers = new Set([start]);
   for (const work of wrappers) {
@@ -49,7 +52,10 @@ function isRaced(start: Handle): boolean {
   return false;
 }
 
-/** The cleanup of `start` and of all that owns it or waits for it. There is no answer if any of that waits for stragglers. */
+/**
+ * The cleanup of `start` and of all that owns it or waits for it. There is no answer if any of that waits for
+ * stragglers.
+ */
 function cleanupsUnlessGraced(start: Handle): Cleanup[] | undefined {
   const above = new Set([start]);
   for (const work of above) {
@@ -92,7 +98,8 @@ function watch(work: Handle, root: Handle, promise: object, standIn: Handle | un
     const warn = (): unknown =>
       hasBeenWaitedFor(promise, standIn) ||
       (isLost ? warnOfLoss(culprit, after, error) : warnOfRunningOn(culprit, after, cleanups));
-    // A wait may begin only when the work that was canceled has ended, and then hears of an error that came sooner.
+    // Something may begin to wait for it only once the canceled work has settled, and would then report the error
+    // itself.
     if (root.isPending) whenSettled(root, () => askForTurn(warn));
     else askForTurn(warn);
   }

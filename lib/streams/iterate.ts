@@ -50,7 +50,7 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
       if (state === 'reading') state = 'stopped';
     },
     onLeave(reason) {
-      // A generator that has failed since the stop has most likely heard of that, and failed in its cleanup.
+      // If a generator has failed since the cancel, that is most likely an error of its cleanup, and must be kept.
       if (state !== 'stopped' || !isGenerator) dropFailure();
       onLeave(reason);
     },
@@ -60,7 +60,8 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
 
 /**
  * Makes a reader of anything that `forEach` takes, for a loop that needs `break` or a limit for each read. A read that
- * is canceled leaves its item for the next. The source is opened by this call, and closed when the task that made it ends.
+ * is canceled leaves its item for the next. The source is opened by this call, and closed when the task that made it
+ * ends.
  *
  * @example
  * await CPromise.from(function* () {

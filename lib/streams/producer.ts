@@ -60,7 +60,7 @@ export function producerOf<T>(
   }
 
   const start = bindContext((clients: (TaskScope | undefined)[]) => {
-    // Unlike `detach`, this leaves it the way from an async context to a `retry`.
+    // `detach` would also clear the async context by which a commit in the producer is traced to a `retry`.
     startUnder(
       null,
       () => {

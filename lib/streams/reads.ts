@@ -54,7 +54,7 @@ class Ticket extends Read implements Entry<Ticket> {
 /** The reads that wait for one supply of items, first come first served. */
 export class Reads {
   #line = new Queue<Ticket>();
-  /** Those before it have been called, or cannot take an item now. */
+  /** The first read that may be given a turn. Those before it have one already, or cannot take an item now. */
   #next: Entry<Ticket> | undefined;
   #countSupply: () => number;
   /** How many reads have been given a turn, in which each expects an item. */

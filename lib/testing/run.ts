@@ -150,7 +150,7 @@ async function watch(work: TaskFunction, cancelAt: number, ms: number, signal: A
     await NativePromise.race([stopped, givenUp]);
     // A cancel may not wait for an acquire, whose resource would look like a leak until it has come and been released.
     await NativePromise.race([NativePromise.all(arrivals), givenUp]);
-    // So would the place that a job keeps for a promise that it has left.
+    // The place that a job keeps for a promise that it has left would look like a leak too.
     while (countOpenWaits() > waitsBefore && !isGivenUp) await realDelay(1);
     unfaked('clearTimeout')(timer);
     await stopByForce(keeper);

@@ -56,8 +56,8 @@ export function optionsOf<T extends object>(options: T | undefined): Partial<T> 
 }
 
 /**
- * The options of a function that is also used as a callback or as work, if `given` is that. It is not if it is the index
- * from a `map`, the `first` argument once more from the `forEach` of a `Set`, a scope or a promise.
+ * The options of a function that is also used as a callback or as work, if `given` is that. It is not if it is the
+ * index from a `map`, the `first` argument once more from the `forEach` of a `Set`, a scope or a promise.
  */
 export function optionsIn<T extends Options = Options>(given: unknown, first?: unknown): T | undefined {
   if (typeof given !== 'object' || given === null || given === first) return;

@@ -198,7 +198,8 @@ export interface TaskScope extends Scope {
     <W extends Work>(work: W, options?: SpawnOptions): CPromise<NoInfer<Result<W>>>;
   };
   /**
-   * Runs `work` when the task ends, however it ends: last in first out, and shielded. A `timeout` counts from its start.
+   * Runs `work` when the task ends, however it ends: last in first out, and shielded. A `timeout` counts from its
+   * start.
    *
    * @example
    * await CPromise.from(function* () {
@@ -219,7 +220,8 @@ export interface TaskScope extends Scope {
    * Acquires a resource and defers its release, even if it arrives after a cancel. The release waits up to 5 s for the
    * native promises that a cancel has left, which may still use the resource. Without `release`, the resource's
    * `Symbol.asyncDispose` or `Symbol.dispose` is called. What a helper takes lives until its caller ends under
-   * `yield* helper()`, and until it ends itself under `yield* wait(helper())`. The options limit the wait for the resource.
+   * `yield* helper()`, and until it ends itself under `yield* wait(helper())`. The options limit the wait for the
+   * resource.
    *
    * @example
    * import { open } from 'node:fs/promises';

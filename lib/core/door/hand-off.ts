@@ -10,7 +10,7 @@ function isOnTheWay(waiter: Waiter, node: Node, parent: Node | null): boolean {
   if (waiter !== node) return waiter.source === node || (waiter === parent && !!(parent.flags & Flag.Ended));
   // A settled node is queued only to find a keeper for its failure, which only a parent that is stopping waits for.
   if (node.flags & Flag.Settled) return !!parent && !!(parent.flags & Flag.Stopping);
-  // The way ends at a task that has taken the result and yielded again.
+  // A task that has taken the result and yielded again has the item in hand, so its next turn can wait.
   return !!(node.flags & Flag.Ended) || stepsOf(node) === null;
 }
 

@@ -37,9 +37,10 @@ function stoppingWith(root: Node): Set<Node> {
 function isDue(waiter: Waiter): boolean {
   if (!(waiter.flags & Flag.Queued)) return false;
   const { flags, parent } = nodeOf(waiter);
-  // That is a read, which waits for its channel.
+  // An edge that is no input of a combinator is a read, which must keep its place in the line of its channel.
   if (waiter.flags & Flag.Edge) return !!(flags & Flag.Combinator);
-  // A failure is left for an `await` to take, as long as the code of its parent runs.
+  // A settled node is queued to find a keeper for its failure. While its parent's code runs, an `await` may yet take
+  // that.
   return !(flags & Flag.Settled) || !!(parent && parent.flags & Flag.Ended);
 }
 

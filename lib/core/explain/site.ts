@@ -1,5 +1,5 @@
-// The line at which a task waits. An error that is thrown into a generator goes straight to the iterator of its `yield*`,
-// with the user's frames on the stack. An error that is made at that moment, the site, has them.
+// The line at which a task waits. An error that is thrown into a generator goes straight to the iterator of its
+// `yield*`, with the user's frames on the stack. An error that is made at that moment, the site, has them.
 import { parseFrame, restoreFrameLimit, swapFrameLimit, withFrameLimit } from '../../base/stacks/frames.js';
 import type { Callback } from '../state/node.js';
 
@@ -26,7 +26,7 @@ export function listenForSite(listener?: typeof onSite): void {
 
 /** The `throw` of the iterator of a `yield*` of ours, which has yielded `work`. */
 export function throwAtYield(this: { work: unknown }, error: unknown): Whereabouts {
-  // For the marker the generators stay suspended, since it yields again.
+  // The marker is answered with the same yield again, so the generators stay where they are.
   if (error === WHERE) return { done: false, value: this.work, site: new Error() };
   const listener = onSite;
   if (listener) {
@@ -55,7 +55,10 @@ function framesAround(site: Error): string[] {
   }
 }
 
-/** The place of the call in `throwInto`. A minifier changes its name, and with a source map that depends on the next frame. */
+/**
+ * The place of the call in `throwInto`. A minifier changes its name, and with a source map that depends on the next
+ * frame.
+ */
 let ownPlace: string | undefined;
 
 function findOwnPlace(): void {

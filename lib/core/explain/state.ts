@@ -53,7 +53,9 @@ export class Explanation implements AddedFrames {
   way?: Waypoint[];
   /** The native promise through which that way has last led. */
   promise?: unknown;
-  /** It has come from outside since its last waypoint: on its way through an async function, or else thrown anew. */
+  /**
+   * It has come from a native promise since its last waypoint, so it may be on the same way or have been thrown anew.
+   */
   isInDoubt?: boolean;
   text = '';
 

@@ -27,7 +27,10 @@ function graceOfStop(stop: Stop): Grace {
   return grace.start();
 }
 
-/** Notes of a race's input whether it is a delay with links on it. By the time that it wins, those are gone. */
+/**
+ * Notes whether an input of a race is a chain that begins with a delay. Once the input has won, its chain cannot be
+ * seen.
+ */
 export function afterRaceWaits(input: Node): void {
   let head = input;
   for (let depth = 0; head.flags & Flag.Link && head.source && depth < LONGEST_CHAIN; depth++) head = head.source;
@@ -54,7 +57,8 @@ function leavePending(node: Node, waiter: Waiter, stop: Stop): boolean {
   if (grace.isSpent) return false;
 
   const fate = followPromise(node, waiter.source, grace, stop.reason);
-  // Only the stop of work with the option waits for what a race has outrun.
+  // The loser of a race gets no time now. It is noted so that work with the option `grace` can wait for it if that
+  // stops.
   const straggler = (ensureRareState(node).unplaced = createStraggler(node, fate, isOutrun ? NO_TIME : grace));
   if (isOverdue) grace.watch(straggler, node, noop);
   else if (option) postpone(node, waiter, straggler);
@@ -69,13 +73,15 @@ export function beforeLeave(node: Node, waiter: Waiter, stop: Stop): boolean {
   const isForeignWait = source !== null ? source.flags & Flag.Foreign : !(flags & (Flag.Edge | Flag.NotSuspended));
   if (!isForeignWait || node.rare?.mayStall) return false;
   if (source !== null ? !(source.flags & Flag.Settled) : flags & Flag.Bridged) return leavePending(node, waiter, stop);
-  // The canceled waiter would drop, in its turn, an error that has come just now.
+  // The promise has rejected just before the cancel, and the waiter will get the cancel in place of that error.
   if (flags & Flag.InputFailed && node.rare?.grace?.isSpent === false)
     nextMicrotask(() => reportLateRejection(node, value));
   return false;
 }
 
-/** The `promise` of a `use` has left its acquire, which `arrival` ends along with its release. Gives the time of that. */
+/**
+ * The `promise` of a `use` has left its acquire, which `arrival` ends along with its release. Gives the time of that.
+ */
 export function afterLeavingAcquire(promise: Node, acquiring: Node, arrival: Node): Grace {
   const grace = promise.rare!.grace ?? new Grace(timeBelow(promise)).start();
   if (grace.isSpent) return grace;

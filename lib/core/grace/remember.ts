@@ -74,7 +74,8 @@ export function remember(node: Node, left: Left): void {
   if (own.parts.at(-1) === left) return;
   own.parts.push(left);
   own.size += sizeOf(left);
-  // A search waits until the size is twice that of the largest part, so each straggler is in only a few.
+  // The list is searched only when it is twice as large as its largest part, so each straggler is searched only a few
+  // times.
   own.sweepAt = Math.max(own.sweepAt, 2 * sizeOf(left));
   if (own.size > own.sweepAt) keepOnly(node, search(own));
 }

@@ -17,7 +17,7 @@ const functionOf = (node: Node): unknown => node.rare?.calls ?? node.origin;
 /** The text of the function that `node` runs or was started by, unless a name tells which that is. Or else its kind. */
 export function codeOf(node: Node, named: Node | undefined): string | undefined {
   if (named && (named === node || functionNameOf(named))) return;
-  // A helper has wrapped a promise that may run on, so the function above it is not the user's.
+  // With `mayRunOn`, a helper has made this node around a bare promise, and its owner runs the helper's own function.
   const starter = node.parent === named || node.rare?.mayRunOn ? null : node.parent;
   const origin = functionOf(node) ?? (starter && functionOf(starter));
   if (typeof origin === 'function') return attempt(() => noop.toString.call(origin));

@@ -52,7 +52,7 @@ export function moveChildrenUp(node: Node, pendingFlags: number): void {
     pause.afterAdopt(bundle, pendingFlags);
     pause.afterMove(bundle);
     if (isStopping && heir.flags & Flag.Ended) {
-      // That parent has stopped its other children already.
+      // The parent has canceled its children already and will not look again, so these get a cancel of their own.
       bundle.onTurn = late => late.parent && stopBelow(late, reasonOf(late.parent));
       enqueue(bundle);
     }

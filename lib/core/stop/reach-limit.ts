@@ -10,7 +10,10 @@ import { limitAttempt } from './overtime.js';
 import { type Survey, surveyOf } from './survey.js';
 import { acquireOf, limitAcquire } from './wind-down.js';
 
-/** A result that has come may still be on its way up through the run queue. Work that only computes always has a turn due. */
+/**
+ * A result that has come may still be on its way up through the run queue, so a limit lets the queue run first. It does
+ * so for only this many passes, since work that loops without waiting always has a turn due.
+ */
 const MOST_PASSES = 32;
 
 /** Calls back with what `whole` waits for once it has taken in what has come, unless `work` in it is over by then. */

@@ -1,5 +1,5 @@
-// A commit that starts after an `await`, or in a library's callback, is in no tree: it is a stray. Where the host has an
-// async context, that still leads from the commit to the attempt of `retry` that it came from.
+// A commit that starts after an `await`, or in a library's callback, is in no tree: it is a stray. Where the host has
+// an async context, that still leads from the commit to the attempt of `retry` that it came from.
 //
 // A context also reaches code that is not the attempt's, such as the next job of a queue. So it only tells `retry`, and
 // gives the commit no owner.
@@ -21,7 +21,9 @@ let storage: ReturnType<typeof createStorage<Trail | undefined>> | undefined;
 let openTrails = 0;
 let isRestDue = false;
 
-/** Work that was detached after it had started, and what takes each stray commit off its trails if that happens to it. */
+/**
+ * Work that was detached after it had started, and what takes each stray commit off its trails if that happens to it.
+ */
 const disowned = new WeakSet<Node>();
 const unties = new WeakMap<Node, Callback[]>();
 
@@ -29,7 +31,8 @@ const unties = new WeakMap<Node, Callback[]>();
 function restSoon(): void {
   if (isRestDue || !storage || isWorkerd) return;
   isRestDue = true;
-  // To turn it on again costs more than an attempt, and the next may follow at once.
+  // It is turned off only after a turn: the next attempt may follow at once, and to turn it on again costs more than
+  // that.
   nextTurn(() => {
     isRestDue = false;
     if (!openTrails) attempt(() => storage!.disable());

@@ -13,8 +13,8 @@ import { afterFailingAll, isInRace } from '../waiting/siblings.js';
 import { WakeUp } from '../waiting/wake-up.js';
 
 /**
- * Options of `limiter`. With none, nothing is limited. The `timeout`, `grace` and `label` are those of each job, and that
- * time counts from its start.
+ * Options of `limiter`. With none, nothing is limited. The `timeout`, `grace` and `label` are those of each job, and
+ * that time counts from its start.
  *
  * @example
  * const tenASecond: LimiterOptions = { rate: 10, per: 1000, maxQueued: 100 };
@@ -22,7 +22,10 @@ import { WakeUp } from '../waiting/wake-up.js';
  * // prints: sent
  */
 export interface LimiterOptions extends Omit<Options, 'signal'> {
-  /** How many jobs run at once. A job keeps its place until its cleanup has run, and the promises that it has left have settled. */
+  /**
+   * How many jobs run at once. A job keeps its place until its cleanup has run, and the promises that it has left have
+   * settled.
+   */
   concurrency?: number | undefined;
   /** How many jobs start in any `per` milliseconds. */
   rate?: number | undefined;
@@ -36,7 +39,8 @@ type JobOptions = Options & { priority?: number | undefined };
 
 /**
  * What `limiter` gives: a function that runs work when its turn comes. A higher `priority` goes first, and jobs keep
- * their order within one priority. By default it is 0. A job's own `timeout` counts from the call, and so covers its wait.
+ * their order within one priority. By default it is 0. A job's own `timeout` counts from the call, and so covers its
+ * wait.
  *
  * @example
  * const limit: Limiter = limiter({ concurrency: 1 });
@@ -126,7 +130,7 @@ export function limiter(options?: LimiterOptions): Limiter {
     let turn = nextTurn();
     move(job, 'waiting');
     watch.note(scope);
-    // With `onCancel`, a `retry` would take it for work that can be told to stop.
+    // Not `onCancel`, which would make `retry` believe that the job itself can be told to stop.
     const onStop = (): unknown => job.stage === 'started' || leave(job);
     if (scope.isCanceled) onStop();
     else whenStopped(scope, onStop);
@@ -167,7 +171,8 @@ export function limiter(options?: LimiterOptions): Limiter {
       };
       job.request = requestOf(scope, () => {
         leave(job);
-        // Its request may only have seemed lost. Then the job runs over the limit, which is better than to hang.
+        // A request that was given up for lost may be alive after all. Its job then runs over the limit, and does not
+        // hang.
         if (job.turn) job.request!.post(job.turn.wake);
       });
       scope.defer(() => finish(job));

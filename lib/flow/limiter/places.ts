@@ -96,7 +96,7 @@ export class Places {
       if (request?.mayBeElsewhere) return request.post(this.admitWaiting);
       const ms = this.#starts.delay(this.#admitted.size);
       if (ms) {
-        // A cancel that falls due at the same moment comes first.
+        // The microtask lets a cancel that falls due at the same moment come first.
         this.#alarm = new Timer(ms, () => (enterRequest(request), nextMicrotask(this.admitWaiting))).run();
         return;
       }
@@ -105,13 +105,16 @@ export class Places {
     }
   };
 
-  /** Holds back the next starts for some microtasks, in which the outcome of a job can reach what cancels its siblings. */
+  /**
+   * Holds back the next starts for some microtasks, in which the outcome of a job can reach what cancels its siblings.
+   */
   async lull(): Promise<void> {
     const wasInLull = this.isInLull;
     this.#lullLeft = LULL_ROUNDS;
     if (wasInLull) return;
-    // Each round passes through both the host's queue of microtasks and our own. On Workers there are more rounds of
-    // the host's alone, since ours may take a break, and the lull would last for ever if the request ended in that.
+    // To await a `CPromise` lets both the host's microtasks and our run queue move on. On Workers it awaits a plain
+    // value, and more often: our queue may wait for a timer there, and if the request ended meanwhile, the lull never
+    // would.
     for (const settled = isWorkerd || Core.resolve(); this.#lullLeft; this.#lullLeft--) await settled;
     for (const { request, turn } of this.#admitted) inRequest(request, turn!.wake);
   }

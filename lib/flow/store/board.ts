@@ -21,7 +21,9 @@ function resultOf(call: Call, kept: unknown): Result {
 export class Board {
   #settings: () => StoreSettings;
   #isQueue: boolean;
-  /** The calls that count. Those that a restart or a reset has given up do not, though they may still be cleaning up. */
+  /**
+   * The calls that count. Those that a restart or a reset has given up do not, though they may still be cleaning up.
+   */
   #queued = new Set<Call>();
   #running = new Set<Call>();
   /** The call that was made last, until its outcome shows. */
@@ -68,7 +70,7 @@ export class Board {
     if (call !== this.#last) call.reportFailure();
     if (!this.remove(call)) return;
     this.#meter.end(call, this.#isQueue);
-    // A click on Stop must not fill the bar.
+    // A canceled call counts as done, so an update would make the progress jump to 1.
     if (!call.endedWithCancel) this.#meter.update();
     if (outcome.status === 'fulfilled' && this.#settings().keepPrevious)
       this.#result = { ...this.#result, value: outcome.value };

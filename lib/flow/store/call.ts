@@ -48,7 +48,7 @@ export class Call {
       if (look(task).hasOpenFailure) this.#catch(noop);
       this.#end(scope.outcome!);
     });
-    // With `onCancel`, a `retry` would take it for work that can be told to stop.
+    // Not `onCancel`, which would make `retry` believe that the run itself can be told to stop.
     const onStop = (reason: unknown): unknown => this.start && this.#end({ status: 'rejected', reason });
     if (task.isCanceled) onStop(stopOf(task));
     else whenStopped(task, bindHandler(onStop));

@@ -57,7 +57,7 @@ export class Meter {
   #set(call: Call, part: number): boolean {
     const before = this.#parts.get(call);
     if (before === undefined) return false;
-    // The last call takes the errors of rounding with it, so that the end is 1.
+    // With one call left the sum is set anew, so that no error of rounding keeps the end from being exactly 1.
     this.#sumOfParts = this.#parts.size === 1 ? part : this.#sumOfParts - before + part;
     this.#parts.set(call, part);
     return true;

@@ -1,21 +1,26 @@
-// On Cloudflare Workers, a helper at module level serves many requests. Their work must each run in its own, since
-// it ends with the request that runs it. And a request can end at any time, with no word to the work that it drops.
+// On Cloudflare Workers, a helper at module level serves many requests, and that brings two problems.
+//
+// Work ends with the request in which it runs. So when a job of one request frees a place for a job of another, it must
+// not start that job itself. It posts a callback, which the other request then runs.
+//
+// And a request can end at any time, with no word to the work that it drops. So each request that has jobs runs an
+// interval, its heartbeat, and the others take over the places of one whose heartbeat has stopped.
 import { unfaked } from '../../base/time/clock.js';
 import { hasWorkerFlag, isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host/globals.js';
 import type { TaskScope } from '../../base/types.js';
 import { look } from '../../core/lowlevel.js';
 import type { Core } from '../../core/surface/index.js';
 
-// A request shows that it lives by a beat. That timer also keeps the host from ending it as hung while it waits.
+// The timer of the heartbeat also keeps the host from ending a request as hung while that waits for another.
 const BEAT_MS = 100;
 const BEATS_PER_CHECK = 5;
 
-/** The requests that have tasks, the longest silent first. */
+/** The requests that have tasks, in the order of their latest heartbeats. */
 const requests = new Set<CloudflareRequest>();
 let allBeats = 0;
 
-// The host gives a request only 10,000 timers, so tasks share a beat where they must be of one request: in one tree,
-// and in one run of microtasks, which no other request can interrupt.
+// The host gives a request only 10,000 timers, so tasks share a heartbeat if they are sure to be of one request. They
+// are if they are in one tree, or start in one run of microtasks, which no other request can interrupt.
 const requestsByRoot = new WeakMap<object, CloudflareRequest>();
 const MICROTASKS_KNOWN = 100;
 let running: CloudflareRequest | undefined;
@@ -34,8 +39,11 @@ export function enterRequest(request: CloudflareRequest | undefined): void {
   microtasksLeft = MICROTASKS_KNOWN;
 }
 
-/** Whether the host runs the handlers of a native promise in the request that made it. Otherwise mail waits for a beat. */
-const canRing = (): boolean => hasWorkerFlag('handle_cross_request_promise_resolution');
+/**
+ * Whether the host runs the handlers of a native promise in the request that made it. Such a promise can then wake that
+ * request for a callback that was posted to it. Otherwise the callback runs at its next heartbeat.
+ */
+const canWake = (): boolean => hasWorkerFlag('handle_cross_request_promise_resolution');
 
 /** Tasks that are known to be of one request. The host has no name for a request, so one may have several of these. */
 export class CloudflareRequest {
@@ -44,8 +52,8 @@ export class CloudflareRequest {
   #lastCheck = 0;
   #beats = 0;
   #keepers = new Set<{ onLost: () => void }>();
-  #mail = new Set<() => void>();
-  #ring = noop;
+  #posted = new Set<() => void>();
+  #wake = noop;
 
   /** Whether the running code may be that of another request. */
   get mayBeElsewhere(): boolean {
@@ -54,8 +62,8 @@ export class CloudflareRequest {
 
   /** Calls `fn` soon in this request, unless that has ended. */
   post(fn: () => void): void {
-    this.#mail.add(fn);
-    this.#ring();
+    this.#posted.add(fn);
+    this.#wake();
   }
 
   /** Keeps the request going until the function that it gives is called. If it ends sooner, another calls `onLost`. */
@@ -64,7 +72,7 @@ export class CloudflareRequest {
       this.#timer = unfaked('setInterval')(() => this.#beat(), BEAT_MS);
       this.#lastBeat = this.#lastCheck = allBeats;
       requests.add(this);
-      this.#awaitMail();
+      this.#awaitPosts();
     }
     const keeper = { onLost };
     this.#keepers.add(keeper);
@@ -75,28 +83,31 @@ export class CloudflareRequest {
     };
   }
 
-  #awaitMail(): void {
-    if (!canRing()) return;
+  #awaitPosts(): void {
+    if (!canWake()) return;
     // In some builds of workerd, a promise from `new Promise` belongs to no request once the code has been optimized.
     const { promise, resolve } = (NativePromise as unknown as typeof Core).withResolvers();
-    this.#ring = resolve;
-    void promise.then(() => this.#readMail());
+    this.#wake = resolve;
+    void promise.then(() => this.#runPosts());
   }
 
-  #readMail(): void {
-    const mail = [...this.#mail];
-    this.#mail.clear();
-    this.#awaitMail();
+  #runPosts(): void {
+    const posted = [...this.#posted];
+    this.#posted.clear();
+    this.#awaitPosts();
     enterRequest(this);
-    for (const fn of mail) fn();
+    for (const fn of posted) fn();
   }
 
-  /** Silence is counted in beats and not in time, so that a busy thread does not make all requests seem lost. */
+  /**
+   * Now and then it gives up the requests that have had no heartbeat since its last check. That goes by the count of
+   * heartbeats and not by time, since a busy thread delays all of them alike.
+   */
   #beat(): void {
     this.#lastBeat = ++allBeats;
     requests.delete(this);
     requests.add(this);
-    if (this.#mail.size) this.#readMail();
+    if (this.#posted.size) this.#runPosts();
     if (++this.#beats % BEATS_PER_CHECK) return;
     for (const other of requests) {
       if (other.#lastBeat > this.#lastCheck) break;

@@ -16,7 +16,8 @@ export function replace(previous: TaskScope, successor: TaskScope): void {
   if (old.isUncancelable) return;
   if (old.children(1).length && isBelow(promiseOf(successor), old.promise)) moveUnder(old.owner, successor);
   const outlives = new CanceledError();
-  // Until it is read, a stack keeps its callers' closures: the old task would keep the next, and that one its next.
+  // Until it is read, a stack keeps the closures of its frames. Through this error each run would keep all later ones
+  // alive.
   void outlives.stack;
   mark(successor, { outlives });
   whenSettled(previous, () => mark(successor, { outlives: undefined }));

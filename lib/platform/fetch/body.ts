@@ -91,7 +91,8 @@ export function makeReadersCancelable(response: Response, exchange: Exchange, co
         label: limits?.label ?? name,
       });
       exchange.noteReader(reader);
-      // The request is running already, so a signal that has aborted must close it, and not only keep the read from starting.
+      // The request is running already, so a signal that has aborted must close it, and not only keep the read from
+      // starting.
       return limits?.signal ? reader.listen(limits.signal) : reader;
     });
   }

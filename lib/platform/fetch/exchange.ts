@@ -51,7 +51,8 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
     limit.stop();
     untie();
     readers.clear();
-    // Until now they had to be kept: the signal of a `Request` that has been collected no longer follows its source.
+    // They were kept until now since the signal of a `Request` stops following its source once that `Request` is
+    // collected.
     abortables.length = 0;
   }
 

@@ -28,7 +28,7 @@ class Share {
 
   passOn(source: Handle, taker: Handle): void {
     const view = look(source);
-    // A task that gives a plain value has kept the thing for itself, and leaves it to its owner.
+    // A task whose result is a primitive cannot be handing the response on, so its waiters get no share.
     const isKept = isKeeper(view) || (view.kind === 'task' && !isObject(view.outcome));
     if (!isKept && !source.isCanceled) this.giveTo(taker);
   }

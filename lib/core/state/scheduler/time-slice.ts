@@ -10,7 +10,8 @@ import { settings } from '../settings.js';
 const MAX_STRIDE = 32;
 const QUICK_STRIDE_MS = 0.25;
 
-// Where the clock stands still while code runs, a slice is a number of steps. Workerd has real timers to be late for.
+// Where the clock stands still while code runs, a slice is a number of steps. On workerd it is shorter, since real
+// timers are waiting there, and not fake ones.
 const STEPS_PER_SLICE = isWorkerd ? 1000 : 10_000;
 
 let stride = 1;

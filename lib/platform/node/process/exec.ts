@@ -71,7 +71,7 @@ function lastOutput(closed: Promise<unknown>): Promise<void> {
 
 /** Stops what is left of a process that did not succeed, and reads its last output. */
 function* stop(child: ChildProcess, family: Family, closed: Promise<unknown>): Steps<void> {
-  // A helper of a program that has failed may be passing its last words on.
+  // A child of the failed program, such as a logger, may still be writing its last output.
   if (child.exitCode) yield lastOutput(closed);
   yield stopFamily(family);
   yield lastOutput(closed);
@@ -133,7 +133,8 @@ export function exec(
         (code, signal) => code === 0 || fail(signal ? `was ended by ${signal}` : `exited with code ${code}`),
       );
       child.on('close', () => resolve());
-      // A program need not read its input. With none, stdin is closed all the same, or one that reads would wait for ever.
+      // A program need not read its input. With none, stdin is closed all the same, or one that reads would wait for
+      // ever.
       child.stdin?.on('error', () => {}).end(input);
       onCancel(reason => (stoppedBy = reason));
 

@@ -100,7 +100,7 @@ export class WorkerProcesses {
     if (Atomics.load(cells, FINISHED)) return;
     const family = new Family({ pid, killAfter, isReaped: () => !!Atomics.load(cells, REAPED), isOfOtherThread: true });
     const untie = tieToProgram({ family });
-    // It would not wait for `killAfter`. But it has to stay if this thread can be terminated too.
+    // The watchdog would kill the process before `killAfter` is up. It stays only if this thread may be terminated too.
     if (watchdog && isMainThread) send(watchdog, 'SIGKILL');
     this.#stops.push(stopFamily(family).finally(untie));
   }
