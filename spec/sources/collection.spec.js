@@ -1,4 +1,15 @@
-import { clock, CPromise, expect, finish, forEach, log, mapEach, toArray, useFakeClock } from '../support/index.js';
+import {
+  clock,
+  CPromise,
+  expect,
+  finish,
+  forEach,
+  log,
+  mapEach,
+  sleep,
+  toArray,
+  useFakeClock,
+} from '../support/index.js';
 
 const range = length => Array.from({ length }, (_, index) => index);
 
@@ -19,10 +30,13 @@ describe('a collection that its items change', () => {
     async function crawl({ size, moment, concurrency, isDeleted = () => true }) {
       const pending = make([1]);
       const visited = [];
+      // The pages share a timer, since a fake clock takes a turn of the real event loop for each.
+      let timer;
+      const nextMs = () => (timer ??= sleep(1).then(() => (timer = undefined)));
       function* visit(item) {
         const page = keyOf(item);
         if (moment === 'start' && isDeleted(page)) pending.delete(page);
-        yield CPromise.delay(1);
+        yield nextMs();
         visited.push(page);
         for (const next of [2 * page, 2 * page + 1]) if (next <= size) add(pending, next);
         if (moment === 'end' && isDeleted(page)) pending.delete(page);
