@@ -3,7 +3,7 @@ import { cancelOfSignal } from '../base/cancels/echo.js';
 import { limitsOf, optionsOf, withDefaults } from '../base/checks/options.js';
 import { noop } from '../base/host/globals.js';
 import type { Options } from '../base/types.js';
-import { mark, observer, stopOf } from '../core/lowlevel.js';
+import { look, mark, observer, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
@@ -61,12 +61,14 @@ export function on(target: unknown, event: string | symbol, options?: CapacityOp
 
   /** Has a promise stand for the listeners in the tree of the running task. */
   function joinTree(): void {
-    const task = Core.current();
     const listeners = new Core<void>(
-      (resolve, _, { onCancel }) => {
+      (resolve, _, scope) => {
         leaveTree = resolve;
-        // Listeners that end with their task were meant to, so a loop that begins afterwards has all that there was.
-        onCancel(error => end({ error, isSeen: true, sparesLateReaders: !limits || !!(task && stopOf(task)) }));
+        scope.onCancel(error => {
+          // Listeners that end with their task were meant to, so a loop that begins afterwards has all that there was.
+          const { owner } = look(scope);
+          end({ error, isSeen: true, sparesLateReaders: !!owner && !!stopOf(owner) });
+        });
       },
       withDefaults(limits, { label: `on ${String(event)}` }),
     );

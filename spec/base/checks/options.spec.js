@@ -340,6 +340,21 @@ describe('the options of all work', () => {
     const error = await rejection(forEach(events, ({ type }) => log.push(type)));
     expect([error.name, log]).to.eql(['TimeoutError', ['item']]);
   });
+
+  it('leave the events of on complete if they end with the task that has taken them over', async () => {
+    for (const options of [undefined, { label: 'items' }, { timeout: LONG }]) {
+      const target = new EventTarget();
+      let events;
+      const owner = CPromise.from(function* () {
+        events = yield CPromise.from(() => on(target, 'item', options));
+        yield CPromise.delay(LONG);
+      });
+      await tick(1);
+      target.dispatchEvent(new Event('item'));
+      await owner.cancelAndWait();
+      expect(await toArray(events)).to.have.length(1);
+    }
+  });
 });
 
 describe('a limit that cannot apply', () => {
