@@ -61,7 +61,7 @@ export class Unreached {
 
   /** The pool has reached `item`, and now answers for it as for any other. */
   release(item: unknown): void {
-    const key = this.#isMap ? (item as unknown[])[1] : item;
+    const key = this.#isMap && Array.isArray(item) ? item[1] : item;
     this.#edgesByItem.get(key)?.forEach(edge => this.#drop(edge));
     this.#edgesByItem.delete(key);
   }

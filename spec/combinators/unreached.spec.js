@@ -61,10 +61,16 @@ describe('all with options that ask for no pool', () => {
 describe('a promise that its pool has yet to reach', () => {
   useFakeClock();
   const first = () => CPromise.delay(10, 'first');
+  class ValueMap extends Map {
+    [Symbol.iterator]() {
+      return this.values();
+    }
+  }
   const COLLECTIONS = {
     'an array': items => items,
     'a Set': items => new Set(items),
     'a Map': items => new Map(items.entries()),
+    'a Map that gives its values': items => new ValueMap(items.entries()),
     'arrays in an array': items => items.map(item => [[item]]),
   };
 
@@ -94,6 +100,11 @@ describe('a promise that its pool has yet to reach', () => {
       });
     });
   }
+
+  it('may stand beside empty values in a Map that gives its values', async () => {
+    const items = new ValueMap([null, first()].entries());
+    expect(await finish(CPromise.all(items, { concurrency: 1 }))).to.eql([null, 'first']);
+  });
 
   it('gives an error of its cleanup to the canceled pool', async () => {
     const all = CPromise.all([first, CPromise.from(leaky())], { concurrency: 1 });
