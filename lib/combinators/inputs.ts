@@ -1,9 +1,9 @@
 // Starts the inputs of a combinator, and makes it wait for them.
+import { unneeded } from '../base/cancels/reasons.js';
 import { check, checkWork } from '../base/checks/arguments.js';
 import type { Limits } from '../base/checks/options.js';
 import { nextMicrotask } from '../base/host/globals.js';
 import { isGenerator, isObject } from '../base/kinds.js';
-import { unneeded } from '../base/cancels/reasons.js';
 import { runArray, runningPartOf } from '../core/run/generator.js';
 import { plainNodeIn, sourceOf } from '../core/run/resolution.js';
 import { createTask, startWork } from '../core/run/start.js';

@@ -1,7 +1,7 @@
 // The interface of cancelable-promise 4. All links of a chain share one cancel, which silences them.
+import { isPlainCancel } from '../base/cancels/reasons.js';
 import { checkFunction } from '../base/checks/arguments.js';
 import { keepName } from '../base/errors/class-name.js';
-import { isPlainCancel } from '../base/cancels/reasons.js';
 import { markAsWrapper } from '../base/wrapped.js';
 import { reportError } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';

@@ -1,6 +1,6 @@
 // What ends within a moment of a cancel has heeded that. To abort a read of a file takes a few milliseconds.
-import { msSince, realSetTimeout, realTime, timerClock } from '../base/time/clock.js';
 import { askForTurn } from '../base/host/loop-turn.js';
+import { msSince, realSetTimeout, realTime, timerClock } from '../base/time/clock.js';
 
 const MOMENT_MS = 10;
 

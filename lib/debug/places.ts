@@ -1,7 +1,7 @@
 // Finds the user's line in a stack. The engine formats a stack only when it is read, so that is put off.
+import { attempt } from '../base/host/globals.js';
 import { errorAtFirstLine } from '../base/stacks/first-line.js';
 import { parseFrame, restoreFrameLimit, swapFrameLimit } from '../base/stacks/frames.js';
-import { attempt } from '../base/host/globals.js';
 import { errorAtLastLine } from '../base/stacks/last-line.js';
 
 /** A stack that was taken in a hook. The user's frame, if it counts, is among the first `depth`. */

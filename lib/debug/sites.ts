@@ -1,6 +1,6 @@
 // Notes where pending work was started, and the `yield*` at which each task waits.
-import { realSetTimeout } from '../base/time/clock.js';
 import { attempt } from '../base/host/globals.js';
+import { realSetTimeout } from '../base/time/clock.js';
 import { describe, type Handle, look, observe, whenSettled } from '../core/lowlevel.js';
 import { keepOnlyText, type Site, siteHere } from './places.js';
 

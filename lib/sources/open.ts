@@ -1,9 +1,9 @@
 // One way to read a source of items, and to close it when it is left early.
+import { unneeded } from '../base/cancels/reasons.js';
 import { check } from '../base/checks/arguments.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { attempt, NativePromise, nodeModule, noop } from '../base/host/globals.js';
 import { tagOf } from '../base/kinds.js';
-import { unneeded } from '../base/cancels/reasons.js';
 import { Core } from '../core/surface/index.js';
 
 /** An open source. */

@@ -1,8 +1,8 @@
 import { checkCount } from '../base/checks/arguments.js';
 import { limitsOf, optionsIn, optionsOf, refusingAll } from '../base/checks/options.js';
+import { ChannelClosedError } from '../base/errors/channel-closed.js';
 import type { CPromise, Options } from '../base/types.js';
 import { Core } from '../core/surface/index.js';
-import { ChannelClosedError } from '../base/errors/channel-closed.js';
 import { Mailbox } from './mailbox.js';
 import { iterableOf } from './reader.js';
 import type { CapacityOptions } from './types.js';

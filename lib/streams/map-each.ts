@@ -1,5 +1,5 @@
-import { checkBody, checkCount, checkOptional } from '../base/checks/arguments.js';
 import { isEcho } from '../base/cancels/echo.js';
+import { checkBody, checkCount, checkOptional } from '../base/checks/arguments.js';
 import { limitsOf, MANY_AT_ONCE, optionsOf } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { NativePromise } from '../base/host/globals.js';

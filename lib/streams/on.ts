@@ -1,13 +1,13 @@
-import { checkCount } from '../base/checks/arguments.js';
 import { cancelOfSignal } from '../base/cancels/echo.js';
+import { checkCount } from '../base/checks/arguments.js';
 import { limitsOf, optionsOf, withDefaults } from '../base/checks/options.js';
+import { QueueFullError } from '../base/errors/queue-full.js';
 import { noop } from '../base/host/globals.js';
 import type { Options } from '../base/types.js';
 import { look, mark, observer, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { listeningTo } from '../flow/events.js';
 import type { EventEmitterLike, EventTargetLike } from '../flow/once.js';
-import { QueueFullError } from '../base/errors/queue-full.js';
 import { type Failure, Mailbox } from './mailbox.js';
 import { cutShortBy, reportUnreadFailure, streamOf } from './stream.js';
 import type { CapacityOptions, Stream } from './types.js';

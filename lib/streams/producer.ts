@@ -1,13 +1,13 @@
 // The task behind a stream. It belongs to no task, counts as below its reader, and stops with that.
 import { isEcho } from '../base/cancels/echo.js';
+import { unneeded } from '../base/cancels/reasons.js';
 import { type Limits, withDefaults } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
+import { ChannelClosedError } from '../base/errors/channel-closed.js';
 import { noop } from '../base/host/globals.js';
-import { unneeded } from '../base/cancels/reasons.js';
 import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { bindContext, countAsBelow, promiseOf, startUnder } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import { ChannelClosedError } from '../base/errors/channel-closed.js';
 import type { Failure, Mailbox } from './mailbox.js';
 import type { Supplier } from './reader.js';
 import { cutShortBy, reportUnreadFailure } from './stream.js';

@@ -1,8 +1,8 @@
 // One run of the work under test, from its start until its whole tree has stopped.
-import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/time/clock.js';
 import { originalOf } from '../base/cancels/committed-copy.js';
 import { DEBUG_PREFIX } from '../base/debug-prefix.js';
 import { NativePromise, nextMicrotask, noop } from '../base/host/globals.js';
+import { LONGEST_TIMER, realSetTimeout, unfaked } from '../base/time/clock.js';
 import { forgetYieldsAfterCancel, type Handle, observe, outline, promiseOf, stragglerWaits } from '../core/lowlevel.js';
 import {
   CanceledError,

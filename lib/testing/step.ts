@@ -1,6 +1,6 @@
 // Which yields are steps of a tree, and where each stands in the code.
-import { frameNamed, quoteName } from '../base/stacks/frames.js';
 import { withInspector } from '../base/host/inspector.js';
+import { frameNamed, quoteName } from '../base/stacks/frames.js';
 import { describe, type Handle, look } from '../core/lowlevel.js';
 
 /** Tells of a task whether `root` owns it, waits for it or is its client, directly or not. Detached work is no part of it. */

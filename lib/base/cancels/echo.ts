@@ -1,7 +1,7 @@
 // Tells the errors that say only that a cancel was heard from those that are failures.
-import { originalOf } from './committed-copy.js';
 import { CanceledError } from '../errors/canceled.js';
 import { isWorkerd } from '../host/globals.js';
+import { originalOf } from './committed-copy.js';
 import { isPlainCancel } from './reasons.js';
 
 // Drivers wrap each other's errors, and a chain of causes may be a circle.

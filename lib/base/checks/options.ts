@@ -20,7 +20,7 @@ export type Refusals = { readonly [Name in LimitName]?: string | undefined };
 export const MANY_AT_ONCE: Refusals = {};
 
 /** For a function that starts one piece of work. */
-export const ONE_RUN: Refusals = { concurrency: 'this call has no queue of work; use a limiter' };
+const ONE_RUN: Refusals = { concurrency: 'this call has no queue of work; use a limiter' };
 
 /** For one that cannot apply these either. */
 /* @__NO_SIDE_EFFECTS__ */
@@ -56,8 +56,8 @@ export function optionsOf<T extends object>(options: T | undefined): Partial<T> 
 }
 
 /**
- * The options of a function that is also used as a callback or as work, if `given` is that. It is not if it is the
- * index from a `map`, the `first` argument once more from the `forEach` of a `Set`, a scope or a promise.
+ * Gives `given` if it is meant as options. A function that is passed as a callback or as work gets other things in that
+ * place: an index from `map`, its `first` argument once more from the `forEach` of a `Set`, a scope or a promise.
  */
 export function optionsIn<T extends Options = Options>(given: unknown, first?: unknown): T | undefined {
   if (typeof given !== 'object' || given === null || given === first) return;

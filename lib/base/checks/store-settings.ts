@@ -1,7 +1,7 @@
 // The arguments that `taskStore` and `useTask` have in common.
+import type { AnyFunction } from '../kinds.js';
 import type { Options } from '../types.js';
 import { check, checkBody, checkCount, checkDuration, checkOptional } from './arguments.js';
-import type { AnyFunction } from '../kinds.js';
 import { type Limits, limitsOf, MANY_AT_ONCE, optionsOf } from './options.js';
 
 const MODES = ['restart', 'drop', 'queue', 'keepLatest'] as const;

@@ -1,7 +1,7 @@
 // Has the stack of a timeout say which limit ran out, and where the tree was waiting.
+import type { TimeoutError } from '../../base/errors/canceled.js';
 import { createBudget } from '../../base/time/budget.js';
 import { timerClock } from '../../base/time/clock.js';
-import type { TimeoutError } from '../../base/errors/canceled.js';
 import { Flag } from '../state/flags.js';
 import { nameOf, type Node } from '../state/node.js';
 import { childrenOf, pendingSources, servicesOf } from '../state/relations.js';

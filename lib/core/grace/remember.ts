@@ -1,7 +1,7 @@
 // Each node knows the stragglers below it. They are handed up as work finishes, at a cost that does not depend on how
 // many they are, and finished work keeps its own for a later `cancelAndWait`.
-import type { Clock } from '../../base/time/clock.js';
 import { attempt } from '../../base/host/globals.js';
+import type { Clock } from '../../base/time/clock.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import type { Bunch, Left, Straggler } from './state.js';
 

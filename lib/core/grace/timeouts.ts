@@ -1,8 +1,8 @@
 // What a timeout has left is also known by its error. That gets where the tree does not, as through an `await`.
 import { originalOf } from '../../base/cancels/committed-copy.js';
+import { isPlainCancel } from '../../base/cancels/reasons.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
 import { isObject } from '../../base/kinds.js';
-import { isPlainCancel } from '../../base/cancels/reasons.js';
 import type { Left } from './state.js';
 
 // A chain of causes may be a circle.

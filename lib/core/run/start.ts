@@ -1,15 +1,15 @@
 // Starts work of any kind as a task.
 import { checkWork } from '../../base/checks/arguments.js';
-import { captureContext } from '../../base/host/context.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
+import { captureContext } from '../../base/host/context.js';
 import { NativePromise } from '../../base/host/globals.js';
 import { type AnyFunction, isObject } from '../../base/kinds.js';
 import { endWithInput, endWork, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag, markNativeSteps } from '../state/flags.js';
 import type { Node, NoNode } from '../state/node.js';
-import { scopeOf } from '../state/scope.js';
 import { checkHeadroom, countStart, isNestedDeeply } from '../state/scheduler/stack-headroom.js';
+import { scopeOf } from '../state/scope.js';
 import { cancelOne } from '../stop/cancel.js';
 import { createNode } from '../tree/create-node.js';
 import { adoptSteps, runArray, runGenerator, runningPartOf } from './generator.js';

@@ -1,7 +1,7 @@
 // Reports failures that nobody has come for.
+import { isPlainCancel } from '../../base/cancels/reasons.js';
 import { isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host/globals.js';
 import { nextTurn, remindOfTurn } from '../../base/host/loop-turn.js';
-import { isPlainCancel } from '../../base/cancels/reasons.js';
 import { Flag, markClaimed } from '../state/flags.js';
 import { type Callback, ensureRareState, Node } from '../state/node.js';
 import { enqueue, isBusy } from '../state/scheduler/run-queue.js';

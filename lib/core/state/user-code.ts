@@ -1,12 +1,12 @@
 // Calls into user code that may come in the middle of some task's step. Such code belongs to no
 // task, and what it throws must not unwind the runtime.
-import { captureContext, isContextLost } from '../../base/host/context.js';
 import { isEcho } from '../../base/cancels/echo.js';
+import { isPlainCancel } from '../../base/cancels/reasons.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
-import { escapeControls } from '../../base/stacks/frames.js';
+import { captureContext, isContextLost } from '../../base/host/context.js';
 import { NativePromise, nextMicrotask } from '../../base/host/globals.js';
 import { isThenable } from '../../base/kinds.js';
-import { isPlainCancel } from '../../base/cancels/reasons.js';
+import { escapeControls } from '../../base/stacks/frames.js';
 import { withOwner } from './current-owner.js';
 import { type Callback, nameOf, type Node } from './node.js';
 import { settings } from './settings.js';

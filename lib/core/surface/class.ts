@@ -1,11 +1,11 @@
 // The constructor and the instance members. base/types.ts documents them.
+import { isCanceledError } from '../../base/cancels/reasons.js';
 import { check, checkDuration, checkFunction, checkWeight } from '../../base/checks/arguments.js';
 import { checkSignal, limitsOf, optionsIn, refusingAll } from '../../base/checks/options.js';
-import { keepName } from '../../base/errors/class-name.js';
 import { E_REASON_DISPOSED } from '../../base/errors/canceled.js';
+import { keepName } from '../../base/errors/class-name.js';
 import { ASYNC_DISPOSE, NativePromise } from '../../base/host/globals.js';
 import type { AnyFunction } from '../../base/kinds.js';
-import { isCanceledError } from '../../base/cancels/reasons.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { isPaused, requestPause } from '../pause/index.js';
 import { onProgress, readProgress, setWeight, weightOf } from '../progress/index.js';

@@ -2,8 +2,8 @@
 import { isCanceledError } from '../../base/cancels/reasons.js';
 import type { CoreConstructor, CoreStatics } from '../../base/types.js';
 import type { Exposed } from '../state/node.js';
-import { configure } from './configure.js';
 import { Constructor, isCPromise } from './class.js';
+import { configure } from './configure.js';
 import { delay, from, reject, resolve, run, tryCall, withResolvers } from './create.js';
 import { promisify } from './promisify.js';
 import { commit, detach, shield } from './protect.js';

@@ -5,8 +5,8 @@ import { Core } from '../../core/surface/index.js';
 import { type CloudflareRequest, enterRequest, inRequest, requestOf } from '../waiting/cloudflare-request.js';
 import { DeadlockWatch } from '../waiting/deadlock.js';
 import { keepPlace } from '../waiting/keep-place.js';
-import { type Call, keyed, type KeyOptions } from './calls.js';
 import { replace } from '../waiting/replace.js';
+import { type Call, keyed, type KeyOptions } from './calls.js';
 
 /**
  * Options of `exclusive`.

@@ -1,16 +1,16 @@
 import { check, checkCount, checkWork } from '../../base/checks/arguments.js';
 import { limitsOf, optionsIn, optionsOf, type Refusals, withDefaults } from '../../base/checks/options.js';
+import { QueueFullError } from '../../base/errors/queue-full.js';
 import type { CPromise, Options, Result, Steps, TaskFunction, Work } from '../../base/types.js';
 import { whenStopped } from '../../core/lowlevel.js';
 import { Core } from '../../core/surface/index.js';
 import { enterRequest, requestOf } from '../waiting/cloudflare-request.js';
 import { DeadlockWatch } from '../waiting/deadlock.js';
 import { keepPlace } from '../waiting/keep-place.js';
-import { type Job, Places } from './places.js';
-import { QueueFullError } from '../../base/errors/queue-full.js';
-import { RateWindow } from './rate.js';
 import { afterFailingAll, isInRace } from '../waiting/siblings.js';
 import { WakeUp } from '../waiting/wake-up.js';
+import { type Job, Places } from './places.js';
+import { RateWindow } from './rate.js';
 
 /**
  * Options of `limiter`. With none, nothing is limited. The `timeout`, `grace` and `label` are those of each job, and

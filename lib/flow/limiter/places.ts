@@ -5,8 +5,8 @@ import { Timer } from '../../base/time/timer.js';
 import type { TaskScope } from '../../base/types.js';
 import { Core } from '../../core/surface/index.js';
 import { type CloudflareRequest, enterRequest, inRequest } from '../waiting/cloudflare-request.js';
-import type { RateWindow } from './rate.js';
 import type { WakeUp } from '../waiting/wake-up.js';
+import type { RateWindow } from './rate.js';
 
 /** How many links, tasks or `await`s the outcome of a job can pass before the next job starts. */
 const LULL_ROUNDS = isWorkerd ? 60 : 20;

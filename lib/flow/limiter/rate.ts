@@ -1,5 +1,5 @@
-import { type Clock, timerClock } from '../../base/time/clock.js';
 import { Queue } from '../../base/queue.js';
+import { type Clock, timerClock } from '../../base/time/clock.js';
 
 /** Keeps starts to `rate` in any `per` milliseconds. */
 export class RateWindow {

@@ -1,5 +1,5 @@
-import { checkCount, checkDuration, checkOptional, checkRepeatable } from '../../base/checks/arguments.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
+import { checkCount, checkDuration, checkOptional, checkRepeatable } from '../../base/checks/arguments.js';
 import { limitsOf, optionsOf } from '../../base/checks/options.js';
 import type { CPromise, Options, Returned, TaskScope } from '../../base/types.js';
 import { Core } from '../../core/surface/index.js';

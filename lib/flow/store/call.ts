@@ -1,6 +1,6 @@
-import { noop } from '../../base/host/globals.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
 import type { StoreSettings } from '../../base/checks/store-settings.js';
+import { noop } from '../../base/host/globals.js';
 import type { CPromise } from '../../base/types.js';
 import {
   bindContext,

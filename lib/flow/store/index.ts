@@ -1,5 +1,5 @@
-import { NativePromise } from '../../base/host/globals.js';
 import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
+import { NativePromise } from '../../base/host/globals.js';
 import type { CPromise, Returned, Steps, TaskScope } from '../../base/types.js';
 import { whenSettled } from '../../core/lowlevel.js';
 import { Board } from './board.js';

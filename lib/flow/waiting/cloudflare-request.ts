@@ -5,8 +5,8 @@
 //
 // And a request can end at any time, with no word to the work that it drops. So each request that has jobs runs an
 // interval, its heartbeat, and the others take over the places of one whose heartbeat has stopped.
-import { unfaked } from '../../base/time/clock.js';
 import { hasWorkerFlag, isWorkerd, NativePromise, nextMicrotask, noop } from '../../base/host/globals.js';
+import { unfaked } from '../../base/time/clock.js';
 import type { TaskScope } from '../../base/types.js';
 import { look } from '../../core/lowlevel.js';
 import type { Core } from '../../core/surface/index.js';

@@ -1,7 +1,7 @@
 // One request, from its start to the end of its body.
 import { abortWith } from '../../base/cancels/abort.js';
-import { attempt, isWorkerd } from '../../base/host/globals.js';
 import { timeoutOf } from '../../base/cancels/reasons.js';
+import { attempt, isWorkerd } from '../../base/host/globals.js';
 import { Timer } from '../../base/time/timer.js';
 import { CPromise, type TaskScope } from '../../index.js';
 import { tieToResult } from './tether.js';

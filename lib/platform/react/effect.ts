@@ -1,6 +1,6 @@
 import { type DependencyList, useEffect, useState } from 'react';
-import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
+import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
 import { type Limits, limitsOf, optionsOf } from '../../base/checks/options.js';
 import { reportError } from '../../core/lowlevel.js';
 import {

@@ -1,8 +1,8 @@
 import { useInsertionEffect, useRef, useState } from 'react';
 import { checkOptional } from '../../base/checks/arguments.js';
 import { EACH_RUN, type Refusals } from '../../base/checks/options.js';
-import { nextMicrotask } from '../../base/host/globals.js';
 import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
+import { nextMicrotask } from '../../base/host/globals.js';
 import { reportError } from '../../core/lowlevel.js';
 import {
   type Returned,

@@ -4,9 +4,9 @@ import { remindOfTurn } from '../../../base/host/loop-turn.js';
 import { swapOwner } from '../current-owner.js';
 import { Flag, markDequeued, markQueued } from '../flags.js';
 import { ensureRareState, Node, type Waiter } from '../node.js';
+import { reportError } from '../user-code.js';
 import { forgetStarts } from './stack-headroom.js';
 import { isSliceOver, onNextSlice } from './time-slice.js';
-import { reportError } from '../user-code.js';
 
 // Native microtasks get a turn after this many of ours, since a task may be looping until one runs.
 const BATCH = 256;

@@ -1,7 +1,7 @@
 // Decides when the runtime has run long enough without letting the event loop turn.
-import { type FakeClock, fakeClock, realTime } from '../../../base/time/clock.js';
 import { isWorkerd } from '../../../base/host/globals.js';
 import { askForTurn, nextTurn, remindOfTurn } from '../../../base/host/loop-turn.js';
+import { type FakeClock, fakeClock, realTime } from '../../../base/time/clock.js';
 import type { Callback } from '../node.js';
 import { settings } from '../settings.js';
 

@@ -1,8 +1,8 @@
 // Finds the lines at which tasks wait.
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { parseFrame } from '../../../base/stacks/frames.js';
 import type { Inspector } from '../../../base/host/inspector.js';
+import { parseFrame } from '../../../base/stacks/frames.js';
 import type { Entry } from './entry.js';
 
 // To locate a task takes up to a third of a millisecond, and the program stands still meanwhile.

@@ -1,17 +1,17 @@
 import type { ChildProcess } from 'node:child_process';
 import { isMainThread } from 'node:worker_threads';
+import { originalOf } from '../../../base/cancels/committed-copy.js';
 import { check } from '../../../base/checks/arguments.js';
 import { withDefaults } from '../../../base/checks/options.js';
 import { nameError } from '../../../base/errors/class-name.js';
 import { realSetTimeout, unfaked } from '../../../base/time/clock.js';
-import { originalOf } from '../../../base/cancels/committed-copy.js';
 import { CPromise, type Steps, TimeoutError } from '../../../index.js';
+import { ThreadTie } from '../worker/processes.js';
 import { type ExecBufferOptions, type ExecOptions, readExecOptions } from './exec-options.js';
+import { Family, stopFamily } from './family.js';
 import { type Tie, tieToProgram } from './orphans.js';
 import { collectOutput, noteOutput } from './output.js';
-import { Family, stopFamily } from './family.js';
 import { startProcess } from './start.js';
-import { ThreadTie } from '../worker/processes.js';
 
 /**
  * What a process wrote, and how it ended.

@@ -1,7 +1,7 @@
 // A child in a session of its own gets none of the terminal's signals, so the program's end has to take it along.
 import { exitCodeOf } from '../program/exit.js';
-import { type Family, stopFamiliesNow } from './family.js';
 import { onUnclaimedSignal } from '../program/unclaimed.js';
+import { type Family, stopFamiliesNow } from './family.js';
 
 const FATAL_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 const PATIENCE_MS = 500;

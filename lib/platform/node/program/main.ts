@@ -1,7 +1,7 @@
 import { checkWork } from '../../../base/checks/arguments.js';
 import { limitsOf } from '../../../base/checks/options.js';
-import { LONGEST_TIMER } from '../../../base/time/clock.js';
 import { escapeControls } from '../../../base/stacks/frames.js';
+import { LONGEST_TIMER } from '../../../base/time/clock.js';
 import { Timer } from '../../../base/time/timer.js';
 import { promiseOf, stopOf, stragglerWaits, whenStopped } from '../../../core/lowlevel.js';
 import {
@@ -15,8 +15,8 @@ import {
 } from '../../../index.js';
 import { dumpTree } from '../dump/index.js';
 import { programs } from '../dump/programs.js';
-import { exitCodeOf, exitWhenFlushed } from './exit.js';
 import { appointHeir, lendGraceToRequests, stopRequests } from '../request/in-flight.js';
+import { exitCodeOf, exitWhenFlushed } from './exit.js';
 import { keepLeftovers, waitForLeftovers, watchAcquires } from './leftovers.js';
 import { onUnclaimedSignal } from './unclaimed.js';
 

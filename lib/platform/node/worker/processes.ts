@@ -3,8 +3,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { isMainThread, parentPort, setEnvironmentData, type Worker } from 'node:worker_threads';
 import { LONGEST_TIMER, realSetTimeout, realTime } from '../../../base/time/clock.js';
-import { tieToProgram } from '../process/orphans.js';
 import { Family, send, stopFamily } from '../process/family.js';
+import { tieToProgram } from '../process/orphans.js';
 import { startWatchdog } from './watchdog.js';
 
 /** Names the reports, and the memory that a thread shares with its parent. */
