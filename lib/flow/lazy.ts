@@ -1,5 +1,4 @@
-import { checkWork } from '../base/checks/arguments.js';
-import { EACH_RUN, limitsOf, optionsIn } from '../base/checks/options.js';
+import { EACH_RUN, limitsFor } from '../base/checks/options.js';
 import type { CPromise, Options, Result, TaskFunction, Work } from '../base/types.js';
 import { mark, whenWaitedFor } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
@@ -18,8 +17,7 @@ import { Core } from '../core/surface/index.js';
 export function lazy<T>(work: TaskFunction<T>, options?: Omit<Options, 'signal'>): CPromise<Awaited<T>>;
 export function lazy<W extends Work>(work: W, options?: Omit<Options, 'signal'>): CPromise<NoInfer<Result<W>>>;
 export function lazy(work: unknown, options?: unknown): CPromise<unknown> {
-  checkWork(work);
-  const limits = limitsOf(optionsIn(options, work), EACH_RUN);
+  const limits = limitsFor(work, options, EACH_RUN);
   let start!: () => void;
   const task = Core.from(
     function* () {

@@ -2,7 +2,7 @@
 // `limitsOf`, before it starts anything. A limit that is ignored would be found only when it is needed, so one that
 // cannot apply is refused.
 import type { Options } from '../types.js';
-import { check, checkDuration, checkGrace, checkOptional } from './arguments.js';
+import { check, checkDuration, checkGrace, checkOptional, checkWork } from './arguments.js';
 
 /** The options, once they have been checked. */
 export interface Limits extends Options {
@@ -79,6 +79,12 @@ export function limitsOf(options: object | undefined, refusals = ONE_RUN): Limit
   checkOptional(label, 'label', 'string');
   if ((timeout ?? signal ?? grace ?? label) === undefined) return;
   return { timeout, signal: signal ?? undefined, grace, label };
+}
+
+/** Checks the work and the options of a function that is also handed to `map` or `forEach`. */
+export function limitsFor(work: unknown, options: unknown, refusals?: Refusals): Limits | undefined {
+  checkWork(work);
+  return limitsOf(optionsIn(options, work), refusals);
 }
 
 /** `limits`, with those of `defaults` in the place of any that it lacks. */
