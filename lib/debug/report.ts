@@ -1,10 +1,9 @@
 import { DEBUG_PREFIX } from '../base/debug-prefix.js';
+import { excerptOf } from '../base/excerpt.js';
 import { attempt, nextMicrotask } from '../base/host/globals.js';
 import { describe, type Handle, reportWarning } from '../core/lowlevel.js';
 import { placeOf, type Site } from './places.js';
 import { startOf, yieldOf } from './sites.js';
-
-const LONGEST_EXCERPT = 80;
 
 /** Work as a warning will name it, noted while it is pending. */
 export interface Culprit {
@@ -28,7 +27,7 @@ function wordsFor(name: string, place: string | undefined, origin: object | null
   const words = `the work${name === 'anonymous' ? '' : ` "${name}"`}${place ? ` that started at ${place}` : ''}`;
   // Where a library has started it, as React does an effect, only the text of its function tells which it is.
   const text = (!place || place.includes('node_modules')) && origin && attempt(() => String(origin));
-  return text ? `${words} (${text.replace(/\s+/g, ' ').slice(0, LONGEST_EXCERPT)})` : words;
+  return text ? `${words} (${excerptOf(text)})` : words;
 }
 
 function warnOnce(key: string, say: () => string): void {

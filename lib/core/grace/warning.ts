@@ -1,4 +1,5 @@
 // The warning for a grace that has run out, and what it needs to know of each straggler.
+import { excerptOf } from '../../base/excerpt.js';
 import { attempt, noop } from '../../base/host/globals.js';
 import { Flag } from '../state/flags.js';
 import { functionNameOf, Node } from '../state/node.js';
@@ -7,8 +8,6 @@ import { enqueue } from '../state/scheduler/run-queue.js';
 import { reportWarning } from '../state/user-code.js';
 import { combinatorOf } from '../state/work.js';
 import type { Fate, Straggler } from './state.js';
-
-const LONGEST_EXCERPT = 80;
 
 const MOST_LISTED = 10;
 
@@ -27,7 +26,7 @@ export function codeOf(node: Node, named: Node | undefined): string | undefined 
 }
 
 function wordsFor({ name, code, place }: Straggler): string {
-  const excerpt = code ? ` (${code.replace(/\s+/g, ' ').slice(0, LONGEST_EXCERPT)})` : '';
+  const excerpt = code ? ` (${excerptOf(code)})` : '';
   return JSON.stringify(name) + (place ? ` at ${place}` : excerpt);
 }
 
