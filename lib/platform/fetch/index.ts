@@ -41,10 +41,12 @@ export function cpFetch(input: string | URL | Request, options?: CpFetchInit | R
   // The timeout and the signal cover the body too, so they go to the exchange, and not to this task.
   const { timeout = Infinity, grace, label = 'fetch' } = limitsOf(given) ?? {};
   const init = copyInit(input, given);
+  // As with `fetch`, a signal of `null` takes that of a `Request` away.
+  const abortables = given.signal === null ? [] : [given, input as Partial<Request>];
 
   return CPromise.from(
     function* ({ cancel, throwIfCanceled }) {
-      const exchange = openExchange(this, timeout, [given, input as Partial<Request>]);
+      const exchange = openExchange(this, timeout, abortables);
       const onAbort = (): unknown => cancel(exchange.signal.reason);
       if (exchange.signal.aborted) onAbort();
       throwIfCanceled();

@@ -376,6 +376,16 @@ describe('cpFetch', () => {
     expect([log, request.signal.aborted]).to.eql([[], true]);
   });
 
+  it('ignores the signal of a Request if that of init is null, as fetch does', async () => {
+    const controller = new AbortController();
+    const request = new Request(`${server.url}/partial`, { signal: controller.signal });
+    const response = await cpFetch(request, { signal: null });
+    controller.abort();
+    server.finish('/partial');
+    expect(await response.text()).to.equal(server.body);
+    expect((await cpFetch(new Request('data:,', { signal: controller.signal }), { signal: null })).ok).to.equal(true);
+  });
+
   it('leaves nothing in a long-lived task', async () => {
     const task = CPromise.from(function* () {
       yield get('/empty');
