@@ -34,7 +34,7 @@ export function forEachResult(
   return promiseFor(pool(ALL, source, { ...options, ignoreResults: true }, outlet));
 }
 
-setArrayRunner(inputs => gather(ALL, inputs));
+setArrayRunner((inputs, isYielded) => gather(ALL, inputs, undefined, isYielded));
 
 /** The statics that combine work. */
 export const combinators = {

@@ -3,7 +3,7 @@ import { unneeded } from '../base/cancels/reasons.js';
 import { check, checkWork } from '../base/checks/arguments.js';
 import type { Limits } from '../base/checks/options.js';
 import { nextMicrotask } from '../base/host/globals.js';
-import { isGenerator, isObject } from '../base/kinds.js';
+import { isGenerator, isGeneratorFunction, isObject } from '../base/kinds.js';
 import { runArray, runningPartOf } from '../core/run/generator.js';
 import { plainNodeIn, sourceOf } from '../core/run/resolution.js';
 import { createTask, startWork } from '../core/run/start.js';
@@ -20,7 +20,7 @@ import { countAsLive, waitFor, wake } from '../core/tree/waiting.js';
 import { concludeIfDone, createCombinator, gatheringOf, InputEdge } from './gathering.js';
 
 /** Starts one input of `combinator`, and gives the node to wait for unless it is a plain value. */
-export function startInput(combinator: Node, work: unknown): Node | undefined {
+export function startInput(combinator: Node, work: unknown, isYielded?: boolean): Node | undefined {
   const plain = plainNodeIn(work);
   if (plain !== undefined || !isObject(work)) return plain;
   const previous = swapOwner(combinator);
@@ -30,9 +30,10 @@ export function startInput(combinator: Node, work: unknown): Node | undefined {
     if (combinator.flags & Flag.Canceled) return runningPartOf(work, combinator.reason!);
     if (Array.isArray(work)) {
       checkHeadroom();
-      return runArray<unknown>(work);
+      return runArray<unknown>(work, isYielded);
     }
-    return typeof work === 'function' || isGenerator(work) ? startWork(createTask(), work) : sourceOf(converted(work));
+    const isCalled = isYielded ? isGeneratorFunction(work) : typeof work === 'function';
+    return isCalled || isGenerator(work) ? startWork(createTask(), work) : sourceOf(converted(work));
   } catch (error) {
     return createRejected(error);
   } finally {
@@ -73,7 +74,7 @@ function checkInputs(list: unknown[]): void {
 }
 
 /** Runs a combinator over all of `inputs` at once. As with the native ones, bad input is a rejection. */
-export function gather(policy: Policy, inputs: unknown, limits?: Limits): Node {
+export function gather(policy: Policy, inputs: unknown, limits?: Limits, isYielded?: boolean): Node {
   let list: unknown[] = [];
   try {
     // A spread takes the least memory. Another iterable may throw halfway, and what it has given by then must be stopped.
@@ -96,7 +97,7 @@ export function gather(policy: Policy, inputs: unknown, limits?: Limits): Node {
   applyLimits(node, limits);
   for (let index = 0; index < list.length; index++) {
     const work = list[index];
-    const source = startInput(node, work);
+    const source = startInput(node, work, isYielded);
     // A promise that nobody else holds can be collected while its work runs.
     list[index] = undefined;
     const edge = new InputEdge(node, index);

@@ -127,7 +127,7 @@ describe('combinators', () => {
     const running = CPromise.delay(LONG);
     await failure(
       CPromise.from(function* ({ cancel }) {
-        yield [() => cancel(), () => log.push('started'), running, 1];
+        yield CPromise.all([() => cancel(), () => log.push('started'), running, 1]);
       }),
     );
     expect([log, running.isCanceled]).to.eql([[], true]);

@@ -48,6 +48,7 @@ describe('pass-signal', () => {
       yield fetch(url);
       yield api.fetch(url);
       button.onclick = () => globalThis.fetch(url);
+      yield* wait([() => globalThis.fetch(url)]);
     });
   `,
   );

@@ -29,7 +29,7 @@ const waited = CPromise.from(function* () {
       return yield* wait(text);
     }),
     plain: yield* wait(plain),
-    array: yield* wait([text, flag, plain]),
+    array: yield* wait([text, flag, plain, [plain, flag()]]),
   };
   return results;
 });
@@ -45,7 +45,7 @@ exact<
     generatorFunction: boolean;
     inline: string;
     plain: () => number;
-    array: [string, boolean, number];
+    array: [string, boolean, () => number, [() => number, boolean]];
   }>
 >()(waited);
 

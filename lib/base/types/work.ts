@@ -73,7 +73,7 @@ export type Result<W> = 0 extends 1 & W
       : Returned<W>;
 
 /**
- * The result of yielding `W`. It differs from `Result` in that a plain function is only a value.
+ * The result of yielding `W`. It differs from `Result` in that a plain function is only a value, also in an array.
  *
  * @example
  * const format = () => 'text';
@@ -89,7 +89,9 @@ export type Yielded<W> = 0 extends 1 & W
     ? [R] extends [Generator<any, any, any>]
       ? Returned<R>
       : W
-    : Result<W>;
+    : W extends readonly unknown[]
+      ? { -readonly [K in keyof W]: Yielded<W[K]> }
+      : Returned<W>;
 
 /**
  * The `this` of a wrapped function: none is needed where the function takes the scope.

@@ -101,7 +101,9 @@ export const occurrencesOf = ({ source }: File, fn: Fn): Node[] => [fn, ...menti
 
 /** The places where `fn` is handed over as work, by its name or as it is. */
 export function placesOf(file: File, fn: Fn): Place[] {
-  return occurrencesOf(file, fn).flatMap(node => (isSource(file, node) ? [] : (placeOf(file, node) ?? [])));
+  const places = occurrencesOf(file, fn).flatMap(node => (isSource(file, node) ? [] : (placeOf(file, node) ?? [])));
+  // To `wait`, any other function is only a value.
+  return fn.generator ? places : places.filter(({ taker }) => taker !== 'cpromise.wait');
 }
 
 /** The work that `node` waits for, if it is a call of `wait`. */

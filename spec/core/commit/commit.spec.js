@@ -307,7 +307,7 @@ describe('a commit', () => {
       'a defer': () => CPromise.from(({ defer }) => (defer(pay), CPromise.delay(LONG))),
       'a task far above, long after': () =>
         CPromise.from(function* () {
-          yield [() => CPromise.race([payment(1)])];
+          yield CPromise.all([() => CPromise.race([payment(1)])]);
           yield CPromise.delay(LONG);
         }),
       'a waiter that leaves work that goes on': () => {

@@ -21,7 +21,7 @@ describe('the description of work', () => {
     const note = scope => void protections.push(describeWork(scope).protection);
     await CPromise.from(function* () {
       this.defer(note);
-      yield [note, CPromise.commit(note), CPromise.shield(note), CPromise.detach(note)];
+      yield CPromise.all([note, CPromise.commit(note), CPromise.shield(note), CPromise.detach(note)]);
     });
     expect(protections).to.have.members([undefined, 'commit', 'shield', 'detached', 'defer']);
     expect(describeWork(CPromise.withResolvers().promise.atomic()).protection).to.equal('shield');

@@ -250,7 +250,13 @@ describe('the option grace', () => {
         }
       };
       function* job() {
-        yield [holding(stubborn), stubborn, CPromise.from(never, { label: 'a\nb' }), () => write('in time'), never()];
+        yield CPromise.all([
+          holding(stubborn),
+          stubborn,
+          CPromise.from(never, { label: 'a\nb' }),
+          () => write('in time'),
+          never(),
+        ]);
       }
       await finish(CPromise.from(job, { grace }).cancelAndWait());
       expect(log).to.eql(['in time', 'left@100', 'left@100', 'released@100']);
@@ -262,7 +268,7 @@ describe('the option grace', () => {
 
     it('names work without a name by its nearest owner that has one', async () => {
       function* checkout() {
-        yield [() => CPromise.from(() => CPromise.from(() => never()), { grace })];
+        yield CPromise.all([() => CPromise.from(() => CPromise.from(() => never()), { grace })]);
       }
       await finish(CPromise.from(checkout).cancelAndWait());
       expect(take(warnings).join()).to.match(/the grace of "checkout" .* pending in "checkout"\.$/);
@@ -411,7 +417,7 @@ describe('the option grace', () => {
         const lingering = scope => passesOn(scope).finally(() => sleep(5));
         const task = CPromise.from(
           function* () {
-            yield [lingering, failing(1)];
+            yield CPromise.all([lingering, failing(1)]);
           },
           { grace },
         );

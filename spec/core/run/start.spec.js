@@ -1,4 +1,4 @@
-import { boom, CPromise, expect, failing, failure, finish, log, useFakeClock } from '../../support/index.js';
+import { boom, CPromise, expect, failing, failure, finish, log, useFakeClock, wait } from '../../support/index.js';
 
 describe('starting work', () => {
   useFakeClock();
@@ -42,7 +42,7 @@ describe('starting work', () => {
         yield CPromise.delay(1, 3),
         yield double(2),
         yield double.bind(null, 2.5),
-        yield [CPromise.delay(1, 6), [() => 7]],
+        yield [CPromise.delay(1, 6), [double(3.5)]],
         yield* CPromise.delay(1, 8),
         yield { then: resolve => resolve(9) },
         yield plain,
@@ -50,6 +50,22 @@ describe('starting work', () => {
       ];
     });
     expect(await finish(task)).to.eql([1, null, 2, 3, 4, 5, [6, [7]], 8, 9, plain, object]);
+  });
+
+  it('calls no plain function in a yielded array, however deep, and runs the work beside it', async () => {
+    const hooks = [() => log.push('plain'), async () => log.push('async'), class {}];
+    function* seven() {
+      return yield 7;
+    }
+    const task = CPromise.from(function* () {
+      return [yield hooks, yield* wait([[hooks, seven], seven(), CPromise.delay(1, 1)])];
+    });
+    expect([await finish(task), log]).to.eql([[hooks, [[hooks, 7], 7, 1]], []]);
+  });
+
+  it('still calls the functions of an array that is given as work', async () => {
+    const list = [() => 1, [() => 2]];
+    expect(await CPromise.all([CPromise.from(list), CPromise.shield(list), list])).to.eql(Array(3).fill([1, [2]]));
   });
 
   it('throws the failure of any kind of yield at the yield', async () => {

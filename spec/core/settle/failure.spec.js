@@ -64,7 +64,7 @@ describe('an error in cleanup', () => {
     'waited for twice': job =>
       function* () {
         const child = CPromise.from(job);
-        yield [() => child, () => child];
+        yield CPromise.all([() => child, () => child]);
       },
   };
   for (const [name, wrap] of Object.entries(ways)) {

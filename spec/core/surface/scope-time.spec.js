@@ -90,7 +90,11 @@ describe('scope.timeLeft', () => {
         log.push(left(this), yield CPromise.from(left, { timeout: 500 }), yield CPromise.timeout(left, 20));
         this.timeout(50);
         log.push(
-          ...(yield [left, () => CPromise.retry(left), new CPromise((resolve, _, scope) => resolve(left(scope)))]),
+          ...(yield CPromise.all([
+            left,
+            () => CPromise.retry(left),
+            new CPromise((resolve, _, scope) => resolve(left(scope))),
+          ])),
         );
       },
       { timeout: 100.9 },

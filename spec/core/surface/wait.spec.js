@@ -34,7 +34,7 @@ describe('wait', () => {
       for (const work of kinds()) given.push(yield* wait(work));
       return given;
     });
-    expect(await finish(results)).to.eql([1, undefined, plain, 'child', 'child', 2, 3, ['called', 'child']]);
+    expect(await finish(results)).to.eql([1, undefined, plain, 'child', 'child', 2, 3, [plain, 'child']]);
   });
 
   it('throws a rejection where it stands', async () => {
