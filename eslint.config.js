@@ -97,5 +97,6 @@ export default tseslint.config(
     languageOptions: { globals: { ...globals.mocha, gc: 'readonly' } },
     rules: { 'no-unsafe-finally': 'off' },
   },
+  { files: ['spec/hosts/worker-rpc.js'], languageOptions: { globals: { scheduler: 'readonly' } } },
   { files: ['examples/demo/public/**', 'spec/browser/**'], languageOptions: { globals: globals.browser } },
 );

@@ -1,5 +1,5 @@
 // Tells the kinds of work apart.
-import { NativePromise, nativeThen, noop } from './host/globals.js';
+import { attempt, NativePromise, nativeThen, noop } from './host/globals.js';
 import type { Steps } from './types.js';
 
 /** Any function. */
@@ -12,9 +12,19 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'object' ? value !== null : typeof value === 'function';
 }
 
-/** Whether `value` has a `then` method. */
+/** Whether `value` has a `then` method. Throws what reading that throws. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isObject(value) && typeof (value as PromiseLike<unknown>).then === 'function';
+}
+
+/** Whether `value` is a proxy that has a method of every name, as those of RPC do. To call one is a remote call. */
+export function answersEveryName(value: object): boolean {
+  return !!attempt(() => typeof Reflect.get(value, 'no such method') === 'function');
+}
+
+/** Whether a thenable can be told to stop. Throws what reading its `cancel` throws. */
+export function hasCancel(thenable: object): thenable is { cancel(reason: unknown): unknown } {
+  return typeof (thenable as { cancel?: unknown }).cancel === 'function' && !answersEveryName(thenable);
 }
 
 /**
@@ -28,19 +38,30 @@ export function isEager(thenable: PromiseLike<unknown>): boolean {
     : thenable instanceof NativePromise || !!Class?.resolve;
 }
 
+/** The name of a function, if it has one. A proxy may have anything there, or refuse the read. */
+export function nameIn(fn: { name: unknown } | null): string | undefined {
+  const name = attempt(() => fn?.name);
+  return (typeof name === 'string' && name) || undefined;
+}
+
 /** The built-in tag of a value, which `bind` and transpilers keep. */
 export const tagOf = (value: unknown): string | undefined => (value as Tagged)?.[Symbol.toStringTag];
 
 /** Whether `value` is a `function*`. */
 export function isGeneratorFunction(value: unknown): value is AnyFunction {
-  return typeof value === 'function' && tagOf(value) === 'GeneratorFunction';
+  return typeof value === 'function' && tagOf(value) === 'GeneratorFunction' && isCallable(value);
 }
 
-/** Whether `value` is a generator object. It goes by shape, so that transpiled ones pass. */
+/** Whether `value` is a function to call as work. One that has a `then` is a promise, as that of an RPC call is. */
+export const isCallable = (value: unknown): value is AnyFunction =>
+  typeof value === 'function' && !attempt(() => isThenable(value));
+
+/** Whether `value` is a generator object, and no thenable. It goes by shape, so that transpiled ones pass. */
 export function isGenerator(value: unknown): value is Steps {
   const steps = value as Steps | undefined;
   try {
-    return typeof steps?.next === 'function' && typeof steps.throw === 'function' && !(Symbol.asyncIterator in steps);
+    if (typeof steps?.next !== 'function' || typeof steps.throw !== 'function') return false;
+    return !(Symbol.asyncIterator in steps || isThenable(steps) || answersEveryName(steps));
   } catch {
     // A proxy may refuse a name that it does not have, as an assertion of chai does.
     return false;
@@ -56,7 +77,7 @@ export const nativeNext = (function* (): Generator<unknown, void, unknown> {})()
  */
 export function isNativeGenerator(value: unknown): boolean {
   try {
-    return isObject(value) && Reflect.get(value, 'next') === nativeNext;
+    return isObject(value) && Reflect.get(value, 'next') === nativeNext && !Object.hasOwn(value, 'then');
   } catch {
     return false;
   }

@@ -3,7 +3,7 @@ import { unneeded } from '../base/cancels/reasons.js';
 import { check, checkWork } from '../base/checks/arguments.js';
 import type { Limits } from '../base/checks/options.js';
 import { nextMicrotask } from '../base/host/globals.js';
-import { isGenerator, isGeneratorFunction, isObject } from '../base/kinds.js';
+import { isCallable, isGenerator, isGeneratorFunction, isObject } from '../base/kinds.js';
 import { runArray, runningPartOf } from '../core/run/generator.js';
 import { plainNodeIn, sourceOf } from '../core/run/resolution.js';
 import { createTask, startWork } from '../core/run/start.js';
@@ -32,7 +32,7 @@ export function startInput(combinator: Node, work: unknown, isYielded?: boolean)
       checkHeadroom();
       return runArray<unknown>(work, isYielded);
     }
-    const isCalled = isYielded ? isGeneratorFunction(work) : typeof work === 'function';
+    const isCalled = isYielded ? isGeneratorFunction(work) : isCallable(work);
     return isCalled || isGenerator(work) ? startWork(createTask(), work) : sourceOf(converted(work));
   } catch (error) {
     return createRejected(error);

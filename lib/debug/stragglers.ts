@@ -2,6 +2,7 @@
 // afterwards.
 import { attempt, nativeThen } from '../base/host/globals.js';
 import { askForTurn } from '../base/host/loop-turn.js';
+import { hasCancel } from '../base/kinds.js';
 import {
   describe,
   type Handle,
@@ -121,7 +122,7 @@ function afterLeaving(work: Handle, root: Handle): void {
   const cleanups = mayStall || isRaced(work) ? undefined : cleanupsUnlessGraced(work);
   for (const [promise, standIn] of waits) {
     if (generator && liveWaits.has(promise)) liveWaits.set(promise, liveWaits.get(promise)! - 1);
-    if (!cleanups || watched.has(promise) || 'cancel' in promise) continue;
+    if (!cleanups || watched.has(promise) || hasCancel(promise)) continue;
     watched.add(promise);
     watch(work, root, promise, standIn, cleanups);
   }

@@ -8,7 +8,7 @@ import { build } from 'esbuild';
 import { requireTool } from './tools.js';
 
 /** The Worker can reach nothing but this machine. */
-const configOf = (date, flags) => `using Workerd = import "/workerd/workerd.capnp";
+const configOf = (date, flags, settings) => `using Workerd = import "/workerd/workerd.capnp";
   const config :Workerd.Config = (
     services = [
       (name = "internet", network = (allow = ["local"])),
@@ -16,21 +16,25 @@ const configOf = (date, flags) => `using Workerd = import "/workerd/workerd.capn
         modules = [(name = "worker.mjs", esModule = embed "worker.mjs")],
         compatibilityDate = "${date}",
         compatibilityFlags = ${JSON.stringify(flags)},
+        ${settings}
       )),
     ],
     sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")],
   );`;
 
-/** Bundles `entry` as Wrangler would, and serves it on loopback with the workerd of the package `tool`. */
-export async function serveWorker(entry, tool, date, flags) {
+/**
+ * Bundles `entry` as Wrangler would, and serves it on loopback with the workerd of the package `tool`. `settings` are
+ * further fields of the Worker's configuration.
+ */
+export async function serveWorker(entry, tool, date, flags, settings = '') {
   const dir = await mkdtemp(join(tmpdir(), 'cpromise-workerd-'));
-  await writeFile(join(dir, 'config.capnp'), configOf(date, flags));
+  await writeFile(join(dir, 'config.capnp'), configOf(date, flags, settings));
   await build({
     entryPoints: [entry],
     bundle: true,
     format: 'esm',
     conditions: ['workerd', 'worker', 'browser'],
-    external: ['node:*'],
+    external: ['node:*', 'cloudflare:*'],
     outfile: join(dir, 'worker.mjs'),
   });
   const host = spawn(requireTool(tool).default, ['serve', 'config.capnp', '--control-fd=3'], {

@@ -1,10 +1,11 @@
 // Argument checks. Each runs before anything is started, and names the argument.
-import { type AnyFunction, tagOf } from '../kinds.js';
+import { type AnyFunction, isCallable, tagOf } from '../kinds.js';
 
 /** Throws a `TypeError` that says what `name` must be, unless `isValid`. */
 export function check(isValid: unknown, name: string, expected: string, value: unknown): asserts isValid {
   if (isValid) return;
-  const given = value == null || typeof value === 'number' ? value : typeof value;
+  const type = typeof value === 'function' && !isCallable(value) ? 'promise' : typeof value;
+  const given = value == null || type === 'number' ? value : type;
   throw new TypeError(`${name} must be ${expected}; got ${given}`);
 }
 
@@ -52,12 +53,13 @@ export function checkWork(work: unknown, name = 'work'): void {
 }
 
 /** Refuses anything but a function that can be the body of a task. A promise or a generator object runs only once. */
-export function checkBody(fn: unknown, name: string, expected = 'a function'): asserts fn is AnyFunction {
-  check(typeof fn === 'function', name, expected, fn);
+export function checkBody(fn: unknown, name: string): asserts fn is AnyFunction {
+  checkFunction(fn, name);
   checkWork(fn, name);
 }
 
 /** `checkBody`, for work that is run more than once. */
 export function checkRepeatable(work: unknown): void {
-  checkBody(work, 'work', 'a function, so that it can run again');
+  check(isCallable(work), 'work', 'a function, so that it can run again', work);
+  checkWork(work);
 }

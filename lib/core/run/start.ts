@@ -3,7 +3,7 @@ import { checkWork } from '../../base/checks/arguments.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
 import { captureContext } from '../../base/host/context.js';
 import { NativePromise } from '../../base/host/globals.js';
-import { type AnyFunction, isObject } from '../../base/kinds.js';
+import { type AnyFunction, isCallable, isObject } from '../../base/kinds.js';
 import { endWithInput, endWork, failWork } from '../settle/end-of-work.js';
 import { swapOwner, withOwner } from '../state/current-owner.js';
 import { Flag, markNativeSteps } from '../state/flags.js';
@@ -37,7 +37,8 @@ export function callAsTask(task: Node, fn: AnyFunction, thisArg: unknown, args: 
   task.origin ??= fn;
   countStart(1);
   try {
-    result = fn.apply(thisArg ?? scopeOf(task), args);
+    // Of a remote function, `apply` would be a remote method.
+    result = Reflect.apply(fn, thisArg ?? scopeOf(task), args);
     // Most plain functions return a promise, which is spared the search for a generator's methods.
     if (isObject(result) && !(result instanceof NativePromise) && !(isSteps = adoptSteps(task, result)))
       checkWork(result);
@@ -79,7 +80,7 @@ export function startWork<W>(task: Node, given: NoNode<W>): Node {
     const running = withOwner(task, () => runningPartOf(work, task.reason!));
     if (running) follow(task, running);
     else endWork(task);
-  } else if (typeof work === 'function') callAsTask(task, work as AnyFunction, undefined, [scopeOf(task)]);
+  } else if (isCallable(work)) callAsTask(task, work, undefined, [scopeOf(task)]);
   else if (adoptSteps(task, work)) runGenerator(task);
   else if (Array.isArray(work))
     follow(

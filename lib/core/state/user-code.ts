@@ -4,8 +4,8 @@ import { isEcho } from '../../base/cancels/echo.js';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
 import { captureContext, isContextLost } from '../../base/host/context.js';
-import { NativePromise, nextMicrotask } from '../../base/host/globals.js';
-import { isThenable } from '../../base/kinds.js';
+import { NativePromise, nextMicrotask, noop } from '../../base/host/globals.js';
+import { hasCancel, isThenable } from '../../base/kinds.js';
 import { escapeControls } from '../../base/stacks/frames.js';
 import { withOwner } from './current-owner.js';
 import { type Callback, nameOf, type Node } from './node.js';
@@ -47,7 +47,7 @@ export function callHandler(handler: () => unknown, report = reportError): void 
     withOwner(null, () => {
       const result = handler();
       // A CPromise reports its own failure, and a waiter would keep it from being stopped.
-      if (isThenable(result) && !('cancel' in result)) result.then(undefined, report);
+      if (isThenable(result) && !hasCancel(result)) result.then(noop, report);
     });
   } catch (error) {
     report(error);

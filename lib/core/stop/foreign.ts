@@ -1,14 +1,15 @@
 // Passes a cancel on to thenables that are not ours.
 import type { CanceledError } from '../../base/errors/canceled.js';
+import { hasCancel } from '../../base/kinds.js';
 import type { Node } from '../state/node.js';
 import { callHandler } from '../state/user-code.js';
 import { foreignPromiseOf, standIns } from '../state/work.js';
 
 /** Calls a foreign thenable's `cancel`, if it has one. */
-export function cancelForeign(thenable: { cancel?: unknown }, reason: CanceledError): void {
+export function cancelForeign(thenable: object, reason: CanceledError): void {
   callHandler(() => {
     // Some libraries return the canceled promise, whose rejection is no news.
-    if (typeof thenable.cancel === 'function') thenable.cancel(reason);
+    if (hasCancel(thenable)) thenable.cancel(reason);
   });
 }
 

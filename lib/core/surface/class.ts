@@ -28,7 +28,7 @@ import { setAtomic } from './protect.js';
 const ON_PROMISE = refusingAll('this method takes no options; use timeout(ms) or listen(signal) on the promise');
 
 /** `CPromise.isCPromise` */
-export const isCPromise = (value: unknown): boolean => !!(value as Record<symbol, unknown> | undefined)?.[BRAND];
+export const isCPromise = (value: unknown): boolean => (value as Record<symbol, unknown> | undefined)?.[BRAND] === true;
 
 /** The state of a node as a promise. */
 function promiseStateOf({ flags }: Node): State {

@@ -30,7 +30,7 @@ function withCallback(fn: AnyFunction, multiArgs: unknown, task: Node): AnyFunct
     });
     // If the function throws or returns work, that is the outcome, and nothing waits for this.
     promise.catch(noop);
-    const result = fn.call(this, ...args, callback);
+    const result = Reflect.apply(fn, this, [...args, callback]);
     // A transpiled generator or async function looks like any other, until it returns.
     if (isGenerator(result) || isThenable(result)) return result;
     // A function that hears of a cancel need not call back after it.

@@ -1,7 +1,7 @@
 // What `exclusive` and `shared` have in common: a function whose calls are tasks, grouped by a key.
 import { checkBody, checkFunction } from '../../base/checks/arguments.js';
 import { EACH_RUN, limitsOf, optionsOf } from '../../base/checks/options.js';
-import type { AnyFunction } from '../../base/kinds.js';
+import { type AnyFunction, nameIn } from '../../base/kinds.js';
 import type { CPromise, Options, TaskScope } from '../../base/types.js';
 import { limit, mark } from '../../core/lowlevel.js';
 
@@ -47,11 +47,11 @@ export function keyed(
 
   return function (this: unknown, ...args) {
     const context = this === globalThis ? undefined : this;
-    const label = limits?.label ?? (fn.name || undefined);
+    const label = limits?.label ?? nameIn(fn);
     const invoke = (scope: TaskScope): unknown => {
       limit(scope, limits);
       if (!label) mark(scope, { calls: fn });
-      return fn.apply(context ?? scope, args);
+      return Reflect.apply(fn, context ?? scope, args);
     };
     return handle({ key: key.apply(this, args), label, invoke });
   };
