@@ -1,5 +1,6 @@
 // Many requests may share one cancel, and only some of them have paid. Those get a copy that says `committed`.
 import type { CanceledError } from '../errors/canceled.js';
+import { shareStack } from '../stacks/share.js';
 
 const copies = new WeakMap<CanceledError, CanceledError>();
 const originals = new WeakMap<object, CanceledError>();
@@ -10,16 +11,14 @@ export const originalOf = <E>(error: E): E | CanceledError => originals.get(erro
 function createCopy(cancel: CanceledError): CanceledError {
   // The constructor makes the host take it for an error. It inherits what cleanup adds later, such as a process's output.
   const copy = Object.setPrototypeOf(new Error(), cancel) as CanceledError;
-  return Object.defineProperties(copy, {
+  Object.defineProperties(copy, {
     ...Object.getOwnPropertyDescriptors(cancel),
+    // That of a frozen cancel could not be replaced.
+    stack: { configurable: true },
     committed: { value: true, enumerable: true, writable: true, configurable: true },
-    // The stack of a timeout gains frames while its work unwinds.
-    stack: {
-      get: () => cancel.stack,
-      set: value => void Reflect.defineProperty(copy, 'stack', { value, writable: true }),
-      configurable: true,
-    },
   });
+  // The stack of a timeout gains frames while its work unwinds.
+  return shareStack(copy, cancel);
 }
 
 /** The copy of a cancel for all the work in which a commit has fulfilled. */

@@ -55,8 +55,27 @@ export type CancelCode =
  */
 export const CODES = { E_REASON_CANCELED, E_REASON_TIMEOUT, E_REASON_DISPOSED, E_REASON_UNMOUNTED } as const;
 
-// A registered symbol, so that copies of the package recognize each other's errors.
-const BRAND = Symbol.for('cpromise.CanceledError');
+/**
+ * A registered symbol, so that copies of the package recognize each other's errors.
+ * @internal
+ */
+export const BRAND = Symbol.for('cpromise.CanceledError');
+
+/**
+ * The key under which the reason of a signal keeps the cancel that it stands for.
+ * @internal
+ */
+export const BEHIND_REASON = Symbol.for('cpromise.cancelBehindReason');
+
+/**
+ * The cancel that `error` stands for if it is the reason of a signal, or else `error` itself.
+ * @internal
+ */
+export function cancelBehind<E>(error: E): E | CanceledError {
+  return CanceledError.isCanceledError(error) && BEHIND_REASON in error
+    ? (error[BEHIND_REASON] as CanceledError)
+    : error;
+}
 
 /**
  * What canceled work rejects with, and what a canceled task gets thrown at its `yield`.
@@ -106,7 +125,7 @@ export class CanceledError extends Error {
       return new CanceledError(code?.slice('E_REASON_'.length).toLowerCase() ?? reason, code);
     }
     try {
-      if (CanceledError.isCanceledError(reason)) return reason;
+      if (CanceledError.isCanceledError(reason)) return cancelBehind(reason);
       if ((reason as Error).name === 'TimeoutError') return new TimeoutError(undefined, { cause: reason });
     } catch {
       // `cancel` never throws, not even for a reason that cannot be read.

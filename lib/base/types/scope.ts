@@ -16,8 +16,8 @@ import type { Result, Steps, TaskFunction, Work } from './work.js';
  */
 export interface Scope {
   /**
-   * An `AbortSignal` to pass to native calls. It aborts with the `CanceledError` on a cancel and on a failure, never on
-   * success.
+   * An `AbortSignal` to pass to native calls. It aborts on a cancel and on a failure, never on success. Its reason is
+   * an `AbortError` that stands for the `CanceledError`, or else the `TimeoutError`.
    *
    * @example
    * import { setTimeout as sleep } from 'node:timers/promises';

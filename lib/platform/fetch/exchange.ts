@@ -1,15 +1,16 @@
 // One request, from its start to the end of its body.
 import { abortWith } from '../../base/cancels/abort.js';
 import { timeoutOf } from '../../base/cancels/reasons.js';
+import { signalReasonFor } from '../../base/cancels/signal-reason.js';
 import { attempt, isWorkerd } from '../../base/host/globals.js';
 import { Timer } from '../../base/time/timer.js';
-import { CPromise, type TaskScope } from '../../index.js';
+import { type CanceledError, CPromise, type TaskScope } from '../../index.js';
 import { tieToResult } from './tether.js';
 
 /** A request in flight. */
 export interface Exchange {
   signal: AbortSignal;
-  abort(reason: unknown): void;
+  abort(cancel: CanceledError): void;
   /** Keeps it open for as long as live work waits for this body reader. */
   noteReader(reader: CPromise<unknown>): void;
   /** Notes that the headers have come, and that only `body` is left. */
@@ -43,7 +44,7 @@ export function openExchange(scope: TaskScope, timeout: number, abortables: Abor
   const readers = new Set<CPromise<unknown>>();
   const untie = tieToResult(scope, readers, () => lifetime.cancel());
   const controller = new AbortController();
-  const abort = (reason: unknown): void => abortWith(controller, reason);
+  const abort = (cancel: CanceledError): void => abortWith(controller, signalReasonFor(cancel));
   const limit = new BodyLimit(timeout, () => lifetime.cancel(timeoutOf(timeout)));
   let close!: () => void;
 

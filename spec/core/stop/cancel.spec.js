@@ -112,7 +112,7 @@ describe('cancel', () => {
       await never();
     });
     task.cancel();
-    expect(await failure(task)).to.equal(log[0].reason);
+    expect(await failure(task)).to.equal(CanceledError.from(log[0].reason));
   });
 
   it('reaches a thenable that the body returned', async () => {
