@@ -1,10 +1,10 @@
 // How long the close of a source is waited for, and where its error goes.
 import { type CanceledError, E_REASON_TIMEOUT } from '../base/errors/canceled.js';
-import { NativePromise, noop } from '../base/host/globals.js';
+import { attempt, NativePromise, noop } from '../base/host/globals.js';
 import type { TaskScope } from '../base/types.js';
 import { reportError, reportLateRejection, startDelay } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
-import type { Reader } from './open.js';
+import type { Reader } from './reader.js';
 
 const STREAM_CLOSE_MS = 250;
 
@@ -27,13 +27,25 @@ export function leaveSource(reader: Reader, reason: CanceledError | undefined): 
   return Core.shield(() => (reader.isStream ? waitAWhile(reader.close(), ms) : reader.close(reason)));
 }
 
-/** Closes a source in the middle of a read, which is not waited for. The close counts once that read has ended. */
+/** Whether `error` is how Node tells a read that its stream, or the request behind that, was closed under it. */
+export function saysOnlyClosed(error: unknown): boolean {
+  const clues = error as { code?: unknown; message?: unknown };
+  return !!attempt(() => clues.code === 'ERR_STREAM_PREMATURE_CLOSE' || clues.message === 'aborted');
+}
+
+/**
+ * Closes a source in the middle of a read, which is not waited for. An error of that read goes to `onError`, and then
+ * one of the close.
+ */
 export function abandonSource(scope: TaskScope, reader: Reader, reading: unknown): void {
   const closing = NativePromise.resolve(reader.close());
   closing.catch(noop);
-  const report = (): unknown => closing.catch(reportError);
-  NativePromise.resolve(reading).then(report, error => {
-    if (reader.isGenerator) reportLateRejection(scope, error);
-    report();
-  });
+  NativePromise.resolve(reading).then(
+    () => closing.catch(reportError),
+    error => {
+      if (reader.hasBrokenRead) return closing.catch(reportError);
+      if (!saysOnlyClosed(error)) reportLateRejection(scope, error);
+      return closing.catch(other => other === error || reportError(other));
+    },
+  );
 }

@@ -3,7 +3,7 @@ import type { CPromise, Steps, TaskScope } from '../base/types.js';
 import { mark, stopOf } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { abandonSource, leaveSource } from './leave.js';
-import { openSource, type Reader } from './open.js';
+import { openSource } from './open.js';
 
 // While there is room, nothing else would make the loop pass a checkpoint.
 const ITEMS_PER_CHECKPOINT = 1024;
@@ -15,18 +15,12 @@ export interface Consumer {
   /** Whether it will take no more items, and is about to cancel the reading. */
   isDoomed?: () => boolean;
   take(item: unknown, index: number): void;
-  afterOpen?: (reader: Reader) => void;
 }
 
 /** The body of the task of `scope`: hands the items of `source` to a consumer, as it has room for them. */
-export function* readSource(
-  source: unknown,
-  scope: TaskScope,
-  { lackOfRoom, isDoomed, take, afterOpen }: Consumer,
-): Steps<void> {
+export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isDoomed, take }: Consumer): Steps<void> {
   mark(scope, { mayStall: true });
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
-  afterOpen?.(reader);
   if (reader.stop) scope.onCancel(reason => reader.stop!(reason));
   let state: 'open' | 'pulling' | 'done' = 'open';
   let reading: unknown;

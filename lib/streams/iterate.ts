@@ -3,6 +3,7 @@ import type { Source } from '../base/types.js';
 import { deferRevocably, whenStopped } from '../core/lowlevel.js';
 import { Core } from '../core/surface/index.js';
 import { WakeUp } from '../flow/waiting/wake-up.js';
+import { saysOnlyClosed } from '../sources/leave.js';
 import { checkSource, OPEN_READER, type OwnSource } from '../sources/open.js';
 import { readSource } from '../sources/read.js';
 import { Mailbox } from './mailbox.js';
@@ -20,23 +21,24 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
   const mailbox = new Mailbox<T>(Infinity);
   const demand = new WakeUp();
   let state: 'unread' | 'reading' | 'stopped' = 'unread';
-  let isGenerator: boolean | undefined;
 
   const { afterRead, onLeave, cleanup } = producerOf(mailbox, {
     label: 'iterate',
     isEager: true,
-    fill: scope =>
-      readSource(source, scope, {
-        afterOpen: reader => (isGenerator = reader.isGenerator),
-        lackOfRoom: () => (state !== 'reading' || mailbox.size >= mailbox.reads.size) && demand.next(),
-        take: item => mailbox.put(item as T),
-      }),
+    *fill(scope, end) {
+      try {
+        yield* readSource(source, scope, {
+          lackOfRoom: () => (state !== 'reading' || mailbox.size >= mailbox.reads.size) && demand.next(),
+          take: item => mailbox.put(item as T),
+        });
+      } catch (error) {
+        const isGivenUp = state === 'stopped' || (state === 'reading' && !mailbox.reads.size);
+        if (!isGivenUp || scope.isCanceled) throw error;
+        // If it were thrown, the reader might leave before it has come up, and take it for an error of the close.
+        end({ error });
+      }
+    },
   });
-
-  /** The failure of a read that was given up is no more reported than that of `forEach`. */
-  function dropFailure(): void {
-    if (state !== 'unread' && mailbox.ending?.failure) mailbox.ending.failure.isSeen = true;
-  }
 
   return new MailboxReader(mailbox, {
     afterRead(opener) {
@@ -46,12 +48,11 @@ function readThroughMailbox<T>(source: Source<T>): MailboxReader<T> {
       return producer;
     },
     onStop() {
-      dropFailure();
       if (state === 'reading') state = 'stopped';
     },
     onLeave(reason) {
-      // If a generator has failed since the cancel, that is most likely an error of its cleanup, and must be kept.
-      if (state !== 'stopped' || !isGenerator) dropFailure();
+      const failure = mailbox.ending?.failure;
+      if (reason && failure && saysOnlyClosed(failure.error)) failure.isSeen = true;
       onLeave(reason);
     },
     cleanup,

@@ -17,8 +17,8 @@ export interface Production {
   label: string;
   /** The options of its task. */
   limits?: Limits | undefined;
-  /** Fills the mailbox, as the body of the task of `scope`. */
-  fill(scope: TaskScope): unknown;
+  /** Fills the mailbox, as the body of the task of `scope`. `end` ends the stream before that task has ended. */
+  fill(scope: TaskScope, end: (failure: Failure) => void): unknown;
   /** Whether it starts at once, and not at the first read. It must then wait for that read by itself. */
   isEager?: boolean;
 }
@@ -65,7 +65,7 @@ export function producerOf<T>(
       null,
       () => {
         const task = Core.from(
-          own => (countAsBelowFirst((scope = own), clients), fill(own)),
+          own => (countAsBelowFirst((scope = own), clients), fill(own, end)),
           withDefaults(limits, { label }),
         );
         ending = task

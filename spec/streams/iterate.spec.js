@@ -3,6 +3,7 @@ import {
   channel,
   CPromise,
   dirty,
+  errors,
   expect,
   failure,
   finish,
@@ -159,7 +160,7 @@ describe('iterate', () => {
     expect(await rejection(task)).to.equal(dirty);
   });
 
-  it('does not report the failure of a read that was given up', async () => {
+  it('reports the failure of a read that was given up, if no further read takes it', async () => {
     const task = CPromise.from(function* () {
       const reader = iterate({
         [Symbol.asyncIterator]: () => ({ next: () => sleep(10).then(() => Promise.reject(boom)) }),
@@ -169,6 +170,7 @@ describe('iterate', () => {
     });
     expect(await finish(task)).to.equal('done');
     await idle();
+    expect(take(errors)).to.eql([boom]);
   });
 
   it('is waited for by its task if its return() was not', async () => {
