@@ -3,7 +3,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // From the bottom up. docs/architecture.md says what each folder holds.
-const FEATURES = ['commit', 'explain', 'grace', 'pause', 'progress'];
+const FEATURES = ['commit', 'explain', 'grace', 'pause', 'progress', 'tether'];
 const CORE = ['tree', 'stop', 'settle', 'run', 'surface', 'door'];
 const LAYERS = ['base', 'state', FEATURES, ...CORE, 'sources', 'combinators', 'flow', 'streams'].map(each =>
   [each].flat(),

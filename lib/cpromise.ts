@@ -34,8 +34,7 @@ export interface CPromiseConstructor extends CoreConstructor, CoreStatics, Combi
   /** The host's own `AbortController`. */
   readonly AbortController: typeof AbortController;
   /**
-   * Runs `work` again after a failure, and rejects with the last error. The signal of an attempt that has succeeded
-   * never aborts, so a response whose body is read later must come from `cpFetch`, or have the caller's signal too.
+   * Runs `work` again after a failure, and rejects with the last error.
    *
    * @example
    * let attempts = 0;

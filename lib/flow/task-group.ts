@@ -106,7 +106,7 @@ export function taskGroup(options?: TaskGroupOptions): TaskGroup {
   });
 
   function enter(member: TaskScope): void {
-    mark(member, { onUnhandled });
+    mark(member, { onUnhandled, isMember: true });
     if (refusal) return void member.cancel(refusal);
     members.add(member);
     whenSettled(member, () => {

@@ -42,6 +42,7 @@ export class MailboxReader<T> implements Reader, Taker<Step<T>> {
   isAsync = true;
   isStream = false;
   isLossless = true;
+  givesSteps = true;
   isDoomed: (() => boolean) | undefined = undefined;
   producer: TaskScope | undefined = undefined;
   #onOver: (() => void)[] = [];

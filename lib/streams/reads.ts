@@ -3,18 +3,16 @@ import type { Limits } from '../base/checks/options.js';
 import type { CanceledError } from '../base/errors/canceled.js';
 import { type Entry, Queue } from '../base/queue.js';
 import type { CPromise } from '../base/types.js';
-import { limit, look, Read } from '../core/lowlevel.js';
+import { limit, look, Read, type Supply } from '../core/lowlevel.js';
 
 /** What makes reads. */
-export interface Taker<T> {
+export interface Taker<T> extends Supply<T> {
   /** The name of its reads in a tree. */
   name: string;
   /** The scope of the task that makes its items, which stacks and dumps show below its reads. */
   producer?: object | undefined;
   /** How many of its reads are in line. */
   waiting: number;
-  /** Takes the result of a read out of the supply, or throws its error. It must call no user code. */
-  take(): T;
   /** Whether its read is about to be canceled, and must take nothing. */
   isDoomed?: (() => boolean) | undefined;
 }

@@ -1,7 +1,7 @@
 // What the docs say of snippets that only define a function, and so show nothing when they run.
 import { readFileSync } from 'node:fs';
 import { snippetsOf } from '../support/docs.js';
-import { expect, sleep } from '../support/index.js';
+import { expect } from '../support/index.js';
 import { DEBUG, startNode, startScript } from '../support/process.js';
 import { serveRoutes, until } from '../support/server.js';
 import { toJavaScript } from '../support/snippets.js';
@@ -29,7 +29,6 @@ describe("the README's job", () => {
 describe('a cancel during the body of a response', () => {
   const snippetsWith = (page, name) =>
     snippetsOf(page).filter(({ source }) => source.includes(`export const ${name} `));
-  const [wrong, right] = snippetsWith('docs/pitfalls.md', 'download');
   const [recipe] = snippetsWith('docs/recipes.md', 'withCpFetch');
 
   let routes, program;
@@ -56,7 +55,6 @@ describe('a cancel during the body of a response', () => {
   for (const [snippet, name] of [
     [recipe, 'withCpFetch'],
     [recipe, 'withFetch'],
-    [right, 'download'],
   ]) {
     it(`closes the socket of ${name}`, async () => {
       await cancelDuringBody(snippet, name);
@@ -65,12 +63,4 @@ describe('a cancel during the body of a response', () => {
       expect(await program.result).to.eql({ code: 0, stdout: 'canceled\n', stderr: '' });
     });
   }
-
-  it('leaves that of the wrong download open, which the debug mode names when the body ends', async () => {
-    await cancelDuringBody(wrong, 'download');
-    await sleep(200);
-    expect([routes.seen['/partial'], program.output.stderr]).to.eql(['open', '']);
-    routes.finish('/partial');
-    await until(() => program.output.stderr.includes('ran on after the cancel'));
-  });
 });

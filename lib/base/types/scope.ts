@@ -16,8 +16,9 @@ import type { Result, Steps, TaskFunction, Work } from './work.js';
  */
 export interface Scope {
   /**
-   * An `AbortSignal` to pass to native calls. It aborts on a cancel and on a failure, never on success. Its reason is
-   * an `AbortError` that stands for the `CanceledError`, or else the `TimeoutError`.
+   * An `AbortSignal` to pass to native calls. It aborts on a cancel and on a failure. Its reason is an `AbortError`
+   * that stands for the `CanceledError`, or else the `TimeoutError`. It ends with a task that succeeds, unless the result
+   * is a stream, such as a `Response`. Then it aborts when the work that has taken that is canceled or fails.
    *
    * @example
    * import { setTimeout as sleep } from 'node:timers/promises';

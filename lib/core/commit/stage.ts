@@ -2,7 +2,7 @@
 import { committedCopyOf } from '../../base/cancels/committed-copy.js';
 import type { CanceledError } from '../../base/errors/canceled.js';
 import { ensureRareState, type Node } from '../state/node.js';
-import { nodeOf, parentOf } from '../state/relations.js';
+import { parentOf, waitersOf } from '../state/relations.js';
 import { CommitStage } from './state.js';
 
 /** Whether a commit has fulfilled in the work of `node`. */
@@ -22,6 +22,6 @@ export function raiseCommitStage(start: Node, stage: CommitStage): void {
     rare.stage = stage;
     if (node.parent) due.push(parentOf(node)!);
     rare.clients?.forEach(client => due.push(client));
-    for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) due.push(nodeOf(waiter));
+    waitersOf(node, due);
   }
 }

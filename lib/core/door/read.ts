@@ -10,9 +10,18 @@ import { type Edge, Node, type Resume, type Waiter } from '../state/node.js';
 import { promiseFor } from '../state/promise.js';
 import { enqueue, repeatTurnAfterMicrotasks, runOutOfTurn } from '../state/scheduler/run-queue.js';
 import { cancelOne, stopBelow } from '../stop/cancel.js';
+import * as tether from '../tether/index.js';
 import { addToOwner } from '../tree/create-node.js';
 import { handOff } from './hand-off.js';
 import { hasForeignRival, racesOf, waitsBefore } from './rivals.js';
+
+/** Where a read takes its result from. */
+export interface Supply<T = unknown> {
+  /** Takes the result of a read out of the supply, or throws its error. It must call no user code. */
+  take(): T;
+  /** Whether that result is the step of an iterator, and not the item itself. */
+  givesSteps?: boolean;
+}
 
 const readOf = (node: Node): Read => node.work as Read;
 const fulfill = (node: Node): void => endWork(node, node.value);
@@ -107,12 +116,13 @@ export abstract class Read implements Edge {
     enqueue(this);
   }
 
-  /** In its turn: settles as `take` does, and takes that straight to the task that waits. `take` must call no user code. */
-  deliver(supply: { take(): unknown }): void {
+  /** In its turn: settles as `take` does, and takes that straight to the task that waits. */
+  deliver(supply: Supply): void {
     const { node } = this;
     try {
       node.value = supply.take();
       node.onTurn = fulfill;
+      tether.afterRead(node, supply.givesSteps ? (node.value as IteratorResult<unknown>).value : node.value);
     } catch (error) {
       node.value = error;
       node.onTurn = fail;

@@ -1,11 +1,11 @@
 // What code outside the core can see of a node.
 import type { CPromise, Scope as PublicScope, TaskScope } from '../../base/types.js';
 import { Flag } from '../state/flags.js';
-import type { Bridge, Handle, Marks, Node } from '../state/node.js';
+import type { Bridge, Handle, Node } from '../state/node.js';
 import { handleOf, nodeOfPromise } from '../state/promise.js';
 import { childrenOf, nodeOf, parentOf, waitsForForeign, waitsOf } from '../state/relations.js';
 import { nodeOfScope, Scope, subjectOf } from '../state/scope.js';
-import { combinatorOf, foreignPromiseOf, handlersOf } from '../state/work.js';
+import { foreignPromiseOf, passesValueOn } from '../state/work.js';
 import { kindOf } from '../surface/outline.js';
 import { isNeeded } from '../tree/dependents.js';
 
@@ -25,7 +25,6 @@ export class View {
   readonly kind = kindOf(this.node);
   /** Its scope, if any code has been given that. */
   readonly scope = this.node.scope as TaskScope | null;
-  readonly tether: Marks['tether'] = this.node.rare?.tether;
   /** What it has settled with. */
   readonly outcome = this.node.value;
   readonly isShielded = this.has(Flag.Shielded);
@@ -43,8 +42,7 @@ export class View {
   /** Whether it is a program's own work that is pending and has no owner. */
   readonly isRoot = isRoot(this.node);
   /** Whether it is a `catch` or a `finally`, which passes a value on unseen. */
-  readonly passesValueOn = this.has(Flag.Link) && !handlersOf(this.node)?.onFulfilled;
-  private combinator = combinatorOf(this.node);
+  readonly passesValueOn = passesValueOn(this.node);
   private parent = parentOf(this.node);
 
   constructor(private node: Node) {}
@@ -107,12 +105,6 @@ export class View {
   foreignPromise(): unknown {
     const { node } = this;
     return this.has(Flag.Bridged) ? (node.value as Bridge).promise : this.has(Flag.Foreign) && foreignPromiseOf(node);
-  }
-
-  /** The input that has decided a combinator since the view was made; `null` for a plain value. */
-  winner(): Handle | null | undefined {
-    const winner = this.combinator?.winner;
-    return winner && handleOf(winner);
   }
 
   /** Whether a shield, or a live task outside the tree that is stopping, waits for it. */

@@ -1,6 +1,6 @@
 // Each node knows the stragglers below it. They are handed up as work finishes, at a cost that does not depend on how
 // many they are, and finished work keeps its own for a later `cancelAndWait`.
-import { attempt } from '../../base/host/globals.js';
+import { weakly } from '../../base/host/weakly.js';
 import type { Clock } from '../../base/time/clock.js';
 import { ensureRareState, type Node } from '../state/node.js';
 import type { Bunch, Left, Straggler } from './state.js';
@@ -26,10 +26,10 @@ interface Found {
   lapsed: Bunch['lapsed'];
 }
 
-function weakly(straggler: Straggler): Bunch['lapsed'][number] {
+function lapse(straggler: Straggler): Bunch['lapsed'][number] {
   // A promise that nobody can settle any more is collected, and its straggler with it.
   straggler.fate.latest = straggler;
-  return attempt(() => new WeakRef(straggler)) ?? { deref: () => straggler };
+  return weakly(straggler);
 }
 
 function search(start: Left): Found {
@@ -53,7 +53,7 @@ function search(start: Left): Found {
       const { grace } = left;
       if (grace.clock !== null && grace.clock !== clock) now = (clock = grace.clock)();
       if (!grace.isSpent && now - grace.startedAt < grace.ms) found.current.push(left);
-      else if (left.isBelowOption) found.lapsed.push(weakly(left));
+      else if (left.isBelowOption) found.lapsed.push(lapse(left));
     }
   }
   return found;

@@ -36,6 +36,12 @@ export function childrenOf(node: Node, children: Node[] = [], most = Infinity): 
 /** The node on whose behalf a waiter waits. */
 export const nodeOf = (waiter: Waiter): Node => (waiter.flags & Flag.Edge ? (waiter as Edge).node : (waiter as Node));
 
+/** Adds the nodes that wait for a node to `waiters`. */
+export function waitersOf(node: Node, waiters: Node[] = []): Node[] {
+  for (let waiter = node.firstWaiter; waiter; waiter = waiter.nextWaiter) waiters.push(nodeOf(waiter));
+  return waiters;
+}
+
 /** The waiters through which a pending node waits. */
 export const waitsOf = (node: Node): Iterable<Waiter> => combinatorOf(node)?.edges ?? [node];
 

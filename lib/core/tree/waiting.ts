@@ -6,9 +6,9 @@ import * as pause from '../pause/index.js';
 import * as progress from '../progress/index.js';
 import { Flag, markInputFailed, markInputSucceeded, markLive } from '../state/flags.js';
 import type { Node, Waiter } from '../state/node.js';
-import { handleOf } from '../state/promise.js';
 import { nodeOf } from '../state/relations.js';
 import { enqueue } from '../state/scheduler/run-queue.js';
+import * as tether from '../tether/index.js';
 import { foretellTo } from './foretell.js';
 
 /** Stores what a waiter will find when it is resumed. That may have come from a native `promise`. */
@@ -35,7 +35,7 @@ export function countAsLive(waiter: Waiter, source: Node): void {
   const { rare } = source;
   if (rare === null) return;
   const { onWait } = rare;
-  if (source.flags & Flag.Settled) rare.tether?.passOn(handleOf(source), handleOf(nodeOf(waiter)));
+  tether.afterWait(nodeOf(waiter), source);
   commit.afterWait(nodeOf(waiter), source);
   if (rare.willFail) foretellTo(waiter);
   if (onWait) {

@@ -4,8 +4,8 @@ import { timeoutOf } from '../../base/cancels/reasons.js';
 import { signalReasonFor } from '../../base/cancels/signal-reason.js';
 import { attempt, isWorkerd } from '../../base/host/globals.js';
 import { Timer } from '../../base/time/timer.js';
+import { look, tieToResult } from '../../core/lowlevel.js';
 import { type CanceledError, CPromise, type TaskScope } from '../../index.js';
-import { tieToResult } from './tether.js';
 
 /** A request in flight. */
 export interface Exchange {
@@ -42,7 +42,7 @@ class BodyLimit extends Timer {
  */
 export function openExchange(scope: TaskScope, timeout: number, abortables: Abortable[]): Exchange {
   const readers = new Set<CPromise<unknown>>();
-  const untie = tieToResult(scope, readers, () => lifetime.cancel());
+  const untie = tieToResult(scope, () => [...readers].some(reader => look(reader).isNeeded()) || lifetime.cancel());
   const controller = new AbortController();
   const abort = (cancel: CanceledError): void => abortWith(controller, signalReasonFor(cancel));
   const limit = new BodyLimit(timeout, () => lifetime.cancel(timeoutOf(timeout)));

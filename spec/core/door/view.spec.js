@@ -1,5 +1,5 @@
-import { countAsBelow, look, mark, promiseOf } from '../../../lib/core/lowlevel.ts';
-import { CPromise, expect, idle, log, never } from '../../support/index.js';
+import { countAsBelow, look, promiseOf } from '../../../lib/core/lowlevel.ts';
+import { CPromise, expect, idle, never } from '../../support/index.js';
 
 const pending = () => promiseOf(CPromise.withResolvers().promise);
 const start = work => promiseOf(CPromise.from(work));
@@ -89,15 +89,6 @@ describe('the view of work', () => {
     expect(found).to.have.ordered.members([native, raced, false]);
   });
 
-  it('has the input that has decided a race', async () => {
-    const { promise, resolve } = CPromise.withResolvers();
-    const race = CPromise.race([pending(), promise]);
-    const view = look(race);
-    resolve();
-    await race;
-    expect([view.winner(), look(promise).winner()]).to.have.ordered.members([promiseOf(promise), undefined]);
-  });
-
   it('tells whether it waits only for its turn', async () => {
     const [first, second] = [CPromise.withResolvers(), CPromise.withResolvers()];
     const { leaf } = family({ middleWaits: false });
@@ -108,29 +99,5 @@ describe('the view of work', () => {
     first.resolve();
     second.resolve();
     expect(areDue()).to.eql([true, true, false]);
-  });
-});
-
-describe('a tether', () => {
-  const tether = {
-    passOn: (source, taker) => log.push(['passOn', source, taker]),
-    giveTo: work => log.push(['giveTo', work]),
-  };
-
-  it('hears of a waiter that comes after its work has settled, and not of one that comes sooner', () => {
-    const [open, settled] = [pending(), CPromise.resolve()];
-    for (const work of [open, settled]) mark(work, { tether });
-    waitFor(open);
-    const taker = waitFor(settled);
-    expect(log.flat()).to.have.ordered.members(['passOn', promiseOf(settled), taker]);
-  });
-
-  it('is given to work that goes on when its own is canceled', async () => {
-    const detached = CPromise.detach(pending);
-    const tasks = [detached, pending(), never(), { then() {} }].map(waitFor);
-    const all = CPromise.all([detached]);
-    for (const work of [...tasks, all]) mark(work, { tether });
-    for (const work of [...tasks, all]) work.cancel();
-    expect(log.flat()).to.have.ordered.members(['giveTo', promiseOf(detached)]);
   });
 });

@@ -1,9 +1,9 @@
-import { tieToResult } from '../../../lib/platform/fetch/tether.ts';
+import { tieToResult } from '../../../lib/core/lowlevel.ts';
 import { boom, CPromise, expect, idle, log, never } from '../../support/index.js';
 
 /** A task that has fulfilled with an open thing, which logs its name when it is closed. */
-function open(name = 'thing', users = []) {
-  return CPromise.from(scope => (tieToResult(scope, users, () => log.push(name)), {}));
+function open(name = 'thing') {
+  return CPromise.from(scope => (tieToResult(scope, () => log.push(name)), {}));
 }
 
 /** A task that takes the value of `source`, and goes on. */
@@ -129,15 +129,9 @@ describe('a thing that is tied to a result', () => {
     expect(await closedAfter(other)).to.eql(['thing']);
   });
 
-  it('stays open while a live task waits for one of its users', async () => {
-    const [unread, read] = [new CPromise(() => {}), new CPromise(() => {})];
-    taker(read);
-    expect(await closedAfter(taker(open('read', [unread, read])), taker(open('unread', [unread])))).to.eql(['unread']);
-  });
-
   it('is not closed again once it has closed by itself, while the others are', async () => {
     let untie;
-    const source = CPromise.from(scope => ((untie = tieToResult(scope, [], () => log.push('closed'))), {}));
+    const source = CPromise.from(scope => ((untie = tieToResult(scope, () => log.push('closed'))), {}));
     const task = taker(CPromise.all([source, open('open')]));
     await idle();
     untie();
