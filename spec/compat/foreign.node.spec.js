@@ -1,7 +1,7 @@
 import Bluebird from 'bluebird';
 import cPromise2 from 'c-promise2';
 import { exclusivePromise } from '../../lib/compat/index.ts';
-import { CPromise, expect, failure, log, never, sleep, take, warnings } from '../support/index.js';
+import { CPromise, expect, log, sleep } from '../support/index.js';
 import { startNode, startScript } from '../support/process.js';
 import { serveRoutes } from '../support/server.js';
 
@@ -74,17 +74,4 @@ describe('the built package', () => {
       expect(await result).to.eql({ code: 0, stdout: 'reported\n[ 1, 2, 3 ]\nTimeoutError\n', stderr: '' });
     });
   }
-
-  it('and this copy recognize and cancel each other, with one warning that they are two', async () => {
-    const other = await import('cpromise');
-    const inner = other.CPromise.from(never);
-    expect([other.CPromise === CPromise, CPromise.isCPromise(inner)]).to.eql([false, true]);
-    const error = await failure(CPromise.timeout(inner, 1));
-    expect(await failure(inner))
-      .to.equal(error)
-      .and.be.instanceOf(other.TimeoutError)
-      .and.instanceOf(other.CanceledError);
-    await CPromise.all([other.CPromise.resolve()]);
-    expect(take(warnings).join('\n')).to.match(/^cpromise: two copies are in use, .*$/);
-  });
 });

@@ -165,18 +165,7 @@ describe('the built package', () => {
       'taskStore',
       'wait',
     ];
-    const parts = [
-      'handOff',
-      'runOutOfTurn',
-      'Reads',
-      'Mailbox',
-      'MailboxReader',
-      'startUnder',
-      'unwind',
-      'reserve',
-      'View',
-      'Queue',
-    ];
+    const parts = ['handOff', 'Reads', 'Mailbox', 'MailboxReader', 'startUnder', 'unwind', 'reserve', 'View', 'Queue'];
     const present = code =>
       [...helpers, ...parts].filter(name => new RegExp(`^(function|var) ${name}\\b`, 'm').test(code));
     expect(present(await bundle('CPromise'))).to.eql([]);

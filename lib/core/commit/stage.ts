@@ -20,6 +20,7 @@ export function raiseCommitStage(start: Node, stage: CommitStage): void {
     const rare = ensureRareState(node);
     if ((rare.stage ?? 0) >= stage) continue;
     rare.stage = stage;
+    if (stage === CommitStage.Fulfilled) rare.onCommit?.();
     if (node.parent) due.push(parentOf(node)!);
     rare.clients?.forEach(client => due.push(client));
     waitersOf(node, due);

@@ -9,6 +9,8 @@ export interface CommitState {
   isCommit?: boolean;
   /** The furthest stage of any commit that it owns or waits for, directly or not. */
   stage?: CommitStage;
+  /** Called when that stage becomes `Fulfilled`. It must call no user code. */
+  onCommit?: () => void;
   /** Its cancel has stopped one of its spawned children, which counts as a checkpoint. */
   hasLostChild?: boolean;
 }

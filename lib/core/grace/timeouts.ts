@@ -1,7 +1,7 @@
 // What a timeout has left is also known by its error. That gets where the tree does not, as through an `await`.
 import { originalOf } from '../../base/cancels/committed-copy.js';
-import { isPlainCancel } from '../../base/cancels/reasons.js';
-import type { CanceledError } from '../../base/errors/canceled.js';
+import { isCanceledError, isPlainCancel } from '../../base/cancels/reasons.js';
+import { type CanceledError, E_REASON_TIMEOUT } from '../../base/errors/canceled.js';
 import { isObject } from '../../base/kinds.js';
 import type { Left } from './state.js';
 
@@ -21,6 +21,11 @@ function findInCauses<T>(error: unknown, find: (error: object) => T | undefined)
   } catch {
     // An error that cannot be read has no cause.
   }
+}
+
+/** The timeout that `error` is, or was caused by. */
+export function timeoutBehind(error: unknown): CanceledError | undefined {
+  return findInCauses(error, each => (isCanceledError(each, E_REASON_TIMEOUT) ? each : undefined));
 }
 
 /** A promise that was left with `reason` has fulfilled. */

@@ -9,9 +9,10 @@ import type { AnyFunction } from '../../base/kinds.js';
 import type { ConstructorOptions, CPromise, ProgressListener, ProgressOptions, State } from '../../base/types.js';
 import { isPaused, requestPause } from '../pause/index.js';
 import { onProgress, readProgress, setWeight, weightOf } from '../progress/index.js';
+import { BRAND, type Listener, WAIT } from '../run/copies/protocol.js';
+import { waitForOtherCopy } from '../run/copies/waiter.js';
 import { addCatch, addFinally, addThen } from '../run/link.js';
 import { OneYield } from '../run/one-yield.js';
-import { BRAND } from '../run/other-copy.js';
 import { throughThen } from '../run/resolution.js';
 import { Flag } from '../state/flags.js';
 import { type Exposed, nameOf, type Node } from '../state/node.js';
@@ -147,6 +148,9 @@ const members = {
     return this;
   },
 
+  [WAIT](listener: Listener) {
+    return waitForOtherCopy(throughThen(this), listener);
+  },
   [Symbol.iterator]() {
     return new OneYield(this);
   },

@@ -92,7 +92,7 @@ export class Trail {
     afterSettled(stray, () => {
       if (stray.flags & Flag.Fulfilled && standIns.has(standIn)) {
         this.hasCommitted = true;
-        commit.afterStrayFulfilled(task);
+        commit.afterFulfilledElsewhere(task);
       }
       untie();
     });

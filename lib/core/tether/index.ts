@@ -129,3 +129,8 @@ export function afterStop(node: Node, reason: CanceledError): void {
   const { share } = node.rare!;
   if (share !== undefined && node.flags & Flag.Stopping && !failsWithStream(node)) closeAll(share.letGo(), reason);
 }
+
+/** `node` has settled, and whoever has taken its result outside this tree has let go of that. May call user code. */
+export function release(node: Node, reason: CanceledError): void {
+  closeAll(node.rare?.share?.letGo() ?? [], reason);
+}
