@@ -38,10 +38,9 @@ export function isEager(thenable: PromiseLike<unknown>): boolean {
     : thenable instanceof NativePromise || !!Class?.resolve;
 }
 
-/** The name of a function, if it has one. A proxy may have anything there, or refuse the read. */
+/** The name of a function, if it has one. A proxy may refuse the read, or have a remote method there. */
 export function nameIn(fn: { name: unknown } | null): string | undefined {
-  const name = attempt(() => fn?.name);
-  return (typeof name === 'string' && name) || undefined;
+  return attempt(() => (typeof fn?.name !== 'function' && String(fn?.name || '')) || undefined);
 }
 
 /** The built-in tag of a value, which `bind` and transpilers keep. */

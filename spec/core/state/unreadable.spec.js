@@ -1,4 +1,3 @@
-import { forgetYieldsAfterCancel } from '../../../lib/core/lowlevel.ts';
 import {
   boom,
   CPromise,
@@ -95,7 +94,6 @@ describe('a function whose name cannot be read', () => {
     'is a symbol': { value: Symbol('odd') },
   })) {
     it(`fails, times out and gets its warning as any other, if the name ${kind}`, async () => {
-      forgetYieldsAfterCancel();
       const named = fn => Object.defineProperty(fn, 'name', descriptor);
       const stubborn = named(function* () {
         try {
