@@ -65,7 +65,8 @@ describe('the reason of a signal', () => {
       const [reason, error] = await stop();
       const fields = { stack: reason.stack };
       for (const key in reason) fields[key] = reason[key];
-      expect([fields.message, fields.stack]).to.eql([error.message, error.stack]);
+      // Where there is no stack, Firefox has an empty one.
+      expect([fields.message, fields.stack ?? '']).to.eql([error.message, error.stack ?? '']);
     });
   }
 
