@@ -134,6 +134,23 @@ const routes = {
     await Promise.all(jobs.map(job => nameOf(job.finally(() => job.cancelAndWait()))));
     await CPromise.from(() => new Promise((_, reject) => setTimeout(reject, 5, new Error('late')))).cancelAndWait();
   },
+  async abortNames({ url }) {
+    const names = [];
+    const ask = ({ signal }) => fetch(url, { signal }).catch(error => names.push(error.name, signal.reason.code));
+    await CPromise.race([ask, CPromise.delay(20)]).finally(() => CPromise.delay(20));
+    await CPromise.from(ask).cancelAndWait();
+    return names;
+  },
+  *canceledInBody({ url }) {
+    const open = () => CPromise.retry(({ signal }) => fetch(url, { signal }));
+    let reading;
+    const job = CPromise.from(function* ({ cancel }) {
+      reading = (yield open()).text();
+      cancel();
+    });
+    yield job.canceled();
+    return yield nameOf(reading);
+  },
   async retriedCommit() {
     let paid = 0;
     async function attempt() {

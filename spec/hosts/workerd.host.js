@@ -104,6 +104,16 @@ function describeWorker(tool, date, flags) {
       expect(await ask('reports')).to.eql(['Error: late']);
     });
 
+    it('see a cancel of their fetch as an AbortError', async () => {
+      const seen = ['AbortError', 'E_REASON_CANCELED'];
+      expect(await ask('abortNames', { url: upstream.hold('a') })).to.eql([...seen, ...seen]);
+    });
+
+    it('have a body aborted that a finished task has asked for', async () => {
+      const server = await serve((_, response) => response.write('start'));
+      expect(await ask('canceledInBody', { url: server.url }).finally(server.close)).to.equal('AbortError');
+    });
+
     it('report a failure that nobody handles, even at their very end, and no other', async () => {
       await ask('fail');
       expect(await ask('catchLate')).to.equal(2000);

@@ -2,6 +2,7 @@
 // aborts with the host's own kind of error, which stands for the cancel and has its fields.
 import { BEHIND_REASON, BRAND, type CanceledError } from '../errors/canceled.js';
 import { keepName } from '../errors/class-name.js';
+import { isWorkerd } from '../host/globals.js';
 import { withFrameLimit } from '../stacks/frames.js';
 import { shareStack } from '../stacks/share.js';
 import { isPlainCancel } from './reasons.js';
@@ -10,42 +11,44 @@ const NAME = 'AbortError';
 
 const HostError: new (message: string, name: string) => object = globalThis.DOMException ?? Error;
 
-class AbortError extends HostError {
-  declare name: string;
-  declare message: string;
-  declare cause: unknown;
-  declare [BEHIND_REASON]: CanceledError;
-}
+class AbortError extends HostError {}
 
 keepName(AbortError, NAME);
 // The host's fields cannot be assigned, and throw when they are read on an object that it has not made.
 for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(HostError.prototype)))
   if (get || key === 'name' || key === 'message')
     Object.defineProperty(AbortError.prototype, key, { writable: true, configurable: true });
-Object.assign(AbortError.prototype, { name: NAME, committed: false, [BRAND]: true });
+Object.assign(AbortError.prototype, { committed: false, [BRAND]: true });
 
 const reasons = new WeakMap<CanceledError, AbortError>();
 
-function standFor(reason: AbortError, cancel: CanceledError): AbortError {
-  Object.assign(reason, cancel);
-  reason.name = NAME;
-  reason.message = cancel.message;
-  reason[BEHIND_REASON] = cancel;
-  return reason;
+function copyFields(cancel: CanceledError, target: object): object {
+  const fields = Object.assign(target, cancel) as Partial<Error> & { [BEHIND_REASON]?: CanceledError };
+  fields.name = NAME;
+  fields.message = cancel.message;
+  if ('cause' in cancel) fields.cause = cancel.cause;
+  fields[BEHIND_REASON] = cancel;
+  return fields;
 }
 
 function createReason(cancel: CanceledError): AbortError {
   const reason = withFrameLimit(0, () => new AbortError(cancel.message, NAME));
-  if ('cause' in cancel) reason.cause = cancel.cause;
-  return standFor(shareStack(reason, cancel), cancel);
+  // On Workers it has fields of its own that cannot be assigned.
+  Object.defineProperties(reason, Object.getOwnPropertyDescriptors(copyFields(cancel, {})));
+  return shareStack(reason, cancel);
 }
+
+/**
+ * Whether its reason is to skip the constructor, as the cancel of a race's loser has. That would double the cost of a
+ * race. On Workers, `fetch` rejects with a copy of the reason, which has its name only if it is the real thing.
+ */
+const isLight = (cancel: CanceledError): boolean =>
+  !isWorkerd && Object.prototype.toString.call(cancel) !== '[object Error]';
 
 /** What a signal aborts with at `cancel`. A timeout has the name that code expects already. */
 export function signalReasonFor(cancel: CanceledError): object {
   if (!isPlainCancel(cancel)) return cancel;
-  // The cancel of a race's loser has skipped its constructor, and so does its reason. That would double the cost of a race.
-  if (Object.prototype.toString.call(cancel) !== '[object Error]')
-    return standFor(Object.create(AbortError.prototype) as AbortError, cancel);
+  if (isLight(cancel)) return copyFields(cancel, Object.create(AbortError.prototype) as object);
   if (!reasons.has(cancel)) reasons.set(cancel, createReason(cancel));
   return reasons.get(cancel)!;
 }
