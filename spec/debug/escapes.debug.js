@@ -22,6 +22,7 @@ import {
   take,
   task,
   taskGroup,
+  taskStore,
   warnings,
 } from './support.js';
 
@@ -118,6 +119,12 @@ describe('debug: work that has escaped', () => {
       CPromise.withResolvers();
       await CPromise.resolve(never());
     });
+    expectQuiet();
+  });
+
+  it("is not named if it is a call of a store's fire, even one that makes a commit", async () => {
+    const { fire } = taskStore(() => CPromise.commit(() => sleep(LATE)));
+    await cancelSoon(() => (fire(), untilCanceled()));
     expectQuiet();
   });
 

@@ -3,7 +3,7 @@ import { Linter } from 'eslint';
 import { componentOf, describeComponents, expectSearch } from '../browser/components.js';
 import { useApp } from '../support/app.js';
 import { snippetsOf } from '../support/docs.js';
-import { expect } from '../support/index.js';
+import { CPromise, expect, log, taskStore } from '../support/index.js';
 import { requireTool, TOOLS } from '../support/tools.js';
 
 describe('with the React Compiler,', () => {
@@ -45,6 +45,31 @@ describe('the setting for eslint-plugin-react-hooks', () => {
     const reportsOn = source => new Linter().verify(source, config).map(({ message }) => message);
     expect(snippetsOf('docs/react.md').flatMap(({ source }) => reportsOn(source))).to.eql([]);
     expect(reportsOn(componentOf('Stopwatch').replace('[step]', '[]')).join()).to.include("missing dependency: 'step'");
+  });
+});
+
+describe("a task store under Svelte's derived", () => {
+  const { derived, readable } = requireTool('svelte/store');
+  const partOf = (store, name) => derived(store, state => state[name]);
+
+  async function textsOf(join) {
+    const store = taskStore(id => CPromise.delay(1, id));
+    join(store).subscribe(text => log.push(text));
+    await store.fire(7);
+    return [...new Set(log)];
+  }
+
+  it('is in step with a store that is derived from it', async () => {
+    const join = store => derived([partOf(store, 'status'), store], ([status, { value }]) => [status, value].join());
+    expect(await textsOf(join)).to.eql(['idle,', 'pending,', 'fulfilled,7']);
+  });
+
+  it('keeps two derived stores in step if it is wrapped in readable, as the docs say', async () => {
+    function join(store) {
+      const wrapped = readable(store.getState(), store.subscribe);
+      return derived([partOf(wrapped, 'status'), partOf(wrapped, 'value')], pair => pair.join());
+    }
+    expect(await textsOf(join)).to.eql(['idle,', 'pending,', 'fulfilled,7']);
   });
 });
 

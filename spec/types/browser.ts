@@ -46,6 +46,8 @@ export function Search() {
   useTaskEffect(({ signal }) => fetch('/', { signal }), []);
   useTaskEffect(() => text, [], { throwOnError: true });
   const save = useTask((form: FormData) => form.has('a'), { mode: 'queue', concurrency: 2, throwOnError: true });
+  useTask(saveText, { key: (_, text) => text.length, keepPrevious: true });
+  useTaskEffect(() => () => save.cancel(), []);
   exact<number[]>()([save.running, save.queued]);
   // @ts-expect-error -- an unmount is its signal
   useTask(() => 1, { signal: AbortSignal.abort() });
@@ -67,6 +69,12 @@ store.subscribe(state => {
 });
 const kept = taskStore(async (query: string) => query, { keepPrevious: true }).getState();
 if (kept.status === 'canceled') exact<string | undefined>()(kept.value);
+const saveText = (id: number, text: string) => CPromise.delay(1, `${id} ${text}`);
+const keyed = taskStore(saveText, { mode: 'keepLatest', key: id => id.toFixed() });
+exact<(id: number, text: string) => Promise<void>>()(keyed.fire);
+exact<typeof keyed.fire>()(taskStore(saveText, { key: (id: number) => id }).fire);
+// @ts-expect-error -- the key gets the arguments of the call
+taskStore(saveText, { key: (id: string) => id });
 // @ts-expect-error -- there is no such mode
 taskStore(() => 1, { mode: 'enqueue' });
 

@@ -4,6 +4,7 @@ import type { AnyFunction } from '../../base/kinds.js';
 import type { TaskScope } from '../../base/types.js';
 import { callAsTask, createTask } from '../run/start.js';
 import { endWithInput } from '../settle/end-of-work.js';
+import { withOwner } from '../state/current-owner.js';
 import { Flag, markRunning, markSuspended } from '../state/flags.js';
 import { type Callback, ensureRareState } from '../state/node.js';
 import { enqueue } from '../state/scheduler/run-queue.js';
@@ -11,9 +12,9 @@ import { scopeOf } from '../state/scope.js';
 import { applyLimits } from '../surface/options.js';
 import { nodeBehind, type Subject } from './view.js';
 
-/** Makes a task that belongs to the running owner, and waits for `startReserved` or a cancel. */
-export function reserve(): TaskScope {
-  const task = createTask();
+/** Makes a task that waits for `startReserved` or a cancel. If it `isOwned`, it belongs to the running owner. */
+export function reserve(isOwned = true): TaskScope {
+  const task = isOwned ? createTask() : withOwner(null, createTask);
   markSuspended(task);
   ensureRareState(task).waitsFor = 'its turn';
   return scopeOf(task);
@@ -27,7 +28,7 @@ export function inTurnOfReserved(reserved: Subject, callback: Callback): void {
 }
 
 /** Calls `fn` as the body of a reserved task, unless that is canceled. */
-export function startReserved(reserved: Subject, fn: AnyFunction, args: unknown[], limits: Limits): void {
+export function startReserved(reserved: Subject, fn: AnyFunction, args: unknown[], limits: Limits | undefined): void {
   const task = nodeBehind(reserved);
   if (task.flags & Flag.Canceled) return;
   task.onTurn = endWithInput;

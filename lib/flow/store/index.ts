@@ -1,4 +1,4 @@
-import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
+import { type StoreHost, storeSettingsOf } from '../../base/checks/store-settings.js';
 import { NativePromise } from '../../base/host/globals.js';
 import type { CPromise, Returned, Steps, TaskScope } from '../../base/types.js';
 import { whenSettled } from '../../core/lowlevel.js';
@@ -7,7 +7,7 @@ import { Call } from './call.js';
 import { Turns } from './turns.js';
 import type { TaskStore, TaskStoreOptions } from './types.js';
 
-type Keeping = TaskStoreOptions & { keepPrevious: boolean | undefined };
+type Keeping<A extends unknown[]> = TaskStoreOptions<A> & { keepPrevious: boolean | undefined };
 
 /**
  * Makes a store for a user interface: functions that call `fn` and cancel it, and a state that tells how the calls
@@ -26,42 +26,51 @@ type Keeping = TaskStoreOptions & { keepPrevious: boolean | undefined };
  */
 export function taskStore<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
-  options: Keeping,
+  options: NoInfer<Keeping<A>>,
 ): TaskStore<A, Awaited<T>, Awaited<T>>;
 export function taskStore<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
-  options: Keeping,
+  options: NoInfer<Keeping<A>>,
 ): TaskStore<A, Returned<R>, Returned<R>>;
 export function taskStore<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
-  options?: TaskStoreOptions,
+  options?: NoInfer<TaskStoreOptions<A>>,
 ): TaskStore<A, Awaited<T>>;
 export function taskStore<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
-  options?: TaskStoreOptions,
+  options?: NoInfer<TaskStoreOptions<A>>,
 ): TaskStore<A, Returned<R>>;
-// `latest` is not published. Through it `useTask` gives the function and the options of its latest render.
+// `host` is not published.
 export function taskStore(
   fn: unknown,
   options?: TaskStoreOptions,
-  latest?: () => StoreSettings,
+  host?: StoreHost,
 ): TaskStore<unknown[], unknown, unknown> {
   const fixed = storeSettingsOf(fn, options);
-  const settings = latest ?? (() => fixed);
-  const board = new Board(settings);
-  const turns = new Turns(fixed, board);
+  const board = new Board(fixed, host);
+  const turnsByKey = new Map<unknown, Turns>();
 
-  function afterEnd(call: Call): void {
-    board.change(() => {
-      board.end(call);
-      turns.leave(call);
-    });
+  function turnsOf(key: unknown): Turns {
+    const known = turnsByKey.get(key);
+    if (known) return known;
+    // A store with no keys keeps its turns. A replaced run may end when its key has other turns already.
+    const forget = (): unknown => key !== undefined && turnsByKey.get(key) === turns && turnsByKey.delete(key);
+    const turns = new Turns(fixed, board, forget);
+    turnsByKey.set(key, turns);
+    return turns;
   }
 
-  function run(...args: unknown[]): CPromise<unknown> {
-    const joined = turns.join();
-    if (joined) return joined.task;
-    const call = new Call(args, settings, afterEnd);
+  function makeCall(args: unknown[], isOwned: boolean): CPromise<unknown> {
+    const settings = host?.settings() ?? fixed;
+    const { key: keyOf } = settings;
+    const key = keyOf?.(...(args as never[]));
+    const turns = turnsOf(key);
+    const joined = turns.join(isOwned);
+    const call =
+      joined ??
+      new Call({ args, key, settings, isOwned }, ended => board.change(() => (board.end(ended), turns.leave(ended))));
+    if (!isOwned) call.hold();
+    if (joined) return call.task;
     const startsNow = board.change(() => {
       board.add(call);
       call.watch();
@@ -73,20 +82,26 @@ export function taskStore(
   }
 
   function fire(...args: unknown[]): Promise<void> {
-    const task = run(...args);
+    const task = makeCall(args, false);
     return new NativePromise(resolve => (task.isPending ? whenSettled(task, resolve) : resolve()));
   }
 
+  function cancelAll(reason: unknown): boolean {
+    // A cancel handler may make a call, which is to go on.
+    const calls = [...turnsByKey.values()].flatMap(turns => turns.giveUp());
+    return calls.filter(scope => scope.cancel(reason)).length > 0;
+  }
+
   return {
-    run,
+    run: (...args) => makeCall(args, true),
     fire,
-    cancel: reason => board.change(() => turns.cancel(reason)),
+    cancel: reason => board.change(() => cancelAll(reason)),
     reset: () =>
       board.change(() => {
         board.reset();
-        turns.cancel(undefined);
+        cancelAll(undefined);
       }),
     getState: () => board.subscribers.value,
-    subscribe: listener => board.subscribers.subscribe(listener),
+    subscribe: (listener, invalidate?: unknown) => board.subscribers.subscribe(listener, invalidate),
   };
 }

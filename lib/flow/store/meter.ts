@@ -31,12 +31,12 @@ export class Meter {
     this.#hasNews = false;
   }
 
-  add(call: Call, throttle: number): void {
-    const { task } = call;
+  add(call: Call): void {
+    const { task, settings } = call;
     this.#parts.set(call, 0);
     this.update();
     task.progress(part => {
-      if (task.isPending && !task.isCanceled && this.#set(call, part)) this.#afterReport(throttle);
+      if (task.isPending && !task.isCanceled && this.#set(call, part)) this.#afterReport(settings.throttle);
     });
   }
 
@@ -46,6 +46,11 @@ export class Meter {
     if (!isDone) return;
     this.#parts.delete(call);
     this.#ended++;
+  }
+
+  /** Stops counting a call at all. */
+  remove(call: Call): void {
+    if (this.#set(call, 0) && this.#parts.delete(call)) this.update();
   }
 
   update(): void {

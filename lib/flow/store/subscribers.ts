@@ -5,7 +5,8 @@ type Listener<T> = (value: T) => void;
 
 /** A value and its listeners. Each hears of every value in order, even if one of them causes the next. */
 export class Subscribers<T> {
-  #listeners = new Set<Listener<T>>();
+  /** Each listener, with what it wants called before anybody hears of a new value. */
+  #listeners = new Map<Listener<T>, (() => void) | undefined>();
   #due: [Listener<T>, T][] = [];
 
   constructor(public value: T) {}
@@ -15,10 +16,12 @@ export class Subscribers<T> {
   }
 
   /** Calls `given` now and at each `publish`, outside any task. Gives what ends that. */
-  subscribe(given: (value: T) => unknown): () => void {
+  subscribe(given: (value: T) => unknown, invalidate?: unknown): () => void {
     checkFunction(given, 'listener');
+    // That is Svelte's. Its `readable(value, subscribe)` passes another function there, which takes an argument.
+    const wantsNotice = typeof invalidate === 'function' && !invalidate.length;
     const listener = bindHandler<T>(given);
-    this.#listeners.add(listener);
+    this.#listeners.set(listener, wantsNotice ? bindHandler(() => invalidate()) : undefined);
     if (this.#due.length) listener(this.value);
     else this.#tell([listener]);
     return () => void this.#listeners.delete(listener);
@@ -26,7 +29,8 @@ export class Subscribers<T> {
 
   publish(value: T): void {
     this.value = value;
-    this.#tell(this.#listeners);
+    for (const invalidate of this.#listeners.values()) invalidate?.();
+    this.#tell(this.#listeners.keys());
   }
 
   #tell(listeners: Iterable<Listener<T>>): void {

@@ -10,7 +10,8 @@ import type { CPromise } from '../../base/types.js';
  * console.log(uploads.getState().queued);
  * // prints: 1
  */
-export interface TaskStoreOptions {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- options that are written apart must fit any function
+export interface TaskStoreOptions<A extends unknown[] = any[]> {
   /**
    * What a call does while another runs.
    * - `'restart'`, the default, cancels that one and starts at once.
@@ -21,6 +22,11 @@ export interface TaskStoreOptions {
   mode?: 'restart' | 'drop' | 'queue' | 'keepLatest' | undefined;
   /** How many calls run at once, by default 1. It is only for the mode `'queue'`. */
   concurrency?: number | undefined;
+  /**
+   * Tells by their arguments which calls belong together, such as the saves of one document. The mode and `concurrency`
+   * hold for each key by itself, and the state is that of all calls.
+   */
+  key?: ((...args: A) => unknown) | undefined;
   /** A time limit for each run, counted from its start. */
   timeout?: number | undefined;
   /** The `grace` of each run. */
@@ -29,15 +35,15 @@ export interface TaskStoreOptions {
   throttle?: number | undefined;
   /** Shows each result as it comes, and keeps it while later calls are pending, and if they are canceled. */
   keepPrevious?: boolean | undefined;
-  /** Cancels all calls. Once it has aborted, nothing starts. */
+  /** Cancels all calls, and what finished runs have left running. Once it has aborted, nothing starts. */
   signal?: AbortSignal | null | undefined;
   /** The name of each call. By default it is that of the function. */
   label?: string | undefined;
 }
 
 /**
- * How the calls stand: pending while any runs or waits, and then the outcome of the one that was made last. `Kept` is
- * what an earlier call may have left in `value`.
+ * How the calls stand: pending while any runs or waits, and then the outcome of the one that was made last. In a queue,
+ * or with keys, the failure of an earlier one goes before that. `Kept` is what an earlier call may have left in `value`.
  *
  * @example
  * const toText = (state: TaskStoreState<number>) => (state.status === 'fulfilled' ? state.value : state.status);
@@ -47,7 +53,7 @@ export interface TaskStoreOptions {
  * // prints: 42
  */
 export type TaskStoreState<T, Kept = never> = {
-  /** From 0 to 1. In a queue it is the mean of the calls since that was last at rest. */
+  /** From 0 to 1. In a queue, or with keys, it is the mean of the calls since the store was last at rest. */
   progress: number;
   /** How many calls run. One that cleans up counts, unless a restart or a reset has given it up. */
   running: number;
@@ -72,7 +78,10 @@ export type TaskStoreState<T, Kept = never> = {
 export interface TaskStore<A extends unknown[], T, Kept = never> {
   /** Makes a call, and gives its promise. A failure shows in `error` or goes to `onError`, so it need not be caught. */
   run: (...args: A) => CPromise<T>;
-  /** `run` for forms, transitions and event handlers. Its native promise fulfills when the call ends, however it ends. */
+  /**
+   * `run` for forms, transitions and event handlers. The call belongs to the store, and not to the task that makes it.
+   * Its native promise fulfills when the call ends, however it ends.
+   */
   fire: (...args: A) => Promise<void>;
   /** Cancels the calls that run or wait, and tells whether that took effect on any. */
   cancel: (reason?: unknown) => boolean;

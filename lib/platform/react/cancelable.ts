@@ -8,8 +8,9 @@ import {
   useEffect,
   useState,
 } from 'react';
-import { check, checkFunction } from '../../base/checks/arguments.js';
-import { CPromise, type Returned, type Steps } from '../../index.js';
+import { check, checkBody, checkFunction } from '../../base/checks/arguments.js';
+import { mark, promiseOf, reserve, startReserved, stopLeftoversAt } from '../../core/lowlevel.js';
+import type { CPromise, Returned } from '../../index.js';
 import { type Lifetime, useLifetime } from './lifetime.js';
 import { Remounts } from './remounts.js';
 
@@ -18,15 +19,15 @@ import { Remounts } from './remounts.js';
  *
  * @example
  * import { Component } from 'react';
- * const mapProps = () => ({ save: () => cpFetch('/note', { method: 'PUT' }) });
+ * const mapProps = () => ({ count: (to: number) => CPromise.delay(10, to) });
  *
- * class Save extends Component<CancelableProps<ReturnType<typeof mapProps>>> {
+ * class Counter extends Component<CancelableProps<ReturnType<typeof mapProps>>> {
  *   override render() {
- *     return <button onClick={() => this.props.save().timeout(5000)}>Save</button>;
+ *     return <button onClick={() => this.props.count(3).timeout(5000)}>Count</button>;
  *   }
  * }
  *
- * export default cancelable(mapProps)(Save);
+ * export default cancelable(mapProps)(Counter);
  */
 export type CancelableProps<M> = {
   [K in keyof M as M[K] extends (...args: never[]) => unknown ? K : never]: M[K] extends (...args: infer A) => infer R
@@ -34,7 +35,16 @@ export type CancelableProps<M> = {
     : never;
 };
 
-type Job = (...args: unknown[]) => Steps;
+/** `flushSync` may run a component's code in the middle of some task, which must own neither a call nor its `then`. */
+function startFor(lifetime: Lifetime, fn: unknown, args: unknown[]): CPromise<unknown> {
+  checkBody(fn, 'each mapped function');
+  const signal = lifetime.signalFor();
+  const task = promiseOf(reserve(false));
+  mark(task, { hasOwnerlessLinks: true });
+  stopLeftoversAt(task, signal);
+  startReserved(task, fn, args, { signal });
+  return task;
+}
 
 /**
  * For class components: passes each function among the mapped props as one that returns a `CPromise`,
@@ -79,7 +89,7 @@ export function cancelable<Own extends object, M extends object>(
 
       #starter(name: string): unknown {
         const start = (...args: unknown[]): unknown => {
-          const task = CPromise.run(this.#mapped()[name] as Job, { args, signal: this.props.lifetime.signal });
+          const task = startFor(this.props.lifetime, this.#mapped()[name], args);
           this.props.remounts.noteStart(name, task);
           return task;
         };

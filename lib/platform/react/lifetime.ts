@@ -20,14 +20,25 @@ export class Lifetime {
   #controller = new AbortController();
   /** It is `inDoubt` while StrictMode may yet mount it again. The effects of its children come first, and may start work. */
   #stage: 'mounted' | 'inDoubt' | 'unmounted' = 'mounted';
+  /** For work that may outlive the component. */
+  #lasting = new AbortController();
+  /** Called after an unmount, perhaps more than once, when code may set state again. */
+  onUnmount: (() => void) | undefined;
 
   get isMounted(): boolean {
     return this.#stage === 'mounted';
   }
 
-  /** The signal for a task that starts now. After an unmount it has aborted, so that nothing starts. */
-  get signal(): AbortSignal {
-    return this.#stage === 'unmounted' ? abortedSignal() : this.#controller.signal;
+  get isUnmounted(): boolean {
+    return this.#stage === 'unmounted';
+  }
+
+  /**
+   * The signal for a task that is made now. After an unmount it has aborted, so that nothing starts. That of a task
+   * which `outlivesUnmount` aborts only at `endLasting`.
+   */
+  signalFor(outlivesUnmount = false): AbortSignal {
+    return this.isUnmounted ? abortedSignal() : (outlivesUnmount ? this.#lasting : this.#controller).signal;
   }
 
   mount(): void {
@@ -44,9 +55,16 @@ export class Lifetime {
   }
 
   cancelIfUnmounted(): void {
-    if (this.#stage !== 'unmounted') return;
+    if (!this.isUnmounted) return;
     const controller = this.#controller;
     this.#controller = new AbortController();
+    abortWith(controller, E_REASON_UNMOUNTED);
+    this.onUnmount?.();
+  }
+
+  endLasting(): void {
+    const controller = this.#lasting;
+    this.#lasting = new AbortController();
     abortWith(controller, E_REASON_UNMOUNTED);
   }
 }

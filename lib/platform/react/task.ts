@@ -1,9 +1,8 @@
 import { useInsertionEffect, useRef, useState } from 'react';
 import { checkOptional } from '../../base/checks/arguments.js';
 import { EACH_RUN, type Refusals } from '../../base/checks/options.js';
-import { type StoreSettings, storeSettingsOf } from '../../base/checks/store-settings.js';
+import { type StoreHost, storeSettingsOf } from '../../base/checks/store-settings.js';
 import { nextMicrotask } from '../../base/host/globals.js';
-import { reportError } from '../../core/lowlevel.js';
 import {
   type Returned,
   type Steps,
@@ -14,24 +13,32 @@ import {
   type TaskStoreOptions,
 } from '../../index.js';
 import { useLifetime } from './lifetime.js';
+import { Unrendered } from './unrendered.js';
 
 /**
- * Options of `useTask`. `mode` and `concurrency` stay those of the first render.
+ * Options of `useTask`. A call takes those of the render in which it is made, but `mode` and `concurrency` stay those of the first render.
  *
  * @example
  * const onlyOnce: UseTaskOptions = { mode: 'drop', timeout: 10_000, throwOnError: true };
  *
+ * function* charge() {
+ *   const response = yield* cpFetch('/pay', { method: 'POST' });
+ *   const answer = yield* response.text();
+ *   if (!response.ok) throw new Error(answer);
+ * }
+ *
  * export default function Pay() {
- *   const { fire } = useTask(() => cpFetch('/pay', { method: 'POST' }), onlyOnce);
+ *   const { fire } = useTask(() => CPromise.commit(charge), onlyOnce);
  *   return <button onClick={() => fire()}>Pay</button>;
  * }
  */
-export interface UseTaskOptions extends Omit<TaskStoreOptions, 'signal'> {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- options that are written apart must fit any function
+export interface UseTaskOptions<A extends unknown[] = any[]> extends Omit<TaskStoreOptions<A>, 'signal'> {
   /** Gives the failure that would show in `error` to the nearest error boundary. */
   throwOnError?: boolean | undefined;
 }
 
-type Keeping = UseTaskOptions & { keepPrevious: boolean | undefined };
+type Keeping<A extends unknown[]> = UseTaskOptions<A> & { keepPrevious: boolean | undefined };
 
 /**
  * The state that `useTask` gives.
@@ -60,11 +67,12 @@ export type TaskControls<A extends unknown[], T> = Pick<TaskStore<A, T>, 'run' |
 const FOR_HOOK: Refusals = { signal: EACH_RUN.signal };
 
 type State = TaskStoreState<unknown, unknown>;
-type CreateStore = (fn: unknown, options: unknown, latest: () => StoreSettings) => TaskStore<unknown[], unknown>;
+type CreateStore = (fn: unknown, options: unknown, host: StoreHost) => TaskStore<unknown[], unknown>;
 
 /**
  * Gives functions that call `fn` and cancel it, and the state of the calls: a `taskStore` that lives as long as the
- * component. An unmount cancels all calls, and after it nothing starts.
+ * component. After an unmount, new calls start nothing. Those that `'queue'` or `'keepLatest'` has accepted still run
+ * to their end, and any others are canceled.
  *
  * @example
  * function* search(text: string) {
@@ -79,19 +87,19 @@ type CreateStore = (fn: unknown, options: unknown, latest: () => StoreSettings) 
  */
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
-  options: Keeping,
+  options: NoInfer<Keeping<A>>,
 ): TaskState<Awaited<T>, Awaited<T>> & TaskControls<A, Awaited<T>>;
 export function useTask<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
-  options: Keeping,
+  options: NoInfer<Keeping<A>>,
 ): TaskState<Returned<R>, Returned<R>> & TaskControls<A, Returned<R>>;
 export function useTask<A extends unknown[], T>(
   fn: (this: TaskScope, ...args: A) => Steps<T>,
-  options?: UseTaskOptions,
+  options?: NoInfer<UseTaskOptions<A>>,
 ): TaskState<Awaited<T>> & TaskControls<A, Awaited<T>>;
 export function useTask<A extends unknown[], R>(
   fn: (this: TaskScope, ...args: A) => R,
-  options?: UseTaskOptions,
+  options?: NoInfer<UseTaskOptions<A>>,
 ): TaskState<Returned<R>> & TaskControls<A, Returned<R>>;
 export function useTask(fn: unknown, options?: UseTaskOptions): State & TaskControls<unknown[], unknown> {
   const settings = storeSettingsOf(fn, options, FOR_HOOK);
@@ -101,29 +109,50 @@ export function useTask(fn: unknown, options?: UseTaskOptions): State & TaskCont
   const lifetime = useLifetime();
   // With `useSyncExternalStore`, each report of progress would make React begin a transition's render again.
   const [changed, setChanged] = useState<State>();
+  const [unrendered] = useState(() => new Unrendered());
   const rendered = useRef({ settings, changed });
-  // This runs before any other effect, so that a run started by one sees this render's `fn`.
-  useInsertionEffect(() => void (rendered.current = { settings, changed }));
+  // This runs before any other effect, so that a call made by one sees this render's `fn`.
+  useInsertionEffect(() => {
+    rendered.current = { settings, changed };
+    if (changed) unrendered.afterRender(changed);
+  });
 
-  const [{ idle, controls }] = useState(() => {
-    const latest = (): StoreSettings => ({ ...rendered.current.settings, signal: lifetime.signal });
-    const { getState, subscribe, ...controls } = (taskStore as CreateStore)(fn, { mode, concurrency }, latest);
+  const [{ idle, controls, windUp }] = useState(() => {
+    // These modes are for writes, which must not be lost because the user has moved on.
+    const outlivesUnmount = mode === 'queue' || mode === 'keepLatest';
+    const { getState, subscribe, ...controls } = (taskStore as CreateStore)(
+      fn,
+      { mode, concurrency },
+      {
+        settings: () => ({ ...rendered.current.settings, signal: lifetime.signalFor(outlivesUnmount) }),
+        beforeFailure: (state, report) => unrendered.add(state, report),
+      },
+    );
+    function windUp(): void {
+      unrendered.reportAll();
+      // By now that stops only what the runs have left running.
+      if (getState().status !== 'pending') lifetime.endLasting();
+    }
     const idle = getState();
     subscribe(state => {
       if (state === idle) return;
-      const wasMounted = lifetime.isMounted;
+      unrendered.afterChange(state);
       setChanged(state);
       nextMicrotask(() => {
-        if (lifetime.isMounted) {
-          // React holds back what is set inside an action or a transition, until that ends. This is outside it.
-          if (state === getState() && state !== rendered.current.changed) setChanged(state);
-        } else if (!wasMounted && state.status === 'rejected') reportError(state.error);
+        if (lifetime.isUnmounted) windUp();
+        // React holds back what is set inside an action or a transition, until that ends. This is outside it.
+        else if (state === getState() && state !== rendered.current.changed) setChanged(state);
       });
     });
-    return { idle, controls };
+    return { idle, controls, windUp };
   });
+  // StrictMode makes a second store and drops it, so this cannot be done there.
+  useInsertionEffect(() => void (lifetime.onUnmount = windUp), [lifetime, windUp]);
 
   const state = changed ?? idle;
-  if (throwOnError && state.status === 'rejected') throw state.error;
+  if (throwOnError && state.status === 'rejected') {
+    unrendered.afterRender(state);
+    throw state.error;
+  }
   return { ...state, ...controls };
 }

@@ -77,7 +77,7 @@ describe('the state of a store', () => {
     expect((await rejection(calls[1])).message).to.equal('stop');
     await tick(5);
     run();
-    expect([reset(), take(seen)]).to.eql([undefined, ['canceled - 0/0', 'pending - 1/0', 'idle - 0/0']]);
+    expect([reset(), take(seen)]).to.eql([undefined, ['rejected cleanup failed 0/0', 'pending - 1/0', 'idle - 0/0']]);
     await tick(5);
     expect([seen, take(errors)]).to.eql([[], [dirty, dirty]]);
   });
@@ -118,6 +118,18 @@ describe('the state of a store', () => {
       expect(log).to.eql(['idle', 'idle', 'pending', 'fulfilled']);
     });
 
+    it('that passes a second function, as Svelte does, has that called before anybody hears of a change', () => {
+      const { run, subscribe } = taskStore(untilCanceled);
+      for (const name of ['a', 'b'])
+        subscribe(
+          ({ running }) => running && log.push(name),
+          () => log.push(`${name} is stale`),
+        );
+      subscribe(String, update => log.push(update));
+      run();
+      expect(log).to.eql(['a is stale', 'b is stale', 'a', 'b']);
+    });
+
     it('that throws is reported, and stops nothing', async () => {
       const { run, subscribe } = taskStore(job);
       subscribe(({ running }) => {
@@ -149,6 +161,37 @@ describe('the state of a store', () => {
       reset();
       await tick();
       expect([reported(), shown()]).to.eql([['c!'], 'idle - 0/0']);
+    });
+
+    it('in a queue makes the whole batch end with the first error, and the next batch begins anew', async () => {
+      const { run, shown } = watched({ mode: 'queue' });
+      for (const [names, expected, others] of [
+        [['a!', 'b'], 'rejected a! 0/0', ['a!']],
+        [['c', 'd!', 'e!'], 'rejected d! 0/0', ['d!', 'e!']],
+        [['f', 'g'], 'fulfilled g 0/0', []],
+      ]) {
+        names.forEach(name => run(name));
+        await tick(30);
+        expect([shown(), reported()]).to.eql([expected, others]);
+      }
+    });
+
+    it('in a queue is not hidden by a call that is made after it, unless that brings a new one', async () => {
+      const { run, shown } = watched({ mode: 'queue' });
+      for (const [last, expected] of Object.entries({ c: 'rejected a! 0/0', 'c!': 'rejected c! 0/0' })) {
+        ['a!', 'b'].forEach(name => run(name));
+        await tick(15);
+        run(last);
+        await tick(15);
+        expect([shown(), reported()]).to.eql([expected, ['a!']]);
+      }
+    });
+
+    it('in keepLatest is made good by the next call', async () => {
+      const { run, shown } = watched({ mode: 'keepLatest' });
+      ['a!', 'b'].forEach(name => run(name));
+      await tick(20);
+      expect([shown(), reported()]).to.eql(['fulfilled b 0/0', ['a!']]);
     });
 
     it('that has shown is not reported later, and is no unhandled rejection', async () => {

@@ -71,7 +71,7 @@ describe('the turns of a store', () => {
       await tick(40);
       expect([log, take(errors).map(String)]).to.eql([['a!', 'b', 'c', 'd'], ['Error: a!']]);
       const counts = ['1/0', '2/0', '2/1', '2/2', '2/1', '2/0', '1/0'];
-      expect(seen.slice(1)).to.eql([...counts.map(each => `pending - ${each}`), 'fulfilled d 0/0']);
+      expect(seen.slice(1)).to.eql([...counts.map(each => `pending - ${each}`), 'rejected a! 0/0']);
     });
 
     it('lets no new call overtake one that has just been given its place', async () => {

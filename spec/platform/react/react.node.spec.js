@@ -157,7 +157,7 @@ describe(`React ${version}, in StrictMode`, () => {
       expect(log).to.eql(['first E_REASON_CANCELED', 'second E_REASON_UNMOUNTED']);
     });
 
-    it('starts nothing from the cleanup of an effect at an unmount, and no call that was waiting', async () => {
+    it('starts nothing from the cleanup of an effect at an unmount, but a call that was waiting', async () => {
       function Page() {
         hook = useTask(job, { mode: 'queue', concurrency: 2 });
         useEffect(() => () => void hook.run('cleanup'), []);
@@ -165,8 +165,8 @@ describe(`React ${version}, in StrictMode`, () => {
       await act(async () => root.render(h(Page)));
       await within(0, () => ['a', 'b', 'waiting'].forEach(name => hook.run(name)));
       await act(async () => root.render(null));
-      await within(10);
-      expect(log).to.eql(['a', 'b']);
+      await within(20);
+      expect(log).to.eql(['a', 'b', 'waiting']);
     });
 
     it('sends a double click once, in drop', async () => {
@@ -184,17 +184,116 @@ describe(`React ${version}, in StrictMode`, () => {
       expect(hook).to.include({ status: 'idle', running: 0, queued: 0, run, fire, cancel, reset });
     });
 
-    it('starts a run with the function and the options of the latest render, but keeps the first mode', async () => {
+    it('gives a call the function and the options of the render in which it was made, but the first mode', async () => {
       await render(h(Probe, { fn: job, options: { mode: 'queue' } }));
       await within(0, () => (hook.run('a'), hook.run('b')));
-      const options = { mode: 'drop', timeout: 5, grace: 100, keepPrevious: true };
+      const options = { mode: 'drop', timeout: 5, grace: 100 };
       await render(h(Probe, { fn: name => write(`${name} written`, 20), options }));
-      await within(10, () => hook.run('c').cancel());
-      await within(19);
-      expect([container.textContent, log]).to.eql(['pending a', ['a']]);
+      await within(0, () => hook.run('c'));
+      await render(h(Probe, { fn: never, options: { key: name => name } }));
+      await within(39);
+      expect([container.textContent, log]).to.eql(['pending', ['a', 'b']]);
       await within(1);
-      expect([container.textContent, log]).to.eql(['canceled a', ['a', 'b written']]);
-      expect(take(errors).map(error => error.ms)).to.eql([5]);
+      expect([container.textContent, log]).to.eql(['rejected timeout', ['a', 'b', 'c written']]);
+    });
+
+    it('takes the key of a call from that render too', async () => {
+      const show = id =>
+        render(h(Probe, { fn: text => job(id + text), options: { mode: 'keepLatest', key: () => id } }));
+      for (const id of ['a', 'b']) {
+        await show(id);
+        await within(0, () => [1, 2, 3].forEach(text => hook.fire(text)));
+      }
+      await within(20);
+      expect(log).to.eql(['a1', 'b1', 'a3', 'b3']);
+    });
+
+    for (const mode of ['queue', 'keepLatest']) {
+      describe(`in ${mode}, at an unmount,`, () => {
+        it('finishes the calls that it has accepted, and takes no new one in their place', async () => {
+          await render(h(Probe, { fn: job, options: { mode } }));
+          let waiting;
+          await within(0, () => (hook.fire('a'), (waiting = hook.run('b'))));
+          await render(null);
+          expect((await rejection(hook.run('late'))).code).to.equal('E_REASON_UNMOUNTED');
+          expect([await finish(waiting), log]).to.eql(['b', ['a', 'b']]);
+        });
+
+        it('gives each of their failures to onError, once', async () => {
+          await render(h(Probe, { fn: job, options: { mode, throwOnError: true } }));
+          await within(0, () => (hook.fire('a!'), hook.fire('b!')));
+          await render(null);
+          await within(20);
+          expect(take(errors).map(({ message }) => message)).to.eql(['a!', 'b!']);
+        });
+
+        it('stops them if an effect gives cancel as its cleanup', async () => {
+          function Page() {
+            hook = useTask(noteCancel, { mode });
+            useEffect(() => hook.cancel, []);
+          }
+          await render(h(Page));
+          await within(0, () => (hook.fire('a'), hook.fire('b')));
+          await render(null);
+          expect(log).to.eql(['a E_REASON_CANCELED']);
+        });
+      });
+    }
+
+    for (const [mode, isAtOnce] of Object.entries({ restart: true, drop: true, queue: false, keepLatest: false })) {
+      it(`in ${mode}, stops what a finished run has left running, once no call is left after an unmount`, async () => {
+        await render(h(Probe, { fn: work => work(), options: { mode } }));
+        await within(0, () => hook.fire(() => void CPromise.from(noteCancel('heartbeat'))));
+        await within(0, () => hook.fire(() => CPromise.delay(10)));
+        await render(null);
+        expect(log).to.have.length(isAtOnce ? 1 : 0);
+        await within(10);
+        expect(log).to.eql(['heartbeat E_REASON_UNMOUNTED']);
+      });
+    }
+
+    for (const throwOnError of [false, true]) {
+      describe(`a failure${throwOnError ? ', with throwOnError,' : ''}`, () => {
+        const show = fn => render(h(Boundary, null, h(Probe, { fn, options: { throwOnError } })));
+
+        it('goes to onError if its finally has removed the component', async () => {
+          await show(function* () {
+            try {
+              yield failing(1);
+            } finally {
+              root.render(null);
+            }
+          });
+          await within(1, hook.fire);
+          expect([container.textContent, take(errors)]).to.eql(['', [boom]]);
+        });
+
+        it('goes to onError if the next call has come before React could render it', async () => {
+          await show(job);
+          await within(20, () => hook.fire('a!').then(() => hook.fire('b')));
+          expect([container.textContent, take(errors).map(String)]).to.eql(['fulfilled b', ['Error: a!']]);
+        });
+
+        it('does not go there once it has been rendered', async () => {
+          await show(job);
+          await within(10, () => hook.fire('a!'));
+          expect(container.textContent).to.include('a!');
+          await within(10, () => hook.fire('b'));
+          await render(null);
+          expect(take(errors).filter(each => each instanceof Error)).to.eql([]);
+        });
+      });
+    }
+
+    it('does not give a call of fire to the task in which flushSync runs an effect', async () => {
+      function Page() {
+        const { fire, status } = useTask(job);
+        useEffect(() => void fire('a'), [fire]);
+        return status;
+      }
+      await within(0, () => CPromise.from(() => (flushSync(() => root.render(h(Page))), untilCanceled())).cancel());
+      await within(10);
+      expect(container.textContent).to.equal('fulfilled');
     });
 
     it("sets what the old run's finally sets before what the new run sets, so that an input keeps each key", async () => {
@@ -460,6 +559,22 @@ describe(`React ${version}, in StrictMode`, () => {
       await render(null);
       await rejection(props.wait('late'));
       expect([log, Wrapped.displayName]).to.eql([['job E_REASON_UNMOUNTED'], 'cancelable(Profile)']);
+    });
+
+    it('gives neither a call nor its chain to the task in which flushSync mounts the component', async () => {
+      const mount = () => flushSync(() => root.render(h(Wrapped, { id: 'a' })));
+      await within(0, () => CPromise.from(() => (mount(), untilCanceled())).cancel());
+      await within(5);
+      expect(container.textContent).to.equal('a!');
+    });
+
+    it('stops a call whose only waiter leaves, and at an unmount what a finished call has left running', async () => {
+      let props;
+      const start = () => void CPromise.from(noteCancel('left running'));
+      await render(h(cancelable(() => ({ start, wait: noteCancel }))(given => void (props = given))));
+      await within(0, () => (props.start(), CPromise.from(() => props.wait('call').then(String)).cancel()));
+      await render(null);
+      expect(log).to.eql(['call E_REASON_CANCELED', 'left running E_REASON_UNMOUNTED']);
     });
   });
 

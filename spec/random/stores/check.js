@@ -9,18 +9,20 @@ import { programs } from './programs.js';
 const statusOf = ({ status, reason }) => (reason?.code === 'E_REASON_CANCELED' ? 'canceled' : status);
 
 function checkRuns({ mode, concurrency }, { calls, runs, mostAtOnce }) {
-  const started = runs.map(({ call }) => call.number);
-  deepEqual(
-    started,
-    started.toSorted((a, b) => a - b),
-    'calls start in order',
-  );
+  const numbersByKey = new Map();
+  for (const { call } of runs) {
+    ok(call.number > (numbersByKey.get(call.key) ?? -1), 'the calls of a key start in order');
+    numbersByKey.set(call.key, call.number);
+  }
   ok(mode === 'restart' || mostAtOnce <= (mode === 'queue' ? concurrency : 1), 'too many run at once');
   ok(!calls.some(({ promise }) => promise.isPending), 'a call never ends');
   for (const { cleanups, heardCancel, scope } of runs) deepEqual([cleanups, heardCancel], [1, scope.isCanceled]);
 }
 
-async function checkStates({ store, states, calls, callsBeforeReset }) {
+/** Whether a failure may show though it is not that of the last call. */
+const keepsFailures = ({ mode, hasKeys }) => mode === 'queue' || hasKeys;
+
+async function checkStates(program, { store, states, calls, callsBeforeReset }) {
   // A call that has joined another has the promise of that.
   const last = [...new Set(calls.slice(callsBeforeReset).map(({ promise }) => promise))].at(-1);
   const state = store.getState();
@@ -30,19 +32,26 @@ async function checkStates({ store, states, calls, callsBeforeReset }) {
     ok(progress >= 0 && progress <= 1 && (status !== 'fulfilled' || progress === 1), `${status} at ${progress}`);
   }
   if (!last) return equal(state.status, 'idle');
-  const [outcome] = await Promise.allSettled([last]);
+  const [outcome, ...all] = await Promise.allSettled([last, ...calls.map(({ promise }) => promise)]);
+  if (keepsFailures(program) && state.status === 'rejected')
+    return ok(all.some(({ reason }) => reason === state.error));
   equal(state.status, statusOf(outcome));
   if (state.status !== 'canceled') deepEqual([state.value, state.error], [outcome.value, outcome.reason]);
 }
 
-/** Each is seen once. But an error in the cleanup of a call also goes to the run that made it, if the two stop together. */
-function checkErrors({ runs, states }, reported) {
+/**
+ * Each is seen once. But an error in the cleanup of a call also goes to the run that made it, if the two stop together.
+ * And one that has been reported may show later, for its batch or for a call that was given the outcome of its run.
+ */
+function checkErrors(program, { runs, states }, reported) {
   const seen = [...reported, ...states.filter(({ status }) => status === 'rejected').map(({ error }) => error)];
   const thrown = runs.flatMap(({ error }) => error ?? []);
   for (const { error, call, scope } of runs.filter(({ error }) => error)) {
     const mayBeShared = call.isInRun && scope.isCanceled;
     const count = seen.filter(each => each === error).length;
-    ok(count === 1 || (mayBeShared && count > 1), `${error.message} is seen ${count} times`);
+    const showsLater =
+      (keepsFailures(program) || program.mode === 'drop') && reported.filter(each => each === error).length < 2;
+    ok(count === 1 || ((mayBeShared || showsLater) && count > 1), `${error.message} is seen ${count} times`);
   }
   deepEqual(
     reported.filter(error => !thrown.includes(error) && error.name !== 'TimeoutError'),
@@ -65,8 +74,8 @@ export async function checkStorePrograms({ count, seed }) {
       await turn();
       equal(clock.timers.size, 0, 'a timer is left');
       checkRuns(program, record);
-      await checkStates(record);
-      totals.errors += checkErrors(record, reported);
+      await checkStates(program, record);
+      totals.errors += checkErrors(program, record, reported);
       totals.calls += record.calls.length;
       totals.runs += record.runs.length;
       totals.programs++;

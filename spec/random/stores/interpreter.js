@@ -10,7 +10,7 @@ const WAITS = {
 };
 
 /** Starts the program. The record that it gives is complete once no timer is left. */
-export function play({ mode, concurrency, options, steps }) {
+export function play({ mode, concurrency, hasKeys, options, steps }) {
   const record = { calls: [], runs: [], states: [], mostAtOnce: 0, callsBeforeReset: 0 };
 
   function* fn({ waitsFor, ms, fails, cleanupMs, hook: [when, action] = [] }, call) {
@@ -18,7 +18,7 @@ export function play({ mode, concurrency, options, steps }) {
     const at = moment => moment === when && act(action, true);
     record.runs.push(run);
     // A run that has ended still counts while its promise is pending.
-    const atOnce = record.runs.filter(({ cleanups, isInUse }) => !cleanups || isInUse).length;
+    const atOnce = record.runs.filter(each => each.call.key === call.key && (!each.cleanups || each.isInUse)).length;
     record.mostAtOnce = Math.max(record.mostAtOnce, atOnce);
     this.defer(function* () {
       at('defer');
@@ -41,13 +41,18 @@ export function play({ mode, concurrency, options, steps }) {
     return call.number;
   }
 
-  const store = taskStore(fn, { ...options, mode, concurrency: mode === 'queue' ? concurrency : undefined });
+  const store = taskStore(fn, {
+    ...options,
+    mode,
+    key: hasKeys ? (_, { key }) => key : undefined,
+    concurrency: mode === 'queue' ? concurrency : undefined,
+  });
 
   function act({ type, index, body }, isInRun) {
     if (type === 'cancel one') return void record.calls[index]?.promise?.cancel();
     if (type === 'reset') record.callsBeforeReset = record.calls.length;
     if (type !== 'run') return void store[type]();
-    const call = { number: record.calls.length, isInRun };
+    const call = { number: record.calls.length, key: hasKeys && body.key, isInRun };
     record.calls.push(call);
     call.promise = store.run(body, call);
   }

@@ -15,6 +15,7 @@ const { action } = fc.letrec(tie => ({
   body: fc.record({
     waitsFor: oneOf('nothing', 'a delay', 'a native promise', 'a child', 'a commit'),
     ms,
+    key: oneOf('a', 'a', 'b'),
     fails: oneOf('never', 'never', 'at its end', 'in its cleanup'),
     cleanupMs: maybe(ms),
     hook: maybe(fc.tuple(oneOf('start', 'end', 'onCancel', 'finally', 'defer'), tie('action'))),
@@ -23,6 +24,7 @@ const { action } = fc.letrec(tie => ({
 
 export const programs = fc.record({
   mode: oneOf('restart', 'drop', 'queue', 'keepLatest'),
+  hasKeys: fc.boolean(),
   concurrency: fc.integer({ min: 1, max: 3 }),
   options: fc.record({ timeout: maybe(ms), grace: maybe(fc.constant(100)), keepPrevious: fc.boolean(), throttle: ms }),
   steps: fc.array(fc.record({ ms, action, from: oneOf('a timer', 'a subscriber', 'a task', 'a reader') }), {
