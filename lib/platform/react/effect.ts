@@ -1,16 +1,17 @@
 import { type DependencyList, useEffect, useState } from 'react';
 import { isPlainCancel } from '../../base/cancels/reasons.js';
 import { check, checkBody, checkOptional } from '../../base/checks/arguments.js';
-import { type Limits, limitsOf, optionsOf } from '../../base/checks/options.js';
+import { limitsOf, optionsOf } from '../../base/checks/options.js';
 import { reportError } from '../../core/lowlevel.js';
 import {
+  type CanceledError,
   CPromise,
-  E_REASON_UNMOUNTED,
   type Options,
   type Steps,
   type TaskFunction,
   type TaskScope,
 } from '../../index.js';
+import { EffectBody } from './effect-body.js';
 import { hasTurnDue } from './turn-due.js';
 
 /**
@@ -19,8 +20,13 @@ import { hasTurnDue } from './turn-due.js';
  * @example
  * const toBoundary: UseTaskEffectOptions = { throwOnError: true };
  *
+ * function* noteVisit() {
+ *   const response = yield* cpFetch('/visit', { method: 'POST' });
+ *   if (!response.ok) throw new Error(yield* response.text());
+ * }
+ *
  * export default function Visit() {
- *   useTaskEffect(() => cpFetch('/visit', { method: 'POST' }), [], toBoundary);
+ *   useTaskEffect(noteVisit, [], toBoundary);
  *   return <p>Welcome</p>;
  * }
  */
@@ -48,21 +54,22 @@ function* outlastDueCleanup(): Steps<void> {
   unwinding = undefined;
 }
 
-function stopEffect(effect: CPromise<unknown>): void {
-  if (!effect.cancel(E_REASON_UNMOUNTED)) return;
+function stopEffect(effect: CPromise<unknown>, reason: CanceledError): void {
+  if (!effect.cancel(reason)) return;
   stopping.add(effect);
   unwinding ??= CPromise.detach(outlastDueCleanup);
 }
 
-function* runEffect(work: TaskFunction, limits: Limits | undefined): Steps<void> {
+function* runEffect(body: EffectBody): Steps<void> {
   if (unwinding) yield unwinding;
-  yield CPromise.from(work, limits);
+  yield body.start();
   // What the work has left running lasts as long as the effect.
   yield CPromise.delay(Infinity);
 }
 
 /**
- * Runs `work` as an effect. A change of `deps` or an unmount cancels it with `E_REASON_UNMOUNTED`.
+ * Runs `work` as an effect. A change of `deps` or an unmount cancels it with `E_REASON_UNMOUNTED`. Even if it has
+ * returned by then, its signal aborts, its `onCancel` handlers run, and a function that it has returned is called.
  * A failure goes to the `onError` of `CPromise.configure`, or with `throwOnError` to the nearest error boundary.
  *
  * @example
@@ -89,12 +96,13 @@ export function useTaskEffect(work: unknown, deps?: DependencyList, options?: Us
   const [toThrow, setToThrow] = useState<Failure>();
 
   useEffect(() => {
+    const body = new EffectBody(work, limits);
     let effect!: CPromise<unknown>;
     let failure: Failure | undefined;
     let isStopped = false;
     // `flushSync` may run this in the middle of some task, which must not own it.
     CPromise.detach(() => {
-      effect = CPromise.from(runEffect(work as TaskFunction, limits), { label: 'effect' });
+      effect = CPromise.from(runEffect(body), { label: 'effect' });
       effect.catch(error => {
         if (throwOnError && !isStopped && !isPlainCancel(error)) setToThrow((failure = { error }));
         else reportError(error);
@@ -102,7 +110,7 @@ export function useTaskEffect(work: unknown, deps?: DependencyList, options?: Us
     });
     return () => {
       isStopped = true;
-      stopEffect(effect);
+      body.end(reason => stopEffect(effect, reason));
       if (failure && (failure.keeper ??= 'onError') === 'onError') reportError(failure.error);
     };
   }, deps);

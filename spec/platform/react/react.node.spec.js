@@ -427,6 +427,76 @@ describe(`React ${version}, in StrictMode`, () => {
       expect(log).to.eql(['a E_REASON_UNMOUNTED', 'b E_REASON_UNMOUNTED']);
     });
 
+    describe('whose body has returned', () => {
+      const bodies = {
+        'a plain function': setUp => scope => setUp(scope),
+        'an async function': setUp => async scope => (await sleep(1), setUp(scope)),
+        'a generator': setUp =>
+          function* (scope) {
+            yield CPromise.delay(1);
+            return setUp(scope);
+          },
+        'a function that has spawned a loop': setUp => scope => (scope.spawn(untilCanceled), setUp(scope)),
+        'a function whose defer is still running': setUp => scope => (scope.defer(() => sleep(5)), setUp(scope)),
+      };
+      const show = (work, id) => act(async () => root.render(h(Effect, { work, id })));
+
+      for (const [kind, bodyOf] of Object.entries(bodies)) {
+        it(`has its signal aborted, its handlers run and its cleanup called, in that order: ${kind}`, async () => {
+          const work = bodyOf(({ signal, onCancel }) => {
+            signal.addEventListener('abort', () => log.push(signal.reason.code));
+            onCancel(() => log.push('handler'));
+            return (...args) => log.push(`cleanup ${args.length}`);
+          });
+          await show(work, 1);
+          await within(1);
+          expect(log).to.eql([]);
+          act(() => root.render(null));
+          expect(log).to.eql(['E_REASON_UNMOUNTED', 'handler', 'cleanup 0']);
+          await within(5);
+          expect(log).to.have.length(3);
+        });
+      }
+
+      it('has one listener at a time, through StrictMode and a change of deps', async () => {
+        const target = new EventTarget();
+        const listening =
+          id =>
+          ({ signal }) =>
+            target.addEventListener('ping', () => log.push(id), { signal });
+        for (const id of ['a', 'b', undefined]) {
+          await render(id && h(Effect, { id, work: listening(id) }));
+          target.dispatchEvent(new Event('ping'));
+        }
+        expect(log).to.eql(['a', 'b']);
+      });
+
+      it('can take its signal and add a handler later, and has its defers run with the body', async () => {
+        let scope;
+        await show(given => void (scope = given).defer(() => log.push('defer')));
+        const { signal } = scope;
+        scope.onCancel(() => log.push('handler'));
+        expect(log).to.eql(['defer']);
+        await render(null);
+        scope.onCancel(() => log.push('late handler'));
+        expect([signal.aborted, log]).to.eql([true, ['defer', 'handler', 'late handler']]);
+      });
+
+      it('has the cleanup called that an async function returns after the effect has ended', async () => {
+        await show(async () => (await sleep(5), () => log.push('cleanup')));
+        await render(null);
+        await within(5);
+        expect(log).to.eql(['cleanup']);
+      });
+
+      it('has an error of its cleanup reported', async () => {
+        await show(() => () => Promise.reject(dirty));
+        await render(null);
+        await within(0);
+        expect(take(errors)).to.eql([dirty]);
+      });
+    });
+
     const noting = id =>
       function* () {
         log.push(`on ${id}`);
