@@ -1,18 +1,22 @@
 // What the components of docs/react.md must do in a browser. It is checked with the React Compiler and without.
 import { snippetsOf } from '../support/docs.js';
-import { expect } from '../support/index.js';
+import { errors, expect, take } from '../support/index.js';
 import { until } from '../support/server.js';
 
 const MAIN = `import { StrictMode } from 'react';
   import { createRoot } from 'react-dom/client';
+  import { flushSync } from 'react-dom';
   import Page from './page.js';
   const root = createRoot(document.getElementById('app'));
-  root.render(<StrictMode><Page /></StrictMode>);
+  window.show = props => flushSync(() => root.render(<StrictMode><Page {...props} /></StrictMode>));
+  window.show();
   window.unmount = () => root.unmount();`;
 
 /** The source of the component of that name. */
 export const componentOf = name =>
   snippetsOf('docs/react.md').find(({ source }) => source.includes(`export default function ${name}(`)).source;
+
+const filesOf = (names, size) => [...names].map(name => ({ name, mimeType: 'text/plain', buffer: Buffer.alloc(size) }));
 
 /** What a search box does in any framework. */
 export async function expectSearch({ page, request, requests, shows }) {
@@ -68,11 +72,7 @@ export function describeComponents(open, prepare = source => source) {
   it('an upload queue sends two files at a time, shows their mean, and stops them all', async () => {
     const { page, button, request, requests, shows } = await mount(componentOf('Uploads'));
     const barIsAt = part => until(async () => (await page.locator('progress').evaluate(bar => bar.value)) === part);
-    const buffer = Buffer.alloc(2 * 2 ** 20);
-    await page.setInputFiles(
-      'input',
-      [...'abcd'].map(name => ({ name, mimeType: 'text/plain', buffer })),
-    );
+    await page.setInputFiles('input', filesOf('abcd', 2 * 2 ** 20));
     await shows('2 running, 2 waiting');
     (await request('a&offset=0')).answer('');
     await barIsAt(0.125);
@@ -86,6 +86,98 @@ export function describeComponents(open, prepare = source => source) {
     await until(() => open.every(({ isAborted }) => isAborted));
     await barIsAt(0.25);
     expect(requests).to.have.length(4);
+  });
+
+  it('an upload queue goes on after an unmount', async () => {
+    const { page, request } = await mount(componentOf('Uploads'));
+    await page.setInputFiles('input', filesOf('abc', 1));
+    const first = await request('a&offset=0');
+    await page.evaluate(() => window.unmount());
+    first.answer('');
+    expect([(await request('c&offset=0')).body, first.isAborted]).to.eql(['\0', false]);
+  });
+
+  describe('an editor', () => {
+    /** Its server stores a text only if the client is still there when it answers. */
+    async function openEditor() {
+      const app = await mount(componentOf('Autosave'));
+      const stored = {};
+      async function store(number) {
+        const { line, body, answer, isAborted } = await app.request(number);
+        if (!isAborted) stored[line.split('/').at(-1)] = body;
+        answer('');
+      }
+      const type = text => app.page.locator('textarea').pressSequentially(text);
+      return { ...app, stored, store, type };
+    }
+
+    it('stores the last of what is typed during a slow save', async () => {
+      const { type, request, requests, store, stored, shows } = await openEditor();
+      await type('D');
+      await request(1);
+      await type('raft');
+      await store(1);
+      await store(2);
+      await shows('fulfilled');
+      expect([stored, requests.length]).to.eql([{ notes: 'Draft' }, 2]);
+    });
+
+    it('stores the final text of each document when the user switches, and then leaves', async () => {
+      const { page, type, request, requests, store, stored } = await openEditor();
+      await type('Dear');
+      await request(1);
+      await page.evaluate(() => window.show({ id: 'list' }));
+      await type('Milk');
+      await page.evaluate(() => window.unmount());
+      for (const number of [1, 2, 3, 4]) await store(number);
+      expect([stored, requests.length]).to.eql([{ notes: 'Dear', list: 'Milk' }, 4]);
+    });
+
+    it('shows that one document was not saved, though the next was', async () => {
+      const { page, type, request, store, shows } = await openEditor();
+      await type('a');
+      const first = await request(1);
+      await page.evaluate(() => window.show({ id: 'list' }));
+      await type('b');
+      await store(2);
+      first.answer('The disk is full', 507);
+      await shows('The disk is full');
+      await until(() => errors.length);
+      expect(take(errors).join()).to.include('The disk is full');
+    });
+  });
+
+  describe('a Pay button', () => {
+    const TIMEOUT = 50;
+    const openPay = () => mount(componentOf('Pay').replace('10_000', TIMEOUT));
+
+    it('charges once if it is clicked again after its timeout', async () => {
+      const { page, button, request, requests, shows } = await openPay();
+      await button('Pay').click();
+      const charge = await request(1);
+      await page.waitForTimeout(2 * TIMEOUT);
+      await button('Pay').dblclick();
+      charge.answer('receipt 1');
+      await shows('receipt 1');
+      expect([requests.length, charge.isAborted]).to.eql([1, false]);
+    });
+
+    it('shows an HTTP 500 as a failure, and can then be tried again', async () => {
+      const { button, request, shows } = await openPay();
+      await button('Pay').click();
+      (await request(1)).answer('The bank is down', 500);
+      await shows('The bank is down');
+      await button('Pay').click();
+      (await request(2)).answer('receipt 2');
+      await shows('receipt 2');
+    });
+  });
+
+  it('a listener of an effect hears keys', async () => {
+    const { page, shows } = await mount(componentOf('LastKey'));
+    await shows('none');
+    await page.keyboard.press('k');
+    await shows('k');
   });
 
   it('a stopwatch ticks', async () => {
