@@ -81,3 +81,8 @@ exact<CPromise<string>>()(
 );
 exact<CPromise<unknown>[]>()([() => number].map(prioritized));
 exact<CPromise<number>>()(prioritized(() => number, { timeout: 1, signal: null }));
+
+// A key may leave later arguments out.
+const saveText = async (id: number, text: string) => `${id} ${text}`;
+exact<CPromise<string>>()(exclusive(saveText, { key: id => id.toFixed() })(1, 'text'));
+exact<CPromise<string>>()(shared(saveText, { key: (id: number) => id })(1, 'text'));

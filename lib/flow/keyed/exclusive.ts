@@ -69,11 +69,11 @@ function finish(runs: Runs, scope: TaskScope, request: CloudflareRequest | undef
  */
 export function exclusive<A extends unknown[], R, This = TaskScope>(
   fn: (this: This, ...args: A) => Steps<R>,
-  options?: ExclusiveOptions<NoInfer<A>, NoInfer<CallerThis<This>>>,
+  options?: NoInfer<ExclusiveOptions<A, CallerThis<This>>>,
 ): (this: CallerThis<This>, ...args: A) => CPromise<Awaited<R>>;
 export function exclusive<A extends unknown[], R, This = TaskScope>(
   fn: (this: This, ...args: A) => R,
-  options?: ExclusiveOptions<NoInfer<A>, NoInfer<CallerThis<This>>>,
+  options?: NoInfer<ExclusiveOptions<A, CallerThis<This>>>,
 ): (this: CallerThis<This>, ...args: A) => CPromise<Returned<R>>;
 export function exclusive(
   fn: unknown,

@@ -61,11 +61,11 @@ function* follow(run: Run, caller: TaskScope, request: CloudflareRequest | undef
  */
 export function shared<A extends unknown[], R, This = TaskScope>(
   fn: (this: This, ...args: A) => Steps<R>,
-  options?: KeyOptions<NoInfer<A>, NoInfer<CallerThis<This>>>,
+  options?: NoInfer<KeyOptions<A, CallerThis<This>>>,
 ): (this: CallerThis<This>, ...args: A) => CPromise<Awaited<R>>;
 export function shared<A extends unknown[], R, This = TaskScope>(
   fn: (this: This, ...args: A) => R,
-  options?: KeyOptions<NoInfer<A>, NoInfer<CallerThis<This>>>,
+  options?: NoInfer<KeyOptions<A, CallerThis<This>>>,
 ): (this: CallerThis<This>, ...args: A) => CPromise<Returned<R>>;
 export function shared(fn: unknown, options?: KeyOptions<unknown[]>): (...args: unknown[]) => CPromise<unknown> {
   const runs = new Map<unknown, Run>();
