@@ -64,6 +64,8 @@ function handOn(node: Node, share: Share): void {
     share.isWithOwner = true;
   }
   for (const waiter of waiters) offer(share, waiter);
+  // If the value does not show the stream, no waiter that comes later is likely to want that.
+  if (!owner && !takers.length && !streamsIn(node.value).length) share.keepForGood();
   if (!isInResult) rare.share = undefined;
 }
 
@@ -95,6 +97,7 @@ export function afterOutcome(node: Node, isOfCommit: boolean): void {
   if (share === undefined) return;
   const closes = dropUnwanted(node, share);
   if (closes.length) afterSettled(node, () => closeAll(closes, node.reason ?? unneeded()));
+  if (isKept) share.keepForGood();
   if (isKept || share.isEmpty) rare.share = undefined;
   else handOn(node, share);
 }
@@ -119,7 +122,9 @@ export function afterLeaving(node: Node, source: Node): void {
   const rare = ensureRareState(source);
   if (!rare.loan) {
     const loan = (rare.loan = new Share());
-    afterSettled(source, () => streamsIn(source.value).length || closeAll(loan.letGo(), unneeded()));
+    afterSettled(source, () =>
+      streamsIn(source.value).length ? loan.keepForGood() : closeAll(loan.letGo(), unneeded()),
+    );
   }
   share.giveTo(rare.loan);
 }

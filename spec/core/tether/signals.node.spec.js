@@ -136,6 +136,34 @@ describe('the signal that goes on with a stream', () => {
     expect((await job)[0]).to.be.below(3e6);
   });
 
+  const takers = {
+    'an await': feeds => Promise.all(feeds),
+    'a task with no owner': feeds =>
+      new Promise(resolve =>
+        CPromise.from(function* () {
+          resolve(yield feeds);
+          return {};
+        }),
+      ),
+    'a child of a long-lived task': (feeds, spawn) => spawn(feeds),
+    'such a child with many streams of its own': (feeds, spawn, open) => spawn([...feeds, ...Array(8).fill(open)]),
+  };
+  for (const [name, take] of Object.entries(takers)) {
+    it(`keeps nothing of each time that ${name} takes a stream which is cached`, async () => {
+      const open = task(() => currentScope().signal && rows());
+      const feeds = [open(), open()];
+      let spawn;
+      const parent = CPromise.from(scope => (({ spawn } = scope), untilCanceled()));
+      const heapAfter = async rounds => {
+        while (rounds--) await take(feeds, spawn, open);
+        return collect().then(() => process.memoryUsage().heapUsed);
+      };
+      const before = await heapAfter(5000);
+      expect((await heapAfter(5000)) - before).to.be.below(1e6);
+      expect([parent.cancel(), feeds.length]).to.eql([true, 2]);
+    });
+  }
+
   it('searches a large table that is given out again and again only once', async () => {
     const target = Object.fromEntries(Array.from({ length: 1000 }, (_, index) => [index, index]));
     const table = new Proxy(target, { ownKeys: () => (log.push('searched'), Reflect.ownKeys(target)) });

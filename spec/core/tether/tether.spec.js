@@ -3,7 +3,7 @@ import { boom, CPromise, expect, idle, log, never } from '../../support/index.js
 
 /** A task that has fulfilled with an open thing, which logs its name when it is closed. */
 function open(name = 'thing') {
-  return CPromise.from(scope => (tieToResult(scope, () => log.push(name)), {}));
+  return CPromise.from(scope => (tieToResult(scope, () => log.push(name)), new ReadableStream()));
 }
 
 /** A task that takes the value of `source`, and goes on. */
@@ -129,9 +129,36 @@ describe('a thing that is tied to a result', () => {
     expect(await closedAfter(other)).to.eql(['thing']);
   });
 
+  it('is closed with many others, also when most of those have closed by themselves', async () => {
+    for (const left of [30, 9, 8, 1]) {
+      const unties = [];
+      const start = name => scope => (unties.push(tieToResult(scope, () => log.push(name))), new ReadableStream());
+      const names = Array.from({ length: 30 }, (_, index) => index);
+      const source = CPromise.all([CPromise.all(names.map(start))]);
+      const [first, second] = [taker(source), taker(source)];
+      await idle();
+      unties.slice(left).forEach(untie => untie());
+      const late = taker(source);
+      expect(await closedAfter(first, second)).to.eql([]);
+      expect(await closedAfter(late)).to.have.members(names.slice(0, left));
+      log.length = 0;
+    }
+  });
+
+  it('is closed if many lose a race together, but not one that the winner has too', async () => {
+    const both = open('both');
+    const many = name => CPromise.all([both, ...Array.from({ length: 20 }, () => open(name))]);
+    const inputs = [many('winner'), many('loser')];
+    await idle();
+    await CPromise.race(inputs);
+    expect(await closedAfter()).to.eql(Array(20).fill('loser'));
+  });
+
   it('is not closed again once it has closed by itself, while the others are', async () => {
     let untie;
-    const source = CPromise.from(scope => ((untie = tieToResult(scope, () => log.push('closed'))), {}));
+    const source = CPromise.from(
+      scope => ((untie = tieToResult(scope, () => log.push('closed'))), new ReadableStream()),
+    );
     const task = taker(CPromise.all([source, open('open')]));
     await idle();
     untie();
