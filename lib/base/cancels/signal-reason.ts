@@ -33,8 +33,11 @@ function copyFields(cancel: CanceledError, target: object): object {
 
 function createReason(cancel: CanceledError): AbortError {
   const reason = withFrameLimit(0, () => new AbortError(cancel.message, NAME));
-  // On Workers it has fields of its own that cannot be assigned.
-  Object.defineProperties(reason, Object.getOwnPropertyDescriptors(copyFields(cancel, {})));
+  // On Workers it has fields of its own that cannot be assigned. And a log should not show the same stack twice.
+  Object.defineProperties(reason, {
+    ...Object.getOwnPropertyDescriptors(copyFields(cancel, {})),
+    [BEHIND_REASON]: { value: cancel },
+  });
   return shareStack(reason, cancel);
 }
 
