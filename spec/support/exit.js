@@ -7,3 +7,8 @@ function giveUp() {
 }
 
 export const mochaGlobalTeardown = () => void setTimeout(giveUp, PATIENCE_MS).unref();
+
+// Mocha kills a worker that takes more than a second to exit, as one may that writes its coverage. A listener holds the
+// signal off until that is done.
+const { MOCHA_WORKER_ID, NODE_V8_COVERAGE } = process.env;
+if (MOCHA_WORKER_ID && NODE_V8_COVERAGE) process.once('SIGTERM', () => process.exit(1));
