@@ -22,7 +22,7 @@ import {
 import { Core } from '../../core/surface/index.js';
 
 /** What a call is made with. */
-export interface Request {
+interface CallOrder {
   args: unknown[];
   key: unknown;
   settings: StoreSettings;
@@ -48,7 +48,7 @@ export class Call {
   #isReported = false;
   #onEnd: (call: Call) => void;
 
-  constructor({ args, key, settings, isOwned }: Request, onEnd: (call: Call) => void) {
+  constructor({ args, key, settings, isOwned }: CallOrder, onEnd: (call: Call) => void) {
     const { fn, signal, label = nameIn(fn) } = settings;
     this.scope = reserve(isOwned);
     this.task = promiseOf(this.scope);

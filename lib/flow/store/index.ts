@@ -60,17 +60,25 @@ export function taskStore(
     return turns;
   }
 
+  function afterEnd(call: Call, turns: Turns): void {
+    board.change(() => {
+      board.end(call);
+      turns.leave(call);
+    });
+  }
+
   function makeCall(args: unknown[], isOwned: boolean): CPromise<unknown> {
     const settings = host?.settings() ?? fixed;
     const { key: keyOf } = settings;
     const key = keyOf?.(...(args as never[]));
     const turns = turnsOf(key);
     const joined = turns.join(isOwned);
-    const call =
-      joined ??
-      new Call({ args, key, settings, isOwned }, ended => board.change(() => (board.end(ended), turns.leave(ended))));
+    if (joined) {
+      if (!isOwned) joined.hold();
+      return joined.task;
+    }
+    const call = new Call({ args, key, settings, isOwned }, ended => afterEnd(ended, turns));
     if (!isOwned) call.hold();
-    if (joined) return call.task;
     const startsNow = board.change(() => {
       board.add(call);
       call.watch();

@@ -17,11 +17,10 @@ function abortedSignal(): AbortSignal {
 
 /** The tasks of one component. */
 export class Lifetime {
-  #controller = new AbortController();
+  /** One for the work that ends with the component, and one for that which may outlive it. */
+  #controllers = { own: new AbortController(), lasting: new AbortController() };
   /** It is `inDoubt` while StrictMode may yet mount it again. The effects of its children come first, and may start work. */
   #stage: 'mounted' | 'inDoubt' | 'unmounted' = 'mounted';
-  /** For work that may outlive the component. */
-  #lasting = new AbortController();
   /** Called after an unmount, perhaps more than once, when code may set state again. */
   onUnmount: (() => void) | undefined;
 
@@ -38,7 +37,7 @@ export class Lifetime {
    * which `outlivesUnmount` aborts only at `endLasting`.
    */
   signalFor(outlivesUnmount = false): AbortSignal {
-    return this.isUnmounted ? abortedSignal() : (outlivesUnmount ? this.#lasting : this.#controller).signal;
+    return this.isUnmounted ? abortedSignal() : this.#controllers[outlivesUnmount ? 'lasting' : 'own'].signal;
   }
 
   mount(): void {
@@ -56,15 +55,17 @@ export class Lifetime {
 
   cancelIfUnmounted(): void {
     if (!this.isUnmounted) return;
-    const controller = this.#controller;
-    this.#controller = new AbortController();
-    abortWith(controller, E_REASON_UNMOUNTED);
+    this.#abort('own');
     this.onUnmount?.();
   }
 
   endLasting(): void {
-    const controller = this.#lasting;
-    this.#lasting = new AbortController();
+    this.#abort('lasting');
+  }
+
+  #abort(kind: 'own' | 'lasting'): void {
+    const controller = this.#controllers[kind];
+    this.#controllers[kind] = new AbortController();
     abortWith(controller, E_REASON_UNMOUNTED);
   }
 }
