@@ -2,19 +2,21 @@
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { attempt } from '../../../base/host/globals.js';
 
-function canEnter(directory: string): boolean {
-  return !!attempt(() => {
+function isKnownToBeShut(directory: string): boolean {
+  try {
     accessSync(directory, constants.X_OK);
-    return statSync(directory).isDirectory();
-  });
+    return !statSync(directory).isDirectory();
+  } catch (error) {
+    // Node's permissions may forbid a look at a directory that a child can enter.
+    return (error as NodeJS.ErrnoException).code !== 'ERR_ACCESS_DENIED';
+  }
 }
 
 function blameDirectory(error: NodeJS.ErrnoException, file: string, cwd: SpawnOptions['cwd']): void {
   if (!cwd || !error.syscall?.startsWith('spawn')) return;
   const path = typeof cwd === 'string' ? cwd : fileURLToPath(cwd);
-  if (canEnter(path)) return;
+  if (!isKnownToBeShut(path)) return;
   const message = `cwd ${path} is no directory that ${file} can start in (${error.code})`;
   Object.assign(error, { stack: error.stack?.replace(error.message, () => message), message, path });
 }

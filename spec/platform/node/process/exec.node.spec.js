@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { exec, ExecError } from '../../../../lib/platform/node/index.ts';
 import { CPromise, expect, failure, TimeoutError } from '../../../support/index.js';
-import { IN_ROOT, startScript } from '../../../support/process.js';
+import { IN_ROOT, startNode, startScript } from '../../../support/process.js';
 import { isAlive, programText, startProgram } from '../../../support/program.js';
 import { until } from '../../../support/server.js';
 
@@ -59,6 +59,17 @@ describe('exec', () => {
     }
     const error = await failure(exec('no-such-program', [], { cwd: folder }));
     expect(error).to.include({ code: 'ENOENT', path: 'no-such-program' });
+  });
+
+  it("does not blame a cwd that Node's permissions keep it from looking at", async () => {
+    const flags = [
+      process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission',
+      `--allow-fs-read=${IN_ROOT.cwd}*`,
+      '--allow-child-process',
+    ];
+    const source = `exec('no-such-program', [], { cwd: ${JSON.stringify(folder)} }).catch(error => console.log(error.message))`;
+    const { stdout } = await startNode([...flags, '--eval', programText(source)]).result;
+    expect(stdout).to.equal('spawn no-such-program ENOENT\n');
   });
 
   it('takes a process along at a signal that comes just as it has started', async () => {
