@@ -36,9 +36,7 @@ describe("a user's own declarations", () => {
   after(() => rmSync(folder, { recursive: true }));
 
   async function compile(...files) {
-    const flags = '--declaration --emitDeclarationOnly --strict --skipLibCheck --module nodenext --types node'.split(
-      ' ',
-    );
+    const flags = '--declaration --emitDeclarationOnly --strict --skipLibCheck --module nodenext'.split(' ');
     const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
     expect(await startNode([tsc, ...flags, ...files], { cwd: folder }).result).to.include({ stdout: '', code: 0 });
   }
@@ -65,6 +63,10 @@ describe("a user's own declarations", () => {
     it(`name what they infer from each entry, in a .${extension} file`, async () => {
       await compile(...(await Promise.all(Object.keys(INFERRED).map(entry => write(entry, extension)))));
       expect(readFileSync(join(folder, `cpromise.d.${extension}`), 'utf8')).to.include('delay: lib.CPromise<string>');
+    });
+
+    it(`get the types of Node along with cpromise/node, in a .${extension} file`, async () => {
+      await compile(await write('cpromise/node', extension), '--skipLibCheck', 'false');
     });
 
     it(`name a CPromise in a program that does not import the main entry, in a .${extension} file`, async () => {

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // The entry `cpromise/node`.
 export { dumpTree } from './dump/index.js';
 export { exec, ExecError, type ExecResult } from './process/exec.js';
