@@ -1,5 +1,6 @@
 import { checkBody, checkCount } from '../base/checks/arguments.js';
 import { limitsOf, optionsOf } from '../base/checks/options.js';
+import { type BatchEmit, EMIT_ALL } from '../base/emit-all.js';
 import type { CPromise, Options, Steps, TaskScope } from '../base/types.js';
 import { Mailbox } from './mailbox.js';
 import { producerOf } from './producer.js';
@@ -49,7 +50,11 @@ export function produce<T>(
   checkCount(capacity, 'capacity', 0);
   const limits = limitsOf(options);
   const mailbox = new Mailbox<T>(capacity);
-  const emit: Emit<T> = (item: T, own?: unknown) => mailbox.send(item, own);
+  const emit = ((item: T, own?: unknown) => mailbox.send(item, own)) as Emit<T> & BatchEmit<T>;
+  emit[EMIT_ALL] = items => {
+    for (const item of items.slice(0, -1)) mailbox.put(item);
+    return emit(items.at(-1)!);
+  };
   return streamOf(
     mailbox,
     producerOf(mailbox, { label: fn.name || 'produce', limits, fill: scope => fn.call(scope, emit) }),

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import type { CPromise } from 'cpromise';
-import { dumpTree, exec, ExecError, forRequest, main, runWorker } from 'cpromise/node';
+import type { CPromise, Stream } from 'cpromise';
+import { dumpTree, exec, ExecError, execLines, forRequest, main, runWorker } from 'cpromise/node';
 import { exact } from './exact.js';
 
 declare const response: ServerResponse;
@@ -25,6 +25,9 @@ declare const http2Response: Http2ServerResponse;
 forRequest(http2Response, () => http2Response.end());
 // @ts-expect-error -- there is no shell
 exec('ls', [], { shell: true });
+exact<Stream<{ from: 'stdout' | 'stderr'; text: string }>>()(execLines('make', [], { killAfter: 1, timeout: 1 }));
+// @ts-expect-error -- a line is text
+execLines('cat', [], { encoding: 'buffer' });
 
 exact<string>()(dumpTree() + dumpTree(exec('git')));
 // @ts-expect-error -- a native promise has no tree

@@ -14,7 +14,7 @@ import type { Options } from '../../../index.js';
 export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal' | 'signal' | 'timeout'>, Options {
   /** The milliseconds from SIGTERM to SIGKILL. By default 5000. */
   killAfter?: number | undefined;
-  /** The most bytes kept of stdout, and of stderr, or `Infinity`. By default 16 MiB. */
+  /** The most bytes kept of stdout, and of stderr, or for `execLines` of one line. By default 16 MiB. */
   maxBuffer?: number | undefined;
   /** What the program reads from its stdin. A string is sent as UTF-8. By default it is empty. */
   input?: string | NodeJS.ArrayBufferView | undefined;
@@ -40,10 +40,22 @@ const SPAWN_OPTIONS = 'argv0 cwd detached env gid serialization stdio uid window
 );
 
 /**
- * Checks the options, fills in the defaults, and sets those for `spawn` apart.
+ * A program with its arguments and its options, all checked.
  * @internal
  */
-export function readExecOptions(options: ExecOptions | ExecBufferOptions | undefined) {
+export type Command = ReturnType<typeof readCommand>;
+
+/**
+ * Checks the arguments of a call, fills in the defaults, and sets the options for `spawn` apart.
+ * @internal
+ */
+export function readCommand(
+  file: string,
+  args: readonly string[],
+  options: ExecOptions | ExecBufferOptions | undefined,
+) {
+  check(typeof file === 'string' && file, 'file', 'the name or path of a program', file);
+  check(Array.isArray(args) && args.every(each => typeof each === 'string'), 'args', 'an array of strings', args);
   const given = optionsOf(options as (ExecOptions | ExecBufferOptions) & Pick<SpawnOptions, 'shell'>);
   const {
     killAfter = 5000,
@@ -78,5 +90,5 @@ export function readExecOptions(options: ExecOptions | ExecBufferOptions | undef
 
   const bytes = ArrayBuffer.isView(input) ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength) : input;
   const spawnOptions: SpawnOptions = { ...rest, detached, stdio };
-  return { killAfter, maxBuffer, encoding, input: bytes, limits, spawnOptions };
+  return { file, args: [...args], killAfter, maxBuffer, encoding, input: bytes, limits, spawnOptions };
 }

@@ -1,7 +1,8 @@
 // Keeps what a process writes.
 import type { ChildProcess } from 'node:child_process';
 
-const NAMES = ['stdout', 'stderr'] as const;
+/** The two outputs of a process. */
+export const NAMES = ['stdout', 'stderr'] as const;
 
 /** What a process has written so far. */
 export type Output = Record<(typeof NAMES)[number], string | Buffer>;
