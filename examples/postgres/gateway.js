@@ -4,7 +4,7 @@
 // three tables there.
 import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
-import { CPromise, currentScope, limiter, once, poll, task, taskGroup, TimeoutError, wait } from 'cpromise';
+import { CPromise, currentScope, limiter, once, poll, task, TimeoutError, wait } from 'cpromise';
 import { exec, forRequest, main } from 'cpromise/node';
 import pg from 'pg';
 
@@ -70,11 +70,8 @@ main(function* () {
       CREATE TABLE IF NOT EXISTS audit (id text, tenant text, account text);
       CREATE TABLE IF NOT EXISTS charges (id text, tenant text, account text, amount int)`),
   );
-  // The group is released before the pool, so the requests can clean up.
-  const requests = yield* use(() => taskGroup());
   const server = createServer((request, response) =>
-    requests
-      .spawn(() => forRequest(response, () => answer(pool, request)))
+    forRequest(response, () => answer(pool, request))
       .catch(answerTo)
       .then(([status, text]) => response.writeHead(status, { 'content-type': 'text/plain' }).end(text)),
   );

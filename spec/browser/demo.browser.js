@@ -15,7 +15,7 @@ describe('the demo, in Chromium', () => {
   after(async () => {
     await browser?.close();
     server.child.kill('SIGINT');
-    expect(await server.result).to.include({ code: 130, stderr: '' });
+    expect(await server.result).to.include({ code: 'SIGINT', stderr: '' });
   });
   beforeEach(async () => {
     page = await browser.newPage({ viewport: { width: 1100, height: 660 } });

@@ -61,7 +61,7 @@ describe('the examples', () => {
     await server.saw('/partial', 'open');
     child.kill('SIGINT');
     const { code, stdout } = await result.finally(server.close);
-    expect([code, stdout.endsWith('folder removed\n')]).to.eql([130, true]);
+    expect([code, stdout.endsWith('folder removed\n')]).to.eql(['SIGINT', true]);
     expect(await startNode(['examples/start.js', 'nonsense']).result).to.eql({
       code: 2,
       stdout: '',

@@ -1,6 +1,7 @@
 // The recipes for a graceful shutdown, each on its real framework and in the debug mode.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { Agent, get } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { saveFiles, SERVERS } from '../support/docs.js';
@@ -11,10 +12,12 @@ import { until } from '../support/server.js';
 const LARGE = 30_000_000;
 
 /** In place of the recipe's app.js. The id of a report says how it behaves. */
-const APP = `
+const appWith = grace => `
   import { setTimeout as sleep } from 'node:timers/promises';
   import { CPromise, currentScope, once, task, wait } from 'cpromise';
 
+  export { statusOf } from './recipe-app.js';
+  CPromise.configure({ grace: ${grace} });
   export const connect = () => ({ end: () => console.log('database closed') });
   async function query(signal) {
     try {
@@ -31,9 +34,10 @@ const APP = `
     yield* use(id, () => console.log(id + ' cleaned up'));
     if (id === 'stuck') yield* wait(query(signal));
     if (released) yield* released;
+    if (id.startsWith('busy')) yield* CPromise.delay(id.slice(4) % 20);
     if (id === 'late') yield* CPromise.delay(60_000).timeout(1);
     if (id === 'broken') throw new Error('the report is broken');
-    return id === 'large' ? { id: 'x'.repeat(${LARGE}) } : { id };
+    return id.startsWith('large') ? { id: 'x'.repeat(${LARGE}) } : { id };
   });`;
 
 describe('the recipe for a graceful shutdown', () => {
@@ -58,9 +62,9 @@ describe('the recipe for a graceful shutdown', () => {
           );
         });
 
-      async function start({ app = APP, drainMs = 40_000 } = {}) {
+      async function start({ grace = 40_000, app = appWith(grace) } = {}) {
+        files.save('recipe-app.js', readFileSync(join(files.folder, 'app.js'), 'utf8'));
         if (app) files.save('app.js', app);
-        files.save('graceful.js', readFileSync(join(files.folder, 'graceful.js'), 'utf8').replace('10_000', drainMs));
         server = startNode([...DEBUG, file], { cwd: files.folder, env: { ...IN_ROOT.env, PORT: '0' } });
         await printed('\n');
         url = server.output.stdout.trim();
@@ -110,7 +114,7 @@ describe('the recipe for a graceful shutdown', () => {
       it('refuses new connections, and answers a request in flight before it closes the database', async () => {
         await start();
         const response = await askAcrossShutdown('held');
-        expect(await response.json()).to.eql({ id: 'held' });
+        expect([await response.json(), response.headers.get('connection')]).to.eql([{ id: 'held' }, 'close']);
         expect(await linesAtExit()).to.eql(['held began', 'held cleaned up', 'database closed']);
       });
 
@@ -123,8 +127,39 @@ describe('the recipe for a graceful shutdown', () => {
         expect(await linesAtExit()).to.eql(['large began', 'large cleaned up', 'database closed']);
       });
 
-      it('cancels a request that outlasts the drain, and waits for its cleanup', async () => {
-        await start({ drainMs: 100 });
+      it('sends the last byte of a response that had been ended before the signal', async () => {
+        await start();
+        const response = await ask('large-at-once');
+        server.child.kill();
+        await sleep(200);
+        expect((await response.json()).id.length).to.equal(LARGE);
+        expect((await linesAtExit()).at(-1)).to.equal('database closed');
+      });
+
+      it('answers all that it has begun for busy keep-alive clients, and does not wait for them to leave', async () => {
+        await start();
+        const agent = new Agent({ keepAlive: true });
+        const answered = [];
+        let count = 0;
+        async function client() {
+          for (;;) {
+            const asked = once(get(`${url}/reports/busy${count++}`, { agent }), 'response');
+            const [response] = await asked.catch(error => [error]);
+            if (response.code === 'ECONNREFUSED') return;
+            if (response.statusCode === 200) answered.push(JSON.parse((await response.toArray()).join('')).id);
+            else response.resume?.();
+          }
+        }
+        const clients = Promise.all(Array.from({ length: 20 }, client));
+        await until(() => answered.length > 200);
+        server.child.kill();
+        const [lines] = await Promise.all([linesAtExit(), clients]);
+        const begun = lines.flatMap(line => /(.*) began/.exec(line)?.[1] ?? []);
+        expect([answered.sort(), lines.at(-1)]).to.eql([begun.sort(), 'database closed']);
+      });
+
+      it('cancels a request that outlasts the grace, and waits for its cleanup', async () => {
+        await start({ grace: 1000 });
         const stuck = ask('stuck');
         await printed('stuck began');
         server.child.kill();

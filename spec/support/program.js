@@ -22,3 +22,13 @@ export function startProgram(source, options) {
   const run = startNode(['--eval', programText(source)], options);
   return { ...run, printed: text => until(() => run.output.stdout.includes(text)) };
 }
+
+/** What the programs that try the end of `main` have besides. */
+export const PRELUDE = `
+  const http = require('node:http'), { setTimeout: sleep } = require('node:timers/promises');
+  const { forRequest, dumpTree } = require('cpromise/node'), { currentScope, once, taskGroup } = require('cpromise');
+  const say = console.log, forEver = () => CPromise.delay(Infinity), terminate = () => process.kill(process.pid);
+  const slowly = text => () => CPromise.delay(30).then(() => say(text));`;
+
+/** The exit code of a result, the lines of its stdout, and its stderr. */
+export const linesOf = ({ code, stdout, stderr }) => [code, stdout.split('\n').slice(0, -1), stderr];

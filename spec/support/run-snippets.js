@@ -39,7 +39,7 @@ export function runSnippets({ isDebug }) {
       expected,
     );
     const printed = noted('prints').map(line => `${line}\n`);
-    expect([code, stdout]).to.eql([Number(noted('exits')[0] ?? 0), printed.join('')]);
+    expect([String(code), stdout]).to.eql([noted('exits')[0] ?? '0', printed.join('')]);
     if (expected.length) expect(source).to.match(/^\/\/ Wrong/);
     if (source.includes('/slow')) await until(() => slow === 'aborted');
   }

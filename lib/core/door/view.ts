@@ -6,6 +6,7 @@ import { handleOf, nodeOfPromise } from '../state/promise.js';
 import { childrenOf, nodeOf, parentOf, waitsForForeign, waitsOf } from '../state/relations.js';
 import { nodeOfScope, Scope, subjectOf } from '../state/scope.js';
 import { foreignPromiseOf, passesValueOn } from '../state/work.js';
+import { isListening } from '../stop/survey.js';
 import { kindOf } from '../surface/outline.js';
 import { isNeeded } from '../tree/dependents.js';
 
@@ -28,6 +29,7 @@ export class View {
   /** What it has settled with. */
   readonly outcome = this.node.value;
   readonly isShielded = this.has(Flag.Shielded);
+  readonly isCommit = !!this.node.rare?.isCommit;
   readonly isDetached = this.has(Flag.Detached);
   /** Whether it came from `spawn` or `defer`, and so is not stopped by a waiter that leaves. */
   readonly isSpawned = this.has(Flag.Spawned);
@@ -41,6 +43,8 @@ export class View {
   readonly hasOpenFailure = !!this.node.rare?.failure && !this.has(Flag.Claimed);
   /** Whether it is a program's own work that is pending and has no owner. */
   readonly isRoot = isRoot(this.node);
+  /** Whether it has taken its signal or set `onCancel`. */
+  readonly isListening = isListening(this.node);
   /** Whether it is a `catch` or a `finally`, which passes a value on unseen. */
   readonly passesValueOn = passesValueOn(this.node);
   private parent = parentOf(this.node);

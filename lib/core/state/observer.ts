@@ -1,4 +1,5 @@
-// How tools hear what the tree does. A hook runs inside the core, so it must not throw. Only `afterYield` may cancel.
+// How tools hear what the tree does. A hook runs inside the core, so it must not throw. Only `afterYield` and
+// `beforeCommit` may cancel.
 import type { Handle } from './node.js';
 
 /** The moments that a tool can hear of. */
@@ -17,6 +18,10 @@ export interface Observer {
   afterStop?: (reached: Handle[]) => void;
   /** Gets the promise of a `use` that was canceled, and a link that ends when its resource is in hand or has been released. */
   afterUse?: (promise: Handle, arrival: Handle) => void;
+  /** The release of a resource that came too late has failed, and its error has gone to `onError`. */
+  afterLateReleaseFailed?: () => void;
+  /** Work is about to become a commit, and to start. A cancel of it still keeps it from that. */
+  beforeCommit?: (work: Handle) => void;
   /** Gets each error that work fails with, at each level that it passes. */
   afterFailure?: (error: unknown) => void;
 }

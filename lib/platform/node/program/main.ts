@@ -1,65 +1,93 @@
 import { checkWork } from '../../../base/checks/arguments.js';
-import { limitsOf } from '../../../base/checks/options.js';
-import { escapeControls } from '../../../base/stacks/frames.js';
-import { LONGEST_TIMER } from '../../../base/time/clock.js';
-import { Timer } from '../../../base/time/timer.js';
-import { promiseOf, stopOf, stragglerWaits, whenStopped } from '../../../core/lowlevel.js';
+import { type Limits, limitsOf } from '../../../base/checks/options.js';
+import { noop } from '../../../base/host/globals.js';
+import { type Handle, linger, look, promiseOf, startUnder, stopOf, whenStopped } from '../../../core/lowlevel.js';
 import {
+  CanceledError,
   CPromise,
-  inspectTree,
   type Options,
   type Steps,
   type TaskFunction,
-  taskTrace,
+  type TaskScope,
   type Work,
 } from '../../../index.js';
-import { dumpTree } from '../dump/index.js';
 import { programs } from '../dump/programs.js';
-import { appointHeir, lendGraceToRequests, stopRequests } from '../request/in-flight.js';
-import { exitCodeOf, exitWhenFlushed } from './exit.js';
-import { keepLeftovers, waitForLeftovers, watchAcquires } from './leftovers.js';
-import { onUnclaimedSignal } from './unclaimed.js';
+import { isServing } from '../request/in-flight.js';
+import { stopFor } from './crashes.js';
+import { keepLeftovers } from './leftovers.js';
+import { holdResources } from './resources.js';
+import { calls, enroll, FAILED, type Program, shutDown, shutdown } from './shutdown.js';
+import { adjustWatch, noteWorkOutsideMain } from './watch.js';
 
-// Ctrl-C reaches a wrapper such as npm too, which passes it on, so the program gets it twice.
-const RELAY_MS = 100;
-const LAST_CHANCE_MS = 5000;
+class Call implements Program {
+  isRunning = true;
+  ended: CPromise<boolean>;
+  /** It owns the work, and the children that outlive that. */
+  #root!: Handle;
+  #work!: Handle;
+  #tellOfStop: (reason: CanceledError) => void = noop;
+  #isStopped = false;
 
-function printFailure(error: unknown): void {
-  console.error(error);
-  for (const name of taskTrace(error)) console.error(escapeControls(`    in task ${name}`));
-}
+  constructor(work: unknown, limits: Limits | undefined) {
+    enroll(this, limits?.grace);
+    adjustWatch();
+    this.ended = CPromise.from(scope => this.#run(scope, work, limits), { grace: limits?.grace })
+      .finally(() => (programs.delete(this.#root), keepLeftovers(this.#root)))
+      .then(
+        () => true,
+        error => {
+          if (!(this.#isStopped && CPromise.isCanceledError(error, 'E_REASON_CANCELED'))) stopFor(error);
+          return false;
+        },
+      )
+      .atomic('detached');
+  }
 
-/** `extraMs` is asked at the end of that time. */
-function exitAtLatestSoon(code: number, extraMs = () => 0): void {
-  const exit = (): never => process.exit(code);
-  setTimeout(() => (extraMs() ? new Timer(extraMs(), exit).run() : exit()), LAST_CHANCE_MS);
-}
+  #prepare(work: Handle): void {
+    this.#work = work;
+    // It is a child like any other. It is started under the root by hand only so that this can come first.
+    work.atomic(false);
+    this.#tellOfStop = linger(work);
+    holdResources(work);
+    if (stopOf(work)) return;
+    if (shutdown) this.stop(shutdown.reason);
+    else whenStopped(work, () => shutDown(FAILED));
+  }
 
-/** Makes a signal listener that calls `onFirst` at the first signal, and exits at a second. */
-function stopThenExit(
-  graceMs: () => number,
-  onFirst: (signal: NodeJS.Signals) => void,
-): (signal: NodeJS.Signals) => void {
-  let firstCode: number | undefined;
-  let mayBeRelayed = true;
-  let endedBefore = 0;
-  // The releases that wait for a straggler must still get their time after that.
-  const timeOfWaiting = (): number => (stragglerWaits.begun > endedBefore ? graceMs() : 0);
-  return signal => {
-    if (firstCode) return mayBeRelayed ? exitAtLatestSoon(firstCode, timeOfWaiting) : process.exit(exitCodeOf(signal));
-    firstCode = exitCodeOf(signal);
-    endedBefore = stragglerWaits.ended;
-    // A signal that came while the cleanup kept the thread busy is delivered after the timers.
-    setTimeout(() => setImmediate(() => (mayBeRelayed = false)), RELAY_MS);
-    onFirst(signal);
-  };
+  *#run(scope: TaskScope, work: unknown, limits: Limits | undefined): Steps<void> {
+    programs.add((this.#root = promiseOf(scope)));
+    yield startUnder(scope, work, limits, task => this.#prepare(promiseOf(task)));
+    // Only a commit gets canceled work this far.
+    if (shutdown) return this.#cancel(shutdown.reason);
+    this.isRunning = false;
+    if (!look(scope).children(1).length) {
+      if (!look(this.#work).isListening) calls.delete(this);
+      return adjustWatch();
+    }
+    noteWorkOutsideMain();
+    // Those that outlive the work have come up to this task, which stays so that a signal can stop them.
+    yield CPromise.delay(Infinity);
+  }
+
+  #cancel(reason: string): void {
+    this.#isStopped = true;
+    this.#root.cancel(reason);
+  }
+
+  stop(reason: string): void {
+    // A failure that is on its way up would have nowhere to go after a cancel.
+    if (stopOf(this.#work) || look(this.#work).isBoundToFail) return;
+    this.#cancel(reason);
+    // Work that has returned after `listen` has left a server for its `onCancel` to close.
+    if (isServing) this.#tellOfStop(CanceledError.from(reason));
+  }
 }
 
 /**
- * Runs `work` as the program. SIGINT, SIGTERM and SIGHUP cancel it, wait for its cleanup and exit with 130,
- * 143 or 129; a second signal exits without it. A failure is printed with its task trace, and exits with 1.
- * Before either exit, it stops the work of `forRequest`, and waits for that and for the promises that all of it has left.
- * SIGQUIT prints `dumpTree()` to stderr, and the program goes on.
+ * Runs `work` as the program. Ctrl-C, SIGTERM, a hang-up and an output that has lost its reader cancel it. So does an
+ * error that nobody handles, which is printed and exits with 1. The requests of `forRequest` then get the time of the
+ * `grace` to finish, before its defers and releases run. It exits after those, and never in the middle of a commit,
+ * unless a second signal comes. SIGQUIT prints `dumpTree()` to stderr, and the program goes on.
  *
  * @example
  * main(function* () {
@@ -72,78 +100,5 @@ export function main(work: TaskFunction, options?: Options): void;
 export function main(work: Work, options?: Options): void;
 export function main(work: unknown, options?: Options): void {
   checkWork(work);
-  const limits = limitsOf(options);
-  const controller = new AbortController();
-  const keepAlive = setInterval(() => {}, LONGEST_TIMER);
-  const grace = limits?.grace ?? 0;
-  const stopWatchingAcquires = watchAcquires();
-  let signalCode: number | undefined;
-  let exitCode: number | undefined;
-  appointHeir();
-
-  function noteStop(): void {
-    if (grace) lendGraceToRequests(grace);
-  }
-
-  /** Ends what is outside the program's tree, and then the process. */
-  function* exit(code: number): Steps<void> {
-    noteStop();
-    const errors = yield* stopRequests(controller.signal.reason ?? 'the program failed');
-    errors.forEach(printFailure);
-    keepLeftovers(program);
-    yield* waitForLeftovers(keepAlive);
-    void exitWhenFlushed((exitCode = errors.size ? 1 : code));
-    // Whoever asked for the stop must not be kept waiting by a reader of the output that has stalled.
-    if (signalCode) exitAtLatestSoon(exitCode);
-  }
-
-  const onSignal = stopThenExit(
-    () => grace || CPromise.configure({}).grace,
-    signal => {
-      if (exitCode) process.exit(exitCode);
-      signalCode = exitCodeOf(signal);
-      keepAlive.ref();
-      noteStop();
-      controller.abort(signal);
-    },
-  );
-
-  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
-  // A program that listens to SIGHUP itself has another use for it, such as to reload.
-  const releaseHangUp = onUnclaimedSignal(['SIGHUP'], onSignal);
-  const releaseQuit = onUnclaimedSignal(['SIGQUIT'], () => console.error('%s', dumpTree()));
-
-  const program: CPromise<void> = CPromise.from(
-    function* () {
-      const task = CPromise.from(work as TaskFunction, limits);
-      if (stopOf(task)) noteStop();
-      else if (grace) whenStopped(task, noteStop);
-      yield task;
-      // Only a commit gets a canceled task this far.
-      if (this.isCanceled) return;
-      const hasChildren = inspectTree(program).children.length > 0;
-      if (hasChildren) onUnclaimedSignal(['SIGINT', 'SIGTERM', 'SIGHUP'], onSignal);
-      process.off('SIGINT', onSignal).off('SIGTERM', onSignal);
-      releaseHangUp();
-      if (!hasChildren) {
-        releaseQuit();
-        stopWatchingAcquires();
-        programs.delete(promiseOf(program));
-        return clearInterval(keepAlive);
-      }
-      // Those that outlive the work have come up to this task, which stays so that a signal can stop them.
-      keepAlive.unref();
-      yield CPromise.delay(Infinity);
-    },
-    { grace: limits?.grace, signal: controller.signal },
-  );
-  programs.add(promiseOf(program));
-  program.then(
-    () => (signalCode ? CPromise.detach(exit(0)) : undefined),
-    error => {
-      const isSignal = signalCode && CPromise.isCanceledError(error, 'E_REASON_CANCELED');
-      if (!isSignal) printFailure(error);
-      return CPromise.detach(exit(isSignal ? signalCode! : 1));
-    },
-  );
+  new Call(work, limitsOf(options));
 }

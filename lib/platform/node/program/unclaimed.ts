@@ -52,3 +52,9 @@ export function onUnclaimedSignal(
     signals.forEach(adjustListener);
   };
 }
+
+/** Takes every listener off `signal`, those of others too, so that it ends the process again. */
+export function restoreDefault(signal: NodeJS.Signals): void {
+  claims.length = 0;
+  process.removeAllListeners(signal);
+}

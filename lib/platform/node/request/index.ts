@@ -4,15 +4,16 @@ import { check, checkWork } from '../../../base/checks/arguments.js';
 import { limitsOf } from '../../../base/checks/options.js';
 import { reportError } from '../../../core/lowlevel.js';
 import { CPromise, type Options, type Result, type TaskFunction, type Work } from '../../../index.js';
-import { inFlight, isStoppedByMain, leaveToHeir, refusal } from './in-flight.js';
+import { drain } from './drain.js';
+import { inFlight, isStoppedByMain, leaveToHeir, noteRequest } from './in-flight.js';
 import { type AnyResponse, lineOf, onEnd } from './line.js';
 
 const CLIENT_LEFT = 'the client disconnected';
 
 /**
  * Runs `work` as a task that is canceled if the client disconnects before `response` is complete. So is what
- * it has left running by then, such as a request whose body it pipes to the client. `main` cancels it too, and waits for
- * its cleanup, before it exits.
+ * it has left running by then, such as a request whose body it pipes to the client. When `main` ends, it gets time to
+ * finish before the defers of `main` run, and a new request is refused.
  *
  * @example
  * import { createServer } from 'node:http';
@@ -37,10 +38,12 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Optio
   checkWork(work);
   const limits = limitsOf(options);
   const { emitters, isOver, isComplete } = lineOf(response);
+  noteRequest();
+  const refusal = drain?.refuse(response);
   if (isOver || refusal) {
     const reason = isOver && !isComplete() ? CLIENT_LEFT : refusal;
     const signal = reason ? AbortSignal.abort(reason) : limits?.signal;
-    return inFlight(CPromise.from(work as TaskFunction, { ...limits, signal }));
+    return inFlight(CPromise.from(work as TaskFunction, { ...limits, signal }), response);
   }
 
   let task!: CPromise<unknown>;
@@ -55,11 +58,13 @@ export function forRequest(response: AnyResponse, work: unknown, options?: Optio
       }
       for (const emitter of emitters) scope.defer(onEnd(emitter, onClose));
       // With options, even a promise gets a task of its own, which the client can cancel while others wait for that.
-      task = inFlight(CPromise.from(work as TaskFunction, limits ?? {}));
+      task = inFlight(CPromise.from(work as TaskFunction, limits ?? {}), response);
       return over.promise;
     },
     { grace: limits?.grace, label: 'response' },
   );
-  inFlight(keeper).catch(error => isStoppedByMain(keeper) || CPromise.isCanceledError(error) || reportError(error));
+  inFlight(keeper, response).catch(
+    error => isStoppedByMain(keeper) || CPromise.isCanceledError(error) || reportError(error),
+  );
   return task;
 }

@@ -1,6 +1,7 @@
 // The way to the client, as far as one HTTP response is concerned.
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
+import { CPromise } from '../../../index.js';
 
 /** A response of either version of HTTP. */
 export type AnyResponse = ServerResponse | Http2ServerResponse;
@@ -12,9 +13,13 @@ interface Line {
   isComplete(): boolean;
 }
 
+export function isHttp2(response: AnyResponse): response is Http2ServerResponse {
+  return 'stream' in response && response.req.httpVersionMajor === 2;
+}
+
 /** How to tell that `response` is over, and whether all of it was sent. */
 export function lineOf(response: AnyResponse): Line {
-  if ('stream' in response && response.req.httpVersionMajor === 2) {
+  if (isHttp2(response)) {
     const { stream } = response;
     // Node finishes a stream that is reset, and that of a HEAD request before it is answered.
     const isComplete = (): boolean => stream.writableFinished && !stream.aborted && stream.headersSent;
@@ -50,4 +55,19 @@ export function onEnd(emitter: NodeJS.EventEmitter, listener: () => void): () =>
 
 function callListeners(this: object): void {
   for (const listener of [...(listenersOf.get(this) ?? [])]) listener();
+}
+
+/** Fulfills when a response that is not yet over is. */
+export function endOfResponse(response: AnyResponse): CPromise<void> {
+  return CPromise.from(({ defer }) => {
+    const { promise, resolve } = CPromise.withResolvers<void>();
+    for (const emitter of lineOf(response).emitters) defer(onEnd(emitter, resolve));
+    return promise;
+  });
+}
+
+/** Tells the client to send no further request on the connection of `response`. */
+export function announceClose(response: AnyResponse): void {
+  if (isHttp2(response)) response.stream.session?.close();
+  else if (!response.headersSent) response.setHeader('connection', 'close');
 }

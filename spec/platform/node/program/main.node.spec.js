@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { main } from '../../../../lib/platform/node/index.ts';
-import { expect, idle, log } from '../../../support/index.js';
+import { expect, log } from '../../../support/index.js';
 import { IN_ROOT, startScript } from '../../../support/process.js';
 import { programText, startProgram } from '../../../support/program.js';
 import { until } from '../../../support/server.js';
@@ -49,11 +49,11 @@ describe('main', () => {
   });
 
   for (const [signal, code] of [
-    ['SIGINT', 130],
+    ['SIGINT', 'SIGINT'],
     ['SIGTERM', 143],
     ['SIGHUP', 129],
   ]) {
-    it(`stays alive until ${signal}, cleans up and exits with ${code}`, async () => {
+    it(`stays alive until ${signal}, cleans up and ends with ${code}`, async () => {
       const { result } = await signaled(`yield CPromise.shield(CPromise.delay(20)); console.log('cleaned');`, signal);
       expect(await result).to.eql({ code, stdout: 'ready\ncleaned\n', stderr: '' });
     });
@@ -124,7 +124,7 @@ describe('main', () => {
       const run = await stopping('() => new Promise(() => {})');
       await run.advance(100, 100);
       run.child.kill('SIGINT');
-      expect((await run.result).code).to.equal(130);
+      expect((await run.result).code).to.equal('SIGINT');
     });
 
     it('takes a sooner one for a relay, and lets the cleanup finish', async () => {
@@ -133,7 +133,7 @@ describe('main', () => {
       await run.interrupt(2);
       run.child.stdin.write('4000');
       expect(await run.result)
-        .to.include({ code: 130 })
+        .to.include({ code: 'SIGINT' })
         .and.have.property('stdout')
         .that.includes('saved');
     });
@@ -148,7 +148,7 @@ describe('main', () => {
       await run.advance(4999, 9999);
       await run.printed('saved');
       run.child.stdin.write('1');
-      expect((await run.result).code).to.equal(130);
+      expect((await run.result).code).to.equal('SIGINT');
     });
 
     it('exits 5 s after a relay, if the cleanup hangs', async () => {
@@ -156,7 +156,7 @@ describe('main', () => {
       await run.interrupt(2);
       await run.advance(4999, 4999);
       run.child.stdin.write('1');
-      expect((await run.result).code).to.equal(130);
+      expect((await run.result).code).to.equal('SIGINT');
     });
   });
 
@@ -226,11 +226,15 @@ describe('main', () => {
     expect([failedCleanup.code, failedCleanup.stderr.includes('close failed')]).to.eql([1, true]);
   });
 
-  it('removes its signal handlers, and refuses bad work', async () => {
-    const before = process.listenerCount('SIGTERM');
+  it('refuses bad work', () => {
     expect(() => main(async function* () {})).to.throw(TypeError, 'work must be');
-    main(() => log.push(process.listenerCount('SIGTERM')));
-    await idle();
-    expect([log, process.listenerCount('SIGTERM')]).to.eql([[before + 1], before]);
+  });
+
+  it('listens to nothing after a success that has left no work', async () => {
+    const { result } = startProgram(`
+      const count = () => console.log(['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'uncaughtExceptionMonitor'].map(name => process.listenerCount(name)).join(''));
+      main(count);
+      setImmediate(count);`);
+    expect((await result).stdout).to.equal('11111\n00000\n');
   });
 });

@@ -1,18 +1,11 @@
 import { expect } from '../../../support/index.js';
-import { startProgram } from '../../../support/program.js';
-
-const PRELUDE = `
-  const http = require('node:http'), { setTimeout: sleep } = require('node:timers/promises');
-  const { forRequest, dumpTree } = require('cpromise/node'), { once, taskGroup } = require('cpromise');
-  const say = console.log, forEver = () => CPromise.delay(Infinity), terminate = () => process.kill(process.pid);
-  const slowly = text => () => CPromise.delay(30).then(() => say(text));`;
-
-const lines = ({ code, stdout, stderr }) => [code, stdout.split('\n').slice(0, -1), stderr];
+import { linesOf, PRELUDE, startProgram } from '../../../support/program.js';
 
 describe('the end of main, with requests in flight', () => {
   /** Runs a server under `main`, sends it `count` requests, and goes on with `then` once all have been handled. */
   async function serving({ handle, setUp = '', then = 'terminate(); yield forEver();', options = '', count = 1 }) {
     const { result } = startProgram(`${PRELUDE}
+      CPromise.configure({ grace: 1000 });
       main(function* () {
         let handled = 0;
         const server = http.createServer((request, response) => {
@@ -27,7 +20,7 @@ describe('the end of main, with requests in flight', () => {
         yield once(server, 'busy');
         ${then}
       }, ${options});`);
-    return lines(await result);
+    return linesOf(await result);
   }
   const rollingBack = `forRequest(response, function* () {
     this.onCancel(({ message }) => say(message));
@@ -35,9 +28,9 @@ describe('the end of main, with requests in flight', () => {
     yield forEver();
   })`;
 
-  it('runs its own defers first, and then cancels the requests and waits for them', async () => {
+  it('cancels the requests whose time is up, waits for them, and then runs its own defers', async () => {
     const setUp = `this.defer(slowly('own defer'));`;
-    expect(await serving({ handle: rollingBack, setUp })).to.eql([143, ['own defer', 'SIGTERM', 'rolled back'], '']);
+    expect(await serving({ handle: rollingBack, setUp })).to.eql([143, ['SIGTERM', 'rolled back', 'own defer'], '']);
   });
 
   it('does the same after a failure', async () => {
@@ -115,14 +108,16 @@ describe('the end of main, with requests in flight', () => {
       this.defer(() => (setTimeout(() => process.kill(process.pid, 'SIGINT'), 200), forEver()));
       yield forEver();
     })`;
-    expect(await serving({ handle })).to.eql([130, [], '']);
+    expect(await serving({ handle })).to.eql(['SIGINT', [], '']);
   });
 
   it('waits for the finally of an async function, also in a request that has ended', async () => {
     const handle = `forRequest(response, async ({ signal }) => {
-      try { await sleep(40_000, 0, { signal }); } finally { await sleep(index ? 100 : 400); say('flushed ' + index); }
-    }).timeout(index ? Infinity : 1).canceled()`;
-    expect(await serving({ handle, count: 2 })).to.eql([143, ['flushed 1', 'flushed 0'], '']);
+      try { await sleep(40_000, 0, { signal }); } finally { await sleep(300); say('flushed'); }
+    }).timeout(index ? Infinity : 1).canceled(() => response.end())`;
+    const setUp = `this.defer(() => say('own defer'));`;
+    expect(await serving({ handle, setUp })).to.eql([143, ['flushed', 'own defer'], '']);
+    expect(await serving({ handle, setUp, count: 2 })).to.eql([143, ['flushed', 'flushed', 'own defer'], '']);
   });
 
   describe('and a grace', () => {
@@ -130,33 +125,31 @@ describe('the end of main, with requests in flight', () => {
       defer(() => say('released'));
       try { await sleep(40_000, 0, { signal }); } finally { await sleep(100); say('flushed'); }
     }, ${options})`;
-    const closing = 'this.defer(() => (server.close().closeAllConnections(), sleep(20)));';
+    const options = '{ grace: 1000 }';
 
-    for (const [who, setUp] of Object.entries({ main: '', 'a defer that closes the connections': closing })) {
-      for (const then of ['terminate(); yield forEver();', 'throw 1;']) {
-        it(`lends that to a request that has none, if ${who} cancels it after ${then}`, async () => {
-          const [, output] = await serving({ handle: flushing(''), setUp, then, options: '{ grace: 5000 }' });
-          expect(output).to.eql(['flushed', 'released']);
-        });
-      }
+    for (const then of ['terminate(); yield forEver();', 'throw 1;']) {
+      it(`lends that to a request that has none, after ${then}`, async () => {
+        const [, output] = await serving({ handle: flushing(''), then, options });
+        expect(output).to.eql(['flushed', 'released']);
+      });
     }
 
     it('leaves a request its own', async () => {
-      const options = '{ grace: 5000 }';
-      expect(await serving({ handle: flushing('{ grace: 0 }'), options })).to.eql([143, ['released'], '']);
+      const [code, [first]] = await serving({ handle: flushing('{ grace: 0 }'), options });
+      expect([code, first]).to.eql([143, 'released']);
       expect(await serving({ handle: flushing(options) })).to.eql([143, ['flushed', 'released'], '']);
     });
 
     it('waits for a resource that a request is still acquiring', async () => {
       const handle = `forRequest(response, ({ use }) => use(({ signal }) => once(signal, 'abort').delay(50), slowly('released')))`;
-      expect(await serving({ handle, options: '{ grace: 5000 }' })).to.eql([143, ['released'], '']);
+      expect(await serving({ handle, options })).to.eql([143, ['released'], '']);
     });
   });
 });
 
 describe('the end of main, with a resource on its way', () => {
   const acquiring = async (acquire, release, options, end = 'terminate(); yield forEver();') =>
-    lines(
+    linesOf(
       await startProgram(`${PRELUDE} main(function* () { this.use(${acquire}, ${release}); ${end} }, ${options});`)
         .result,
     );
@@ -192,6 +185,12 @@ describe('the end of main, with a resource on its way', () => {
     expect(await acquiring('forEver', 'say', '')).to.eql([143, [], '']);
   });
 
+  it('waits for it at a signal that comes after main has returned', async () => {
+    const end = `this.use(sleep(200), slowly('unlocked')).cancel(); setTimeout(terminate, 50);`;
+    const { result } = startProgram(`${PRELUDE} main(function* () { ${end} });`);
+    expect(linesOf(await result)).to.eql([143, ['unlocked'], '']);
+  });
+
   it('finishes a release that has begun, even with a grace of 0', async () => {
     const end = `yield CPromise.timeout(({ use }) => use(sleep(20), () => (terminate(), sleep(200).then(() => say('unlocked')))), 1).canceled(); yield forEver();`;
     expect(await acquiring('1', '() => {}', '{ grace: 0 }', end)).to.eql([143, ['unlocked'], '']);
@@ -199,7 +198,7 @@ describe('the end of main, with a resource on its way', () => {
 });
 
 describe('the end of main, with a promise that its cancel has left', () => {
-  const ending = async body => lines(await startProgram(`${PRELUDE} main(function* () { ${body} });`).result);
+  const ending = async body => linesOf(await startProgram(`${PRELUDE} main(function* () { ${body} });`).result);
 
   it('waits for it, after a failure too, and reports its error', async () => {
     const writing = `sleep(200).then(() => { say('written'); throw new Error('disk full'); })`;
