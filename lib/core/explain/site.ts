@@ -24,25 +24,27 @@ export function listenForSite(listener?: typeof onSite): void {
   onSite = listener;
 }
 
-/** The `throw` of the iterator of a `yield*` of ours, which has yielded `work`. */
-export function throwAtYield(this: { work: unknown }, error: unknown): Whereabouts {
-  // The marker is answered with the same yield again, so the generators stay where they are.
-  if (error === WHERE) return { done: false, value: this.work, site: new Error() };
-  const listener = onSite;
-  if (listener) {
-    onSite = undefined;
-    // `withFrameLimit` would put two more frames on top.
-    const usual = swapFrameLimit(SITE_FRAMES);
-    const site = new Error();
-    restoreFrameLimit(usual);
-    listener(site);
-  }
-  throw error;
+/** Makes the `throw` or the `return` of the iterator of a `yield*` of ours, which goes on with `then`. */
+export function atYield<This extends { work: unknown }, R>(then: (iterator: This, input: unknown) => R) {
+  return function (this: This, input: unknown): R | Whereabouts {
+    // The marker is answered with the same yield again, so the generators stay where they are.
+    if (input === WHERE) return { done: false, value: this.work, site: new Error() };
+    const listener = onSite;
+    if (listener) {
+      onSite = undefined;
+      // `withFrameLimit` would put two more frames on top.
+      const usual = swapFrameLimit(SITE_FRAMES);
+      const site = new Error();
+      restoreFrameLimit(usual);
+      listener(site);
+    }
+    return then(this, input);
+  };
 }
 
-/** Throws into a generator whose frames are wanted. In a stack, the user's frames end at this call. */
-export function throwInto<R>(steps: { throw(error: unknown): R }, error: unknown): R {
-  return Reflect.get(steps, 'throw').call(steps, error);
+/** Throws into a generator whose frames are wanted, or closes it. In a stack, the user's frames end at this call. */
+export function throwInto<R>(steps: { throw(error: unknown): R }, error: unknown, method = 'throw'): R {
+  return Reflect.get(steps, method as 'throw').call(steps, error);
 }
 
 /** The frames of `site` that have a line number, after that which made it. */

@@ -9,7 +9,8 @@ export class OneYield {
   value: unknown;
   /** It is `undefined` until it has yielded. */
   done: boolean | undefined = undefined;
-  declare throw: typeof explain.throwAtYield;
+  declare throw: (error: unknown) => unknown;
+  declare return: (value: unknown) => unknown;
 
   constructor(work: unknown) {
     this.work = this.value = work;
@@ -17,14 +18,14 @@ export class OneYield {
   }
 
   next(result: unknown): this {
-    if (this.done !== undefined) return this.return(result);
+    if (this.done !== undefined) return this.end(result);
     // `yield*` always passes an argument, and a loop or a spread never does.
     if (arguments.length === 0 && nodeIn(this.work)) this.value = thenableFor(this.work as PromiseLike<unknown>);
     this.done = false;
     return this;
   }
 
-  return(value: unknown): this {
+  end(value: unknown): this {
     this.value = value;
     this.done = true;
     return this;
@@ -35,4 +36,7 @@ export class OneYield {
   }
 }
 
-OneYield.prototype.throw = explain.throwAtYield;
+OneYield.prototype.return = explain.atYield((iterator: OneYield, value) => iterator.end(value));
+OneYield.prototype.throw = explain.atYield((_, error) => {
+  throw error;
+});

@@ -1,6 +1,8 @@
 // Warnings about canceled tasks that keep yielding.
+import { excerptOf } from '../../base/excerpt.js';
 import { isGeneratorFunction } from '../../base/kinds.js';
-import { ensureRareState, functionNameOf, type Node } from '../state/node.js';
+import * as explain from '../explain/index.js';
+import { ensureRareState, functionNameOf, nameOf, type Node } from '../state/node.js';
 import { warn } from '../state/user-code.js';
 
 /** A canceled task that yields so many shields is most likely in a loop. */
@@ -25,14 +27,29 @@ function isFirstWarning(task: Node): boolean {
   return !warned.has(key) && !!warned.add(key);
 }
 
-/** Notes a yield of a canceled task, and warns if it looks like a mistake. */
-export function noteYieldAfterCancel(task: Node, isShielded: boolean): void {
-  const rare = ensureRareState(task);
-  if (isShielded && (rare.shields = (rare.shields ?? 0) + 1) !== SUSPECT_SHIELD_COUNT) return;
-  if (!isFirstWarning(task)) return;
+/** Names the place, or else the function if its name does not. */
+function warnOfYield(task: Node, what: string, place?: string): void {
+  const code = !place && !nameOf(task) && isGeneratorFunction(task.origin) && excerptOf(String(task.origin));
   warn(
     task,
-    `yielded ${isShielded ? `${SUSPECT_SHIELD_COUNT} shields` : 'again'} after its cancel. ` +
-      'Rethrow the cancel with CanceledError.rethrow(error), or wrap cleanup in CPromise.shield(work).',
+    `yielded ${what} after its cancel${place ? `, at ${place}` : code ? ` (${code})` : ''}. ` +
+      "Begin a catch with the scope's throwIfCanceled(), or wrap cleanup in CPromise.shield(work).",
   );
+}
+
+/** Notes a shield that a canceled task has yielded, and warns if that looks like a loop. */
+export function countShield(task: Node): void {
+  const rare = ensureRareState(task);
+  rare.shields = (rare.shields ?? 0) + 1;
+  if (rare.shields === SUSPECT_SHIELD_COUNT && isFirstWarning(task)) warnOfYield(task, `${rare.shields} shields`);
+}
+
+/** Calls `close` for a task that has come to a checkpoint after its cancel. Only that call tells where it is. */
+export function closeWithWarning(task: Node, close: () => void): void {
+  if (!isFirstWarning(task)) return close();
+  let place: string | undefined;
+  explain.beforeClose(task, found => (place = found));
+  close();
+  explain.afterThrow();
+  warnOfYield(task, 'again', place);
 }

@@ -18,6 +18,7 @@ import {
   useFakeClock,
   warnings,
 } from '../../support/index.js';
+import { hasPlaces } from '../../support/frames.js';
 
 describe('a cancel cannot be swallowed', () => {
   useFakeClock();
@@ -43,9 +44,36 @@ describe('a cancel cannot be swallowed', () => {
     const [warning, ...more] = take(warnings);
     expect(warning)
       .to.include('"stubborn" yielded again')
-      .and.include('CanceledError.rethrow')
+      .and.include('throwIfCanceled()')
       .and.include('CPromise.shield');
     expect(more).to.eql([]);
+  });
+
+  it('names the line of such a yield*, and the text of a nameless function with a plain yield', async () => {
+    function* cleanUp() {
+      yield* CPromise.delay(log.push(/:(\d+):\d+\)?$/m.exec(new Error().stack)[1]));
+    }
+    for (const isDelegated of [true, false]) {
+      const work = isDelegated
+        ? function* () {
+            try {
+              yield untilCanceled();
+            } finally {
+              yield* cleanUp();
+            }
+          }
+        : function* () {
+            try {
+              yield untilCanceled();
+            } catch {
+              yield;
+            }
+          };
+      await CPromise.from(Object.defineProperty(work, 'name', { value: '' })).cancelAndWait();
+    }
+    const [placed, quoted] = take(warnings);
+    if (hasPlaces) expect(placed).to.match(new RegExp(`after its cancel, at \\S+:${log[0]}:\\d+\\. Begin`));
+    expect(quoted).to.match(/after its cancel \(function\s*\*.*\)\. Begin/);
   });
 
   it('tells bare generator objects apart by their function', async () => {
