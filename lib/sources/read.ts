@@ -14,11 +14,14 @@ export interface Consumer {
   lackOfRoom(index: number): CPromise<unknown> | false;
   /** Whether it will take no more items, and is about to cancel the reading. */
   isDoomed?: () => boolean;
+  /** Whether it has had enough, and leaves the source as a `break` leaves a `for await`. */
+  hasHadEnough?: () => boolean;
   take(item: unknown, index: number): void;
 }
 
 /** The body of the task of `scope`: hands the items of `source` to a consumer, as it has room for them. */
-export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isDoomed, take }: Consumer): Steps<void> {
+export function* readSource(source: unknown, scope: TaskScope, consumer: Consumer): Steps<void> {
+  const { lackOfRoom, isDoomed, hasHadEnough, take } = consumer;
   mark(scope, { mayStall: true });
   const reader = openSource(typeof source === 'function' ? source.call(scope, scope) : source, isDoomed);
   if (reader.stop) scope.onCancel(reason => reader.stop!(reason));
@@ -28,6 +31,10 @@ export function* readSource(source: unknown, scope: TaskScope, { lackOfRoom, isD
     for (let index = 0; ; index++) {
       for (let room; (room = lackOfRoom(index));) yield room;
       if (isDoomed?.()) yield Core.withResolvers().promise;
+      if (hasHadEnough?.()) {
+        state = 'done';
+        return void (yield reader.leave ? reader.leave() : reader.close());
+      }
       if (!reader.isLossless) state = 'pulling';
       reading = reader.next();
       const { done, value } = (reader.isAsync ? yield reading : reading) as IteratorResult<unknown>;

@@ -14,4 +14,6 @@ export interface Reader {
   stop?(reason: CanceledError): void;
   /** Leaves the source. A stream stops at once, even in a read that has stalled. */
   close(reason?: CanceledError): unknown;
+  /** Leaves a stream between two reads just as its own iterator would, for as long as that takes. */
+  leave?(): unknown;
 }

@@ -49,6 +49,11 @@ export function readWebStream(stream: ReadableStream<unknown>): Reader {
       reading.then(({ done }) => done && release(), release);
       return reading;
     },
+    leave() {
+      const canceling = reader.cancel();
+      release();
+      return canceling;
+    },
     close() {
       const { closed } = reader;
       const canceling = reader.cancel();
@@ -100,6 +105,7 @@ export function readNodeStream(stream: NodeStream): Reader {
     isAsync: true,
     isStream: true,
     next,
+    leave: () => iterator.return?.(),
     // To destroy a request would take the socket along, which the answer still needs.
     close: () => (stream.method && 'httpVersion' in stream ? void discardRest().catch(noop) : destroy()),
   };

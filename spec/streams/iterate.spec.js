@@ -1,6 +1,7 @@
 import {
   boom,
   channel,
+  clock,
   CPromise,
   dirty,
   errors,
@@ -196,5 +197,60 @@ describe('iterate', () => {
   it('refuses anything but a source', () => {
     for (const source of [undefined, 5, {}, () => [], CPromise.resolve([])])
       expect(() => iterate(source)).to.throw(TypeError, /^source must be/);
+  });
+
+  describe('left in a shield, as by a break,', () => {
+    function* firstOf(source) {
+      const reader = iterate(source);
+      yield* reader.next();
+      yield* CPromise.shield(reader.return);
+      log.push('left');
+    }
+    const work = name => CPromise.delay(100).then(() => log.push(name));
+    function* busy() {
+      try {
+        work('started');
+        yield 1;
+      } finally {
+        work('started in the close');
+      }
+    }
+
+    it('lets what the source has started go on', async () => {
+      await CPromise.from(firstOf(busy()));
+      await clock.tickAsync(100);
+      expect(log).to.eql(['left', 'started', 'started in the close']);
+    });
+
+    it('has that stop with the task, also after the end of the source', async () => {
+      const job = CPromise.from(function* () {
+        yield* firstOf(busy());
+        const reader = iterate(busy());
+        while (!(yield* reader.next()).done);
+        yield CPromise.delay(1000);
+      });
+      await clock.tickAsync(50);
+      await job.cancelAndWait();
+      await clock.tickAsync(100);
+      expect(log).to.eql(['left']);
+    });
+
+    it('waits for the slow close of a stream, and throws its error', async () => {
+      const cancel = () => new Promise((_, reject) => setTimeout(reject, 60_000, 'could not close'));
+      const failed = failure(CPromise.from(firstOf(new ReadableStream({ pull: out => out.enqueue(1), cancel }))));
+      await clock.tickAsync(60_000);
+      expect(await failed).to.equal('could not close');
+    });
+  });
+
+  it('pulls for the first read of a task at once, unless that is canceled', async () => {
+    function* source() {
+      yield log.push('pulled');
+    }
+    const reading = CPromise.from(() => iterate(source()).next());
+    expect(take(log)).to.eql(['pulled']);
+    await reading;
+    await failure(CPromise.from(({ cancel }) => (cancel(), iterate(source()).next())));
+    expect(log).to.eql([]);
   });
 });
