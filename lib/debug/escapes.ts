@@ -12,7 +12,8 @@ import { startOf } from './sites.js';
 /** Work that was made with no owner, by code that came from a task. */
 interface Escape {
   work: Handle;
-  from: Handle;
+  /** The task whose cancel should reach it. It is dropped at the end, or each round of a job would keep the one before. */
+  from: Handle | undefined;
   start: readonly Site[];
   /** Whether a cancel can reach it after all: a signal, or a waiter in a tree, as when a handler of a chain returns it. */
   isHeld: boolean;
@@ -83,7 +84,8 @@ const runsOn = (escape: Escape): boolean =>
 
 /** The task of `escape` has been canceled, along with `root`. Until that has settled, its cleanup may yet stop the work. */
 function judge(escape: Escape, root: Handle): void {
-  const { work, from, start } = escape;
+  const { work, start } = escape;
+  const cancel = stopOf(escape.from!)!;
   const warn = (): void =>
     reportStart(
       'escape',
@@ -97,7 +99,7 @@ function judge(escape: Escape, root: Handle): void {
   askForTurn(() => {
     if (!runsOn(escape)) return;
     whenSettled(work, () => {
-      const hasHeeded = work.isCanceled || (work.isRejected && isEcho(look(work).outcome, stopOf(from)!));
+      const hasHeeded = work.isCanceled || (work.isRejected && isEcho(look(work).outcome, cancel));
       if (!hasHeeded && !isMeantToRunOn(escape)) warn();
     });
     if (root.isPending) whenSettled(root, warnIfPending);
@@ -113,13 +115,14 @@ function isInCommit(start: Handle): boolean {
 
 /** A shield that has just been made in `escape` may turn out to be a commit, of which its task would never hear. */
 function checkForCommit(shield: Handle, escape: Escape): void {
+  const { from, start } = escape;
   // A task that does not await anything may only have set up a server, whose handlers start tasks of their own.
-  if (shield !== escape.work && !look(escape.from).waitsForForeign()) return;
+  if (!from || (shield !== escape.work && !look(from).waitsForForeign())) return;
   nextMicrotask(() => {
-    if (describe(shield).protection !== 'commit' || isMeantToRunOn(escape) || isInCommit(escape.from)) return;
+    if (describe(shield).protection !== 'commit' || isMeantToRunOn(escape) || isInCommit(from)) return;
     reportStart(
       'escape',
-      escape.start,
+      start,
       what =>
         `${what} makes a commit that its task does not know of, since it started after an await or in a callback. ` +
         "It can start after a cancel, and a timeout can hide its success. Start it with the task's spawn.",
@@ -127,19 +130,41 @@ function checkForCommit(shield: Handle, escape: Escape): void {
   });
 }
 
-function noteEscape(work: Handle): Escape | undefined {
-  const from = taskAround();
+/** Has the cancel of `task` count for `escape`. */
+function chargeTo(task: Handle | undefined, escape: Escape): void {
+  escape.from = task;
+  if (task?.isCanceled) judge(escape, task);
+  else if (task) pendingFrom.set(task, (pendingFrom.get(task) ?? new Set()).add(escape));
+}
+
+function noteEscape(work: Handle, from: Handle | undefined): Escape | undefined {
   if (!from) return;
   const escape: Escape = { work, from, start: startOf(work), isHeld: false, sources: [] };
   watchWaiters(escape);
-  if (look(work).kind === 'link') return escape;
-  if (from.isCanceled) judge(escape, from);
-  else {
-    const pending = pendingFrom.get(from) ?? new Set();
-    pendingFrom.set(from, pending.add(escape));
-    whenSettled(work, () => pending.delete(escape));
-  }
+  if (look(work).kind !== 'link') chargeTo(from, escape);
+  whenSettled(work, () => {
+    if (escape.from) pendingFrom.get(escape.from)?.delete(escape);
+    // A stack that has not been read keeps the closures of its frames.
+    Object.assign(escape, { from: undefined, start: [], sources: [] });
+  });
   return escape;
+}
+
+/**
+ * The children of work that succeeds move up to its owner, and what has escaped from it would have too. If it has
+ * escaped itself, both are now astray from the task that it came from.
+ */
+function passOn(work: Handle): void {
+  const escape = escapeOf(work);
+  const own = pendingFrom.get(work);
+  if ((!escape && !own) || work.state !== 'fulfilled') return;
+  const behind = escape && !isMeantToRunOn(escape) ? escape.from : undefined;
+  const heir = look(work).isDetached ? undefined : (look(work).owner ?? behind);
+  pendingFrom.delete(work);
+  for (const each of own ?? []) chargeTo(heir, each);
+  for (const child of behind && !look(work).owner ? look(work).children() : []) {
+    if (child.isPending) escapes.set(child, noteEscape(child, behind)!);
+  }
 }
 
 /** Warns of work that runs on after the cancel of the task that it came from, and of a commit that has escaped. */
@@ -147,11 +172,12 @@ export function watchEscapes(): void {
   observe({
     afterCreate(work) {
       const { owner, isShielded, isDetached } = look(work);
-      const escape = isDetached ? undefined : owner ? escapes.get(owner) : noteEscape(work);
+      const escape = isDetached ? undefined : owner ? escapes.get(owner) : noteEscape(work, taskAround());
       if (!escape) return;
       escapes.set(work, escape);
       if (isShielded) checkForCommit(work, escape);
     },
+    afterOutcome: passOn,
     afterListen(work) {
       const escape = escapeOf(work);
       if (escape) hold(escape);

@@ -1,10 +1,25 @@
 // After an `await` or in a callback no task is running. The async context still tells which task the code came from.
+import { unneeded } from '../base/cancels/reasons.js';
+import { weakly } from '../base/host/weakly.js';
 import { carryForWork, type Handle, look, promiseOf, whenSettled } from '../core/lowlevel.js';
 import { CPromise } from '../index.js';
 
-/** Callbacks keep their context for long. A task that has succeeded is taken out of it, so that its result is not kept. */
+/**
+ * Callbacks keep their context for long. A task that has succeeded is taken out of it, so that its result is not kept.
+ * One that has stopped is held weakly, since the stack of its error may lead to the context of the task before it.
+ */
 interface Origin {
   task: Handle | undefined;
+  stopped?: { deref(): Handle | undefined };
+}
+
+// These stand for a task that has stopped, once nothing else knows it.
+const CANCELED = promiseOf(CPromise.detach(({ cancel }) => cancel(unneeded())));
+const FAILED = promiseOf(CPromise.reject(unneeded()));
+
+function letGo(origin: Origin, task: Handle): void {
+  origin.task = task.isCanceled ? CANCELED : task.isRejected ? FAILED : undefined;
+  if (origin.task) origin.stopped = weakly(task);
 }
 
 function originFor(work: Handle | undefined): Origin | undefined {
@@ -12,7 +27,7 @@ function originFor(work: Handle | undefined): Origin | undefined {
   if (!work) return;
   if (look(work).kind === 'link') return read!();
   const origin: Origin = { task: work };
-  whenSettled(work, () => work.isCanceled || work.isRejected || (origin.task = undefined));
+  whenSettled(work, () => letGo(origin, work));
   return origin;
 }
 
@@ -27,5 +42,6 @@ export const canTrace = !!read;
  */
 export function taskAround(): Handle | undefined {
   const scope = CPromise.current();
-  return scope ? promiseOf(scope) : read?.()?.task;
+  const origin = read?.();
+  return scope ? promiseOf(scope) : (origin?.stopped?.deref() ?? origin?.task);
 }

@@ -82,6 +82,31 @@ describe('debug: work that has escaped', () => {
     expectWarning(line);
   });
 
+  const leaving = start => async () => void (await null, kept(start()));
+  const escaping = work => async () => (await null, await CPromise.from(work));
+  for (const [name, [line, helper]] of Object.entries({
+    'a helper': [here(), leaving(() => CPromise.delay(LONG))],
+    'the helper of a helper': [here(), () => CPromise.from(leaving(() => CPromise.delay(LONG)))],
+    'a helper that has escaped too': [here(), escaping(leaving(() => CPromise.delay(LONG)))],
+    'an escape whose child it is': [here(), escaping(() => void kept(CPromise.delay(LONG)))],
+  })) {
+    it(`is named if it comes from ${name}, which has finished since`, async () => {
+      await cancelSoon(function* () {
+        yield CPromise.from(helper);
+        yield untilCanceled();
+      });
+      expectWarning(line, 'spawn');
+    });
+  }
+
+  it('is not named if it comes from a detached helper', async () => {
+    await cancelSoon(function* () {
+      yield CPromise.detach(leaving(() => CPromise.delay(LONG)));
+      yield untilCanceled();
+    });
+    expectQuiet();
+  });
+
   it('is not named if its task succeeds, or had succeeded when it started', async () => {
     await CPromise.from(async () => (await null, void kept(CPromise.delay(LONG))));
     await cancelSoon(function* () {

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { until } from '../support/server.js';
-import { CPromise, expect, log, LONG, sleep } from './support.js';
+import { aftermath, boom, CPromise, exclusive, expect, log, LONG, sleep, take, task, warnings } from './support.js';
 
 describe('debug', () => {
   it('keeps the store of the program in each step, handler and cleanup', async () => {
@@ -30,4 +30,34 @@ describe('debug', () => {
     await until(() => (gc(), !result.deref())).finally(() => child.cancel());
     expect(result.deref()).to.equal(undefined);
   });
+
+  const awaiting = next => async () => next(CPromise.current(), await sleep(0));
+  for (const [name, roundsOf] of Object.entries({
+    'starts the next after an await': next => task(awaiting(next)),
+    'fails once it has started the next': next => task(() => awaiting(next)().then(() => Promise.reject(boom))),
+    'is canceled by the next': next => exclusive(awaiting(next)),
+    'cancels itself in a callback': next =>
+      task(() => {
+        const scope = CPromise.current();
+        setImmediate(() => (next(scope), scope.cancel()));
+        return CPromise.delay(LONG);
+      }),
+  })) {
+    it(`keeps no earlier round of a job that ${name}`, async () => {
+      const rounds = [];
+      const last = [];
+      const round = roundsOf(scope => {
+        if (rounds.push(new WeakRef(scope)) < 30) round().catch(() => {});
+        else last.push(CPromise.delay(LONG));
+      });
+      round().catch(() => {});
+      await until(() => last.length);
+      await aftermath();
+      gc();
+      const kept = rounds.slice(0, 25).filter(each => each.deref()).length;
+      last[0].cancel();
+      take(warnings);
+      expect(kept).to.equal(0);
+    });
+  }
 });

@@ -12,6 +12,8 @@ export interface Observer {
   afterYield?: (task: Handle, result: object) => void;
   /** The generator of a task has returned. */
   afterReturn?: (task: Handle) => void;
+  /** Work that `whenSettled` has been asked about has its outcome, and still its owner. */
+  afterOutcome?: (work: Handle) => void;
   /** Work has been tied to an outside signal. */
   afterListen?: (work: Handle) => void;
   /** A stop has marked all that it reaches from the first of these. They have yet to leave what they wait for. */
