@@ -181,6 +181,21 @@ describe('a chain', () => {
     });
     expect(await finish(timedOut)).to.equal('timeout');
   });
+
+  for (const [who, fail] of Object.entries({ 'the work itself': steps => steps(), 'a child of it': CPromise.from })) {
+    it(`gives the error of work to a chain that ${who} has added, as in a listener`, async () => {
+      let chain;
+      const job = CPromise.from(function* () {
+        yield;
+        yield* fail(function* () {
+          chain = job.then(String).catch(error => error);
+          throw boom;
+        });
+      });
+      await failure(job);
+      expect(await chain).to.equal(boom);
+    });
+  }
 });
 
 describe('work that the rejection handler of a canceled chain returns', () => {
