@@ -184,3 +184,10 @@ export async function disposes(error: unknown): Promise<void> {
 void number.flags;
 // @ts-expect-error -- a duration is a number
 number.timeout('5');
+
+CPromise.run(
+  function* ({ id }, count) {
+    exact<[string, number]>()([id, count] as [typeof id, typeof count]);
+  },
+  { args: [{ id: 'a' }, 1] },
+);

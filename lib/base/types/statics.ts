@@ -62,7 +62,7 @@ export interface CoreStatics {
   run<T, A extends unknown[] = [], C = TaskScope>(
     this: void,
     generatorFn: (this: C, scope: TaskScope, ...args: A) => Steps<T>,
-    options: RunOptions<A, C> & { scopeArg: true },
+    options: RunOptions<[...A], C> & { scopeArg: true },
   ): CPromise<Awaited<T>>;
   /**
    * Runs a generator function with the given arguments and `this`.
@@ -77,7 +77,7 @@ export interface CoreStatics {
   run<T, A extends unknown[] = [scope: TaskScope], C = TaskScope>(
     this: void,
     generatorFn: (this: C, ...args: A) => Steps<T>,
-    options?: RunOptions<A, C>,
+    options?: RunOptions<[...A], C>,
   ): CPromise<Awaited<T>>;
   /**
    * Calls `fn` with these arguments as a task, with the scope as `this`. Like `Promise.try`, it never throws.
