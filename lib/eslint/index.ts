@@ -61,10 +61,11 @@ export const configs: Plugin['configs'] = Object.assign(plugin.configs, {
     'cpromise/grace-for-resource': 'warn',
     'cpromise/detach-cached-task': 'warn',
     'cpromise/no-scope-this': 'warn',
+    'cpromise/no-swallowed-cancel': 'warn',
     // A task need not wait for anything.
     'require-yield': 'off',
   }),
-  review: config('review', { 'cpromise/no-swallowed-cancel': 'warn', 'cpromise/no-floating-task': 'warn' }),
+  review: config('review', { 'cpromise/no-floating-task': 'warn' }),
   convert: config('convert', { 'cpromise/convert-async': 'warn' }),
 });
 

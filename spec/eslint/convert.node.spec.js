@@ -385,6 +385,108 @@ describe('convert-async keeps', () => {
     ['typed'],
   );
 
+  keeps(
+    'the end of a statement that has no semicolon',
+    `
+    const first = async () => { await 1 }
+    ['next'].forEach(each => log(each))
+    class Shop {
+      open = async () => { return 2 }
+      *items() { yield 3 }
+      size = 4
+      async in() { return 5 }
+    }
+    async function main() {
+      log(await first(), await new Shop().open(), [...new Shop().items()], await new Shop().in())
+    }
+  `,
+  );
+
+  keeps(
+    'this and arguments in a method that has the name of their variable',
+    `
+    const idOf = user => user.id;
+    const user = { id: 7, async self() { return idOf(this); }, async args() { return arguments.length; } };
+    const main = async () => [await user.self(), await user.args(1, 2)];
+  `,
+    ['js'],
+  );
+
+  keeps(
+    'the rejection at an error in a parameter, their order, their scope and the length',
+    `
+    const required = () => { throw new RangeError(); }, outer = 'outer';
+    const forms = [
+      async ({ id }) => id,
+      async function ([first], { id } = null) {},
+      async (a, b = required()) => b,
+      async (a = log('a'), { b = log('b') } = {}, c = b, d = () => a, ...rest) => [a, b, c, d(), rest],
+      async (name = outer.trim()) => { const outer = 'inner'; return name + outer; },
+    ];
+    class Base { size() { return 2; } }
+    class Page extends Base { limit = 1; async load(limit = this.limit, size = super.size(), all = arguments.length) { return [limit, size, all]; } }
+    async function main() {
+      for (const form of forms) log(form.length, await form().catch(error => error.name));
+      log(await new Page().load());
+    }
+  `,
+    ['js'],
+  );
+
+  keeps(
+    'the types of such parameters',
+    `
+    interface Query { id: number; kind?: 'a' | 'b' }
+    const now = () => 1;
+    async function load({ id, kind = 'a' }: Query, { id: other }: Query = { id: 2 }, at: number = now()) {
+      const exact: 'a' | 'b' = kind;
+      return [id + other + at, exact];
+    }
+    const call = async <T,>([first]: T[], map: (item: T) => T = [(item: T) => item][0]!): Promise<T> => map(first!);
+    const flat = async ({ limit = 5 } = {}) => limit.toFixed();
+    class Page { size = 3; async load({ id }: Query) { return id + this.size; } }
+    async function main() {
+      log(await load({ id: 1 }), await call(['x']), await flat(), await new Page().load({ id: 1 }));
+      log(await Promise.all([{ id: 1 }].map(async ({ id }) => id.toFixed())));
+    }
+  `,
+  );
+
+  keeps(
+    'the type that a parameter has from its default',
+    `
+    const load = async (at = Date.UTC(2000), { page: { size } } = { page: { size: 1 } }) => at + size;
+    const main = async () => [await load(), await load(1, { page: { size: 2 } })];
+  `,
+    ['typed'],
+  );
+
+  keeps(
+    'what a break does to its source',
+    `
+    const writes: unknown[] = [];
+    async function audit() { await sleep(20); log('audited'); }
+    async function* pages() { try { for (;;) yield writes.push(audit()); } finally { throw new Error('close'); } }
+    const slow = () => new ReadableStream({ pull: out => out.enqueue(1), cancel: () => sleep(400).then(() => log('closed')) });
+    async function main() {
+      try { for await (const page of pages()) break; } catch (error) { log(String(error)); }
+      try { for await (const page of pages()) throw new Error('body'); } catch (error) { log(String(error)); }
+      await Promise.all(writes);
+      for await (const item of slow()) break;
+      log('after');
+    }
+  `,
+    ['typed'],
+  );
+
+  it('the size of its fixes in step with that of the file', () => {
+    const fileOf = length => Array.from({ length }, (_, at) => `async function f${at}() { await get(); }`).join('\n');
+    const sizeOf = length => lint(RULE, fileOf(length), 'js').reduce((sum, { fix }) => sum + fix.text.length, 0);
+    expect(sizeOf(600) / sizeOf(60)).to.be.below(12);
+    const { output, messages } = fix(RULE, fileOf(600), 'js');
+    expect([messages, output.match(/import/g)]).to.eql([[], ['import']]);
+  });
+
   it('all of a file with many functions, and deep ones', () => {
     const many = Array.from(
       { length: 30 },
@@ -403,6 +505,19 @@ describe('convert-async writes', () => {
     const foreign = `import { unnamed } from './other.js'; async function f() { await f(); return unnamed; }`;
     expect(converted(foreign, 'typed').output).to.include('function f() {');
   });
+
+  for (const call of [
+    "test('saves', async ({ page }) => {})",
+    "test.each([1])('saves', async ({ page }) => {})",
+    'base.extend({ user: [async ({ page }, use) => {}, { auto: true }] })',
+    'CPromise.from(async ({ page }) => {})',
+  ]) {
+    it(`the pattern where it is, in ${call}`, () => {
+      expect(converted(`import CPromise from 'cpromise'; ${call};`, 'js').output).to.match(
+        /\(\{ page \}(, use)?\) => CPromise\.from/,
+      );
+    });
+  }
 
   it('a named generator, in the layout of the file', () => {
     const code =
@@ -440,7 +555,7 @@ describe('convert-async writes', () => {
 });
 
 describe('convert-async leaves and reports', () => {
-  for (const [code, messageId] of [
+  for (const [code, messageId, mode = 'untyped'] of [
     ['async function* rows() { await 1; }', 'generator'],
     ['async function f() { await using file = open(); }', 'using'],
     ['async function f() { for await (await using file of files); }', 'using'],
@@ -453,12 +568,44 @@ describe('convert-async leaves and reports', () => {
     ['class A extends B { constructor() { (async () => super())(); } }', 'unreachable'],
     ['function A() { return async () => new.target; }', 'unreachable'],
     ['async function f() { eval("this"); }', 'unreachable'],
+    ['class A extends B { constructor() { const p = (async () => (await 1, this.a))(); super(); } }', 'unreachable'],
     ['async function f(a) { var a = a || 1; }', 'redeclared'],
+    [`async function f() { 'worklet'; }`, 'server'],
+    ['page.evaluate(async () => {});', 'elsewhere'],
+    ['page.$$eval("a", links => links.map(async () => {}));', 'elsewhere'],
+    ['async function f() {} const same = f; browser.execute(same);', 'elsewhere'],
+    ['chrome.scripting.executeScript({ func: async () => {} });', 'elsewhere'],
+    ['const send = fn => post(`(${fn})()`); send(async () => {});', 'elsewhere'],
+    ['class A { async f() {} start() { post(this.f.toString()); } }', 'elsewhere'],
+    ['post("(" + async function () {});', 'elsewhere'],
+    ['post(String(async () => {}));', 'elsewhere'],
+    ['vi.mock("./a", () => ({ load: async () => 1 }));', 'elsewhere'],
+    ['const AsyncFunction = (async () => {}).constructor;', 'inspected'],
+    ['Object.getPrototypeOf(async function () {});', 'inspected'],
+    ['import { mapLimit } from "async"; mapLimit(items, 2, async item => item);', 'inspected'],
+    ['async function f() { storage.enterWith(1); }', 'store'],
+    ['async function f() { using scope = storage.withScope(1); }', 'store'],
+    ['const logIn = () => storage.enterWith(1); async function f() { logIn(); }', 'store'],
+    ['async function f(at = Date.now()) {}', 'parameter'],
+    ['async function f(...[{ id }]) {}', 'parameter'],
+    ['async function f(yield) { return yield; }', 'sloppy', 'cjs'],
+    ['async function f(a, { b }) { a = b; return arguments[0]; }', 'sloppy', 'cjs'],
+    ['var f = 1; { async function f() {} }', 'sloppy', 'cjs'],
   ]) {
     it(code, () => {
-      const { output, messages } = fix(RULE, code, 'untyped');
+      const { output, messages } = fix(RULE, code, mode);
       expect([output, messages.map(each => each.messageId)]).to.eql([code, [messageId]]);
     });
+  }
+
+  for (const code of [
+    'db.transaction().execute(async () => {});',
+    'html`<a @click=${async () => {}}>`;',
+    'page.exposeFunction("save", async () => {});',
+    'async function f() { Sentry.withScope(scope => report(scope)); }',
+    'class A extends B { constructor() { super(); this.f = async () => this.a; } }',
+  ]) {
+    it(`nothing in ${code}`, () => expect(fix(RULE, code, 'js').messages).to.eql([]));
   }
 
   it('nothing at the top of a module', () => {
@@ -500,4 +647,65 @@ describe('after convert-async, a cancel', () => {
       });
     }
   }
+});
+
+describe('after convert-async, a cancel in the step "work"', () => {
+  async function logAfterCancel(body, at = 'work') {
+    const { log, done } = start(
+      converted(
+        `async function step(name) { log(name); await sleep(20); log(name + ' ended'); }
+        const db = { query: step, connect: () => step('connect').then(() => db) };
+        async function main() { ${body} }`,
+        'js',
+      ).output,
+    );
+    while (!log.includes(at)) await CPromise.delay(1);
+    await done.cancelAndWait();
+    return log.join(', ');
+  }
+  const WORK = `await step('work');`;
+  const UNDO = `await step('undo');`;
+
+  for (const handler of [
+    `${UNDO} throw error;`,
+    `try { ${UNDO} } catch {} return Promise.reject(error);`,
+    `if (error) { for await (const name of ['undo']) await step(name); throw error; } else throw error;`,
+    `switch (1) { case 0: throw error; default: ${UNDO} throw error; }`,
+    `try { ${UNDO} } finally { throw error; }`,
+  ]) {
+    it(`runs a catch that always throws: ${handler}`, async () => {
+      expect(await logAfterCancel(`try { ${WORK} } catch (error) { ${handler} }`)).to.equal('work, undo, undo ended');
+    });
+  }
+
+  it('runs such a handler of a chain', async () => {
+    const body = `await step('work').catch(async error => { ${UNDO} await step('unlock'); throw error; });`;
+    const log = await logAfterCancel(body);
+    expect(log).to.equal('work, undo, undo ended, unlock, unlock ended');
+  });
+
+  for (const handler of [
+    `${WORK} if (error) return; throw error;`,
+    `${WORK} if (error) continue; throw error;`,
+    `${WORK} switch (1) { case 1: break; default: throw error; }`,
+    `${WORK} try { throw error; } catch {}`,
+  ]) {
+    it(`stops a catch that may go on: ${handler}`, async () => {
+      expect(await logAfterCancel(`for (;;) try { throw 1; } catch (error) { ${handler} }`)).to.equal('work');
+    });
+  }
+
+  it('lets what opens a transaction end, and undoes it', async () => {
+    const body = `const client = await db.connect(); await client.query('BEGIN');
+      try { ${WORK} } catch (error) { await client.query('ROLLBACK'); throw error; }`;
+    const rest = 'BEGIN, BEGIN ended, work, ROLLBACK, ROLLBACK ended';
+    expect(await logAfterCancel(body, 'connect')).to.equal(`connect, connect ended, ${rest}`);
+    const inside = `let client; try { client = await db.connect(); ${WORK} } finally { await client?.query('close'); }`;
+    expect(await logAfterCancel(inside, 'connect')).to.equal('connect, connect ended, work, close, close ended');
+  });
+
+  it('stops any other wait before a try, and one that would leave a loop no checkpoint', async () => {
+    expect(await logAfterCancel(`${WORK} try { await 1; } finally { ${UNDO} }`)).to.equal('work');
+    expect(await logAfterCancel(`for (;;) { await db.connect(); try {} finally {} }`, 'connect')).to.equal('connect');
+  });
 });

@@ -14,6 +14,13 @@ describe('the import that a fix needs', () => {
     ['is what require gives', `const Task = require('cpromise');\n`, undefined, 'Task'],
     ['joins an import', `import { task } from 'cpromise';\n`, `import { task, CPromise } from 'cpromise';\n`],
     ['joins a require', `const { task } = require('cpromise');\n`, `const { task, CPromise } = require('cpromise');\n`],
+    [
+      'is not a require that comes after a call',
+      `f();\n${REQUIRE}\n`,
+      `const { CPromise: CPromise2 } = require('cpromise');\n\nf();\n${REQUIRE}\n`,
+      'CPromise2',
+      'cjs',
+    ],
     ['follows the imports', `import "a"; // why\n\n`, `import "a"; // why\nimport { CPromise } from "cpromise";\n\n`],
     ['stays clear of a doc comment', '/** Does it. */\n', `${IMPORT}\n\n/** Does it. */\n`],
     ['stays below a heading', '// About it.\n\n', `// About it.\n\n${IMPORT}\n\n`],

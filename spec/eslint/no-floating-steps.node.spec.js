@@ -1,5 +1,5 @@
 import { expect } from '../support/index.js';
-import { fix, IMPORTS, lint, samplesOf } from '../support/lint.js';
+import { fix, IMPORTS, lint, samplesOf, suggested } from '../support/lint.js';
 
 const RULE = 'no-floating-steps';
 
@@ -98,13 +98,12 @@ describe(RULE, () => {
 
   for (const [place, wrong, right] of [
     [inTask, 'wait(1);', 'yield* wait(1);'],
-    [inTask, 'void helper();', 'yield* helper();'],
     [inTask, 'if (wait(1)) a();', 'if (yield* wait(1)) a();'],
     [inTask, 'if (!wait(1) || helper()) a();', 'if (!(yield* wait(1)) || (yield* helper())) a();'],
     [inTask, 'a()\nwait(1).save()', 'a()\n;(yield* wait(1)).save()'],
     [inTask, 'if (a) wait(1).save()', 'if (a) (yield* wait(1)).save()'],
     [inTask, 'const ok = wait(1); if (ok) a();', 'const ok = yield* wait(1); if (ok) a();'],
-    [inTask, 'return helper();', 'return yield* helper();'],
+    [inTask, 'return wait(1);', 'return yield* wait(1);'],
     [inTask, 'other.maybe.steps?.();', 'yield* wait(other.maybe.steps?.());'],
     [elsewhere, 'await helper();', 'await CPromise.from(helper());'],
     [elsewhere, 'await wait(a());', 'await CPromise.from(a());'],
@@ -117,8 +116,39 @@ describe(RULE, () => {
     });
   }
 
+  const JOBS = 'function* jobs() { yield CPromise.delay(1); }';
+  for (const [place, wrong, right] of [
+    [inTask, 'void helper();', 'yield* helper();'],
+    [inTask, 'return helper();', 'return yield* helper();'],
+    [inTask, 'helper?.().id;', '(yield* helper?.()).id;'],
+    [elsewhere, 'function* numbers() { wait(1); }', undefined],
+    [elsewhere, `${JOBS} async () => jobs();`, `${JOBS} async () => await CPromise.from(jobs());`],
+    [elsewhere, `${JOBS} await jobs();`, `${JOBS} await CPromise.from(jobs());`],
+  ]) {
+    it(`only suggests a repair of ${JSON.stringify(wrong)}`, () => {
+      expect(fix(RULE, place(wrong), 'js').output).to.equal(place(wrong));
+      expect(suggested(RULE, place(wrong))).to.equal(place(right ?? wrong.replace('wait', 'yield* wait')));
+    });
+  }
+
+  sample(
+    'is quiet about a generator of work that is returned for a pool',
+    `
+    ${JOBS}
+    async function plan() { return jobs(); }
+    CPromise.all(await plan(), { concurrency: 1 });
+  `,
+  );
+
   it('has no fix where nothing can wait', () => {
-    for (const code of ['function plain() { helper(); }', 'function* numbers() { yield 1; helper(); }'])
-      expect(lint(RULE, elsewhere(code), 'js').map(({ fix }) => fix)).to.eql([undefined]);
+    for (const code of [
+      'function plain() { helper(); }',
+      'function* numbers() { yield 1; helper(); }',
+      'task(function* (id = helper().id) {});',
+      'async (id = helper().id) => {};',
+      'async () => class { id = helper().id; };',
+      'task(function* () { class A { static { helper(); } } });',
+    ])
+      expect(lint(RULE, elsewhere(code), 'js').map(({ fix, suggestions }) => fix ?? suggestions)).to.eql([undefined]);
   });
 });

@@ -9,17 +9,17 @@ describe('no-swallowed-cancel', () => {
     `
     CPromise.from(function* () {
       try { yield a(); } catch {} // !
-      try { yield a(); } catch (error) { failures++; throw error; } // !
+      try { yield a(); } catch (error) { if (failures++ > 3) throw error; } // !
       try { yield a(); } catch (error) { throw new Error('failed', { cause: error }); } // !
       try { yield a(); } catch (error) { if (!isOutage(error)) throw error; open(); } // !
       try { yield a(); } catch (error) { if (error instanceof Error) log(error); else throw error; } // !
       try { yield a(); } catch (error) { log(error); this.throwIfCanceled(); } // !
       yield a().catch(log); // !
-      yield a().then(log, () => null); // !
+      yield a().then(log, () => failures++); // !
     });
     CPromise.from(async () => { try { await a(); } catch {} }); // !
     async () => { try { await CPromise.delay(1); } catch {} }; // !
-    CPromise.delay(1).then(log).catch(log); // !
+    () => CPromise.delay(1).then(log).catch(log); // !
   `,
   );
 
@@ -34,6 +34,9 @@ describe('no-swallowed-cancel', () => {
       try { yield a(); } catch (error) { if (!(error instanceof RangeError) || isLast) throw error; }
       try { yield a(); } catch (error) { if (error?.status === 404 && isNew) return; throw error; }
       try { JSON.parse(text); } catch {}
+      try { yield a(); } catch (error) { yield CPromise.shield(undo); throw error; }
+      yield a().catch(error => { undo(); throw error; });
+      yield a().catch(() => null);
       try { yield CPromise.shield(a); } catch {}
       yield CPromise.delay(1).catch(log, RangeError);
       yield a().catch(error => { if (CPromise.isCanceledError(error)) throw error; });
@@ -41,6 +44,11 @@ describe('no-swallowed-cancel', () => {
     });
     async () => { try { await a(); } catch {} a().catch(log); };
     function* numbers() { try { yield 1; } catch {} }
+    () => CPromise.delay(1).catch(() => {});
+    () => CPromise.delay(1).canceled().catch(log);
+    () => CPromise.delay(1).timeout(5).catch(log);
+    CPromise.delay(1).catch(log);
+    try { await CPromise.delay(1); } catch {}
   `,
   );
 });
@@ -96,7 +104,7 @@ describe('no-floating-task', () => {
   );
 });
 
-describe('the rules for a review', () => {
+describe('the rules that ask for a decision', () => {
   for (const rule of ['no-swallowed-cancel', 'no-floating-task']) {
     it(`have no fix in ${rule}, since a person has to decide`, () => {
       const [report] = lint(rule, `${IMPORTS}() => { CPromise.delay(1).catch(log); };`, 'js');

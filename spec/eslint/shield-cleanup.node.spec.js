@@ -30,6 +30,24 @@ describe(RULE, () => {
   );
 
   sample(
+    'reports each checkpoint in a catch that always throws, if a cancel can come there',
+    `
+    CPromise.from(function* () {
+      try { yield a(); } catch (error) { yield undo(); throw error; } // !
+      try { yield a(); } catch (error) { if (isOpen) yield undo(); throw new Error('failed'); } // !
+      try { yield a(); } catch (error) { yield undo(); this.throwIfCanceled(); throw error; } // !
+      try { yield a(); } catch (error) { yield CPromise.shield(undo); throw error; }
+      try { yield a(); } catch (error) { if (isLast) throw error; yield a(); }
+      try { yield a(); } catch (error) { log(); this.throwIfCanceled(); yield tell(); throw error; }
+      try { yield a(); } catch (error) { if (error.code !== 'X') throw error; yield tell(); throw error; }
+      try { yield a(); } catch (error) { if (error instanceof RangeError) yield tell(); throw error; }
+      try { yield a(); } catch (error) { if (!this.isCanceled) yield tell(); throw error; }
+      try { parse(); } catch (error) { yield tell(); throw error; }
+    });
+  `,
+  );
+
+  sample(
     'is quiet about a shield, however it is written',
     `
     const closeSafely = () => CPromise.shield(close);

@@ -2,10 +2,12 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { configs } from 'cpromise/eslint';
+import { Linter } from 'eslint';
 import { expect } from '../support/index.js';
 import { ROOT, startNode } from '../support/process.js';
-import { TOOLS } from '../support/tools.js';
+import { requireTool, TOOLS } from '../support/tools.js';
 
 const MISTAKES = `import { CPromise, wait } from 'cpromise';
 let cached;
@@ -90,6 +92,13 @@ for (const [name, { command, config, reportsIn }] of Object.entries(LINTERS)) {
       expect(reportsIn(await run(...command, '--format', 'json', 'app.mjs'))).to.have.members(FOUND);
     });
 
+    it('converts a file of many functions, with one import', async () => {
+      write(...config(['convert']));
+      write('app.mjs', Array.from({ length: 200 }, (_, at) => `async function f${at}() { await 1; }\n`).join(''));
+      for (let pass = 0; pass < 3; pass++) await run(...command, '--fix', 'app.mjs');
+      expect(readFileSync(join(cwd, 'app.mjs'), 'utf8').match(/\b(async|import)\b/g)).to.eql(['import']);
+    });
+
     it('converts a program', async () => {
       write(...config(['convert']));
       write('app.mjs', PROGRAM);
@@ -100,3 +109,33 @@ for (const [name, { command, config, reportsIn }] of Object.entries(LINTERS)) {
     });
   });
 }
+
+describe('a fix in a Svelte component', () => {
+  const IMPORT = `import { CPromise, wait } from 'cpromise';`;
+  const LOAD = 'async function load() { await get(); }';
+  const BUTTON = '<button onclick={async () => await get()}>go</button>';
+
+  for (const [name, component, start] of [
+    ['a script', `<!-- about -->\n<script>\n  ${LOAD}\n</script>`, `<!-- about -->\n<script>\n  ${IMPORT}\n`],
+    [
+      'imports',
+      `<script>\n  import A from './A.svelte';\n</script>${BUTTON}`,
+      `<script>\n  import A from './A.svelte';\n  ${IMPORT}\n`,
+    ],
+    ['an empty script', `<script></script>${BUTTON}`, `<script>\n${IMPORT}</script>`],
+    ['no script', BUTTON, `<script>\n  ${IMPORT}\n</script>\n`],
+    [
+      'a module script',
+      `<script module>\n  export ${LOAD}\n</script>\n<script>\n  ${LOAD.replace('load', 'save')}\n</script>`,
+      `<script module>\n  ${IMPORT}\n`,
+    ],
+  ]) {
+    it(`puts its import where all of one with ${name} can see it`, async () => {
+      const { default: parser } = await import(pathToFileURL(requireTool.resolve('svelte-eslint-parser')));
+      const config = [{ files: ['*.svelte'], languageOptions: { parser } }, configs.convert];
+      const { output, messages } = new Linter().verifyAndFix(component, config, 'App.svelte');
+      expect([messages, output.slice(0, start.length), output.match(/cpromise/g).length]).to.eql([[], start, 1]);
+      expect(requireTool('svelte/compiler').compile(output, {}).js.code).to.include('CPromise.from');
+    });
+  }
+});

@@ -11,13 +11,26 @@ export interface File {
   nameOf(node: Node): string | undefined;
 }
 
-/** Makes `compute` answer once for each node. If the answer depends on itself, the inner question gets `undefined`. */
+/** How many questions may depend on each other in a row, as along a chain of calls, without overflowing the stack. */
+export const MOST_DEPTH = 200;
+
+let depth = 0;
+
+/**
+ * Makes `compute` answer once for each node. If the answer depends on itself, or on too long a chain, the innermost
+ * question gets `undefined`.
+ */
 export function remembered<N extends Node, T>(
   compute: (file: File, node: N) => T,
 ): (file: File, node: N) => T | undefined {
   const answers = new WeakMap<N, T | undefined>();
   return (file, node) => {
-    if (!answers.has(node)) answers.set(node, undefined).set(node, compute(file, node));
-    return answers.get(node);
+    if (answers.has(node) || depth === MOST_DEPTH) return answers.get(node);
+    depth++;
+    try {
+      return answers.set(node, undefined).set(node, compute(file, node)).get(node);
+    } finally {
+      depth--;
+    }
   };
 }

@@ -11,7 +11,8 @@ import {
   pathUp,
 } from '../syntax/nodes.js';
 import { follow, mentionsOf } from '../syntax/variables.js';
-import type { File } from './file.js';
+import { isCleanupBlock } from './cleanup.js';
+import { type File, MOST_DEPTH } from './file.js';
 import { makerOf } from './promises.js';
 import { hasOption, namesIn, placeOf } from './work.js';
 
@@ -24,28 +25,43 @@ function isPublic(named: Node): boolean {
 }
 
 /**
- * Whether `holds` is true of `start` or of a node around it. Code in a function that only this file can call also
- * counts if that is so at each place where its name is used.
+ * Makes a test of whether `holds` is true of a node or of one around it. Code in a function that only this file can call
+ * also counts if that is so at each place where its name is used.
  */
-function isAlwaysWithin(file: File, start: Node, holds: (around: Node) => boolean): boolean {
-  const answers = new Map<Node, boolean>();
+function alwaysWithin(holds: (file: File, around: Node) => boolean): (file: File, node: Node) => boolean {
+  const answers = new WeakMap<Node, boolean>();
 
-  function holdsAtEachMention(named: Node): boolean {
-    if (!answers.has(named)) {
+  return (file, start) => {
+    // Of functions that call each other, each is taken to pass until one has failed.
+    const assumed = new Set<Node>();
+
+    function holdsAtEachMention(named: Node, depth: number): boolean {
+      if (answers.has(named) || assumed.has(named)) return answers.get(named) ?? true;
+      assumed.add(named);
       const mentions = mentionsOf(file.source, named).filter(mention => !contains(named, mention));
-      answers.set(named, true).set(named, mentions.length > 0 && !isPublic(named) && mentions.every(holdsAt));
+      const answer =
+        depth < MOST_DEPTH &&
+        mentions.length > 0 &&
+        !isPublic(named) &&
+        mentions.every(each => holdsAt(each, depth + 1));
+      if (!answer) answers.set(named, false);
+      return answer;
     }
-    return answers.get(named)!;
-  }
 
-  function holdsAt(node: Node): boolean {
-    const fn = functionAround(node);
-    // A call may give a function too, as one of `task` does.
-    const named = fn ? pathUp(fn).filter(each => isFunction(each) || each.type === 'CallExpression') : [];
-    return pathUp(node, file.source.ast).some(holds) || named.some(holdsAtEachMention);
-  }
+    function holdsAt(node: Node, depth: number): boolean {
+      const fn = functionAround(node);
+      // A call may give a function too, as one of `task` does.
+      const named = fn ? pathUp(fn).filter(each => isFunction(each) || each.type === 'CallExpression') : [];
+      return (
+        pathUp(node, file.source.ast).some(around => holds(file, around)) ||
+        named.some(each => holdsAtEachMention(each, depth))
+      );
+    }
 
-  return holdsAt(start);
+    if (!holdsAt(start, 0)) return false;
+    for (const named of assumed) if (!answers.has(named)) answers.set(named, true);
+    return true;
+  };
 }
 
 const UNCANCELED = new Set<string | undefined>(['cpromise.shield', 'cpromise.commit']);
@@ -58,8 +74,7 @@ export function isShieldedWork(file: File, node: Node): boolean {
 }
 
 function isCleanup(file: File, node: Node): boolean {
-  const { parent } = node;
-  if (parent?.type === 'TryStatement') return parent.finalizer === node;
+  if (isCleanupBlock(file, node)) return true;
   const call = callWith(node);
   if (!call) return false;
   return (
@@ -72,14 +87,12 @@ const isProtectedWork = (file: File, node: Node): boolean =>
   isShieldedWork(file, node) || placeOf(file, node)?.taker === 'cpromise.detach';
 
 /** Whether no cancel of a caller reaches `node`: it runs only in a defer, a shield, a commit or detached work. */
-export const isBeyondCancel = (file: File, node: Node): boolean =>
-  isAlwaysWithin(file, node, around => isProtectedWork(file, around));
+export const isBeyondCancel = alwaysWithin(isProtectedWork);
 
 /**
- * Whether `node` is meant to go on after a cancel. So is a `finally` or a cancel handler, though a cancel reaches it.
+ * Whether `node` is meant to go on after a cancel. So is cleanup or a cancel handler, though a cancel reaches it.
  */
-export const outlastsCancel = (file: File, node: Node): boolean =>
-  isAlwaysWithin(file, node, around => isCleanup(file, around) || isProtectedWork(file, around));
+export const outlastsCancel = alwaysWithin((file, around) => isCleanup(file, around) || isProtectedWork(file, around));
 
 const OPTIONS_THIRD = new Set(namesIn('cpromise', 'forRequest forEach mapEach timeout useTaskEffect'));
 
@@ -96,5 +109,4 @@ function isGivenGrace(file: File, work: Node): boolean {
 }
 
 /** Whether `node` runs only below work that has the option `grace`, or options that cannot be seen. */
-export const isUnderGrace = (file: File, node: Node): boolean =>
-  isAlwaysWithin(file, node, around => isGivenGrace(file, around));
+export const isUnderGrace = alwaysWithin(isGivenGrace);

@@ -1,6 +1,6 @@
 // Which functions are tasks, and which expressions give the steps of one.
 import type ts from 'typescript';
-import { branchesOf, carrierOf, returnerOf } from '../syntax/fate.js';
+import { branchesOf, carrierOf, isDropped, returnerOf } from '../syntax/fate.js';
 import {
   callOf,
   callWith,
@@ -85,15 +85,30 @@ const neighborsOf = remembered((file, fn: Fn): Fn[] => {
   return isFree(fn) ? [...below, ...above].filter(isGenerator).filter(isFree) : [];
 });
 
+/** The generators that are known to be linked to one that shows itself to be a task. */
+const linkedToTasks = new WeakSet<Fn>();
+
 /** Whether `fn` is a generator function that runs as a task, or as a part of one. */
 export const isTaskGenerator = remembered((file, fn: Fn): boolean => {
-  const linked = new Set(isGenerator(fn) ? [fn as Fn] : []);
-  for (const each of linked) {
-    if (showsItself(file, each)) return true;
-    for (const neighbor of neighborsOf(file, each) ?? []) linked.add(neighbor);
+  /** Each that has been reached, with the one from which it was. */
+  const linked = new Map<Fn, Fn | undefined>(isGenerator(fn) ? [[fn, undefined]] : []);
+  for (const [each] of linked) {
+    if (linkedToTasks.has(each) || showsItself(file, each)) {
+      for (let link: Fn | undefined = each; link; link = linked.get(link)) linkedToTasks.add(link);
+      return true;
+    }
+    for (const neighbor of neighborsOf(file, each) ?? []) if (!linked.has(neighbor)) linked.set(neighbor, each);
   }
   return false;
 });
+
+/** Whether a generator only yields work and takes no result, as the source of a pool does too. */
+export const mayYieldItems = remembered(
+  (file, fn: Fn): boolean =>
+    fn.generator &&
+    nameOfType(file, fn.returnType) !== 'cpromise.Steps' &&
+    ownNodes(file.source, fn.body, 'YieldExpression').every(each => !each.delegate && isDropped(each)),
+);
 
 /** Whether `fn` is a task of any kind: a generator, or another function that is handed over as work. */
 export const isTask = (file: File, fn: Fn): boolean =>

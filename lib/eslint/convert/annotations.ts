@@ -1,6 +1,8 @@
 // Writes down the types that TypeScript could infer in the async function, and would not in the converted one.
 import type { File } from '../analysis/file.js';
 import { type Edit, inserting } from '../fixes/text.js';
+import { groupsOfCycles } from '../syntax/cycles.js';
+import { groupBy, once, perFile } from '../syntax/memo.js';
 import {
   contains,
   type Fn,
@@ -16,32 +18,42 @@ import { follow, variableOf } from '../syntax/variables.js';
 import { nodesIn, ownNodes, resultsOf } from '../syntax/walk.js';
 import type { Rewrite } from './rewrite.js';
 
+const classesOf = perFile(source => nodesIn(source, source.ast).filter(node => node.type === 'ClassBody'));
+
+/** The members of the classes that extend another, by their names. */
+const overridesOf = perFile(source =>
+  groupBy(
+    classesOf(source).flatMap(({ parent, body }) => (parent.superClass ? body : [])),
+    keyOf,
+  ),
+);
+
 /** An override that says `Promise` would not fit a method that gives a CPromise. */
 function isOverridden(source: SourceCode, { parent: member }: Fn): boolean {
-  const overrides = (node: Node): boolean =>
-    node.type === 'ClassBody' &&
-    node !== member.parent &&
-    !!node.parent.superClass &&
-    node.body.some(each => keyOf(each) === keyOf(member));
-  return member.parent?.type === 'ClassBody' && nodesIn(source, source.ast).some(overrides);
+  const namesakes = member.parent?.type === 'ClassBody' ? overridesOf(source).get(keyOf(member)) : undefined;
+  return !!namesakes?.some(each => each.parent !== member.parent);
 }
+
+/** The values that `code` names, and whose types TypeScript has to infer. */
+const inferredIn = once((code: Node, source: SourceCode): Node[] => {
+  const isInferred = (node: Node): boolean =>
+    isFunction(node) ? !node.returnType : !(node.parent as Partial<Tree.VariableDeclarator>).id?.typeAnnotation;
+  return nodesIn(source, isFunction(code) ? code.body : code).flatMap(node => {
+    const isName = node.type === 'MemberExpression' || (node.type === 'Identifier' && keyOf(node.parent) !== node.name);
+    const value = isName ? follow(source, node) : node;
+    return value === node || value.type === 'ClassDeclaration' || !isInferred(value) ? [] : value;
+  });
+});
+
+const cyclesOf = perFile(source => groupsOfCycles((code: Node) => inferredIn(code, source)));
 
 /** The type of a generator depends on all that it yields, so it cannot be inferred if that leads back to the function. */
 function leadsToItself(source: SourceCode, fn: Fn): boolean {
-  const reached = new Set<Node>([fn]);
-  const isInferred = (node: Node): boolean =>
-    isFunction(node) ? !node.returnType : !(node.parent as Partial<Tree.VariableDeclarator>).id?.typeAnnotation;
-  for (const code of reached) {
-    for (const node of nodesIn(source, isFunction(code) ? code.body : code)) {
-      const isName =
-        node.type === 'MemberExpression' || (node.type === 'Identifier' && keyOf(node.parent) !== node.name);
-      const value = isName ? follow(source, node) : node;
-      if (value === node || value.type === 'ClassDeclaration' || !isInferred(value)) continue;
-      if (contains(value, fn)) return true;
-      if (!contains(fn, value)) reached.add(value);
-    }
-  }
-  return false;
+  const groupOf = cyclesOf(source);
+  const reached = new Set(inferredIn(fn, source).map(groupOf));
+  // What a name stands for may be the function, or a value that has the function in it.
+  const isValue = (node: Node): boolean => isFunction(node) || /Expression$/.test(node.type);
+  return pathUp(fn).some(around => isValue(around) && reached.has(groupOf(around)));
 }
 
 /** The edits that give `fn` the return type that it has now, if it needs that. */

@@ -1,10 +1,20 @@
 // Moves the body of an async function into a generator.
 import type { File } from '../analysis/file.js';
-import { type Edit, freeName, indentOf, replacing, wordsIn } from '../fixes/text.js';
+import {
+  type Edit,
+  freeName,
+  indentOf,
+  JOINS,
+  replacing,
+  separatorAfter,
+  separatorBefore,
+  wordsIn,
+} from '../fixes/text.js';
 import { type Fn, keyOf, type Node, outer, type SourceCode, type Tree } from '../syntax/nodes.js';
 import { keepingReturnType, keepTypesInLoops, keepVoidPromises } from './annotations.js';
 import { convertLoops } from './loops.js';
 import { OuterBindings } from './outer-bindings.js';
+import { movedParametersOf, moveParameters } from './parameters.js';
 import { Rewrite } from './rewrite.js';
 import { convertAwaits } from './waits.js';
 
@@ -12,7 +22,7 @@ import { convertAwaits } from './waits.js';
 const UNFIT = `arguments await break case catch class const continue debugger default delete do else enum eval export
   extends false finally for function if implements import in instanceof interface let new null package private protected
   public return static super switch this throw true try typeof var void while with yield
-  CPromise iterate wait globalThis Object Promise Symbol`.split(/\s+/);
+  CPromise currentScope iterate wait undefined globalThis Object Promise Symbol`.split(/\s+/);
 
 /** The method of which `fn` is the value. The modifiers are a part of that. */
 function methodOf({ parent }: Fn): Tree.MethodDefinition | Tree.Property | undefined {
@@ -29,14 +39,14 @@ export function asyncKeywordOf(source: SourceCode, fn: Fn): Tree.Token {
 function droppingAsync(source: SourceCode, fn: Fn): Edit {
   const keyword = asyncKeywordOf(source, fn);
   const next = source.getTokenAfter(keyword, { includeComments: true })!;
-  // A field that ends without a semicolon would take a computed key for an index.
+  // A field that ends without a semicolon would take a computed key for an index, and a statement the parameters for arguments.
   const member = methodOf(fn);
-  const members: Node[] =
-    member?.parent.type === 'ClassBody' && member.range[0] === keyword.range[0] ? member.parent.body : [];
-  const previous = members[members.indexOf(member!) - 1];
-  const joins =
-    next.value === '[' && previous?.type === 'PropertyDefinition' && source.getLastToken(previous)!.value !== ';';
-  return { range: [keyword.range[0], next.range[0]], text: joins ? ';' : '' };
+  const isFirstOfMember = member?.parent.type === 'ClassBody' && member.range[0] === keyword.range[0];
+  const isOpen = isFirstOfMember ? !/^[;{]$/.test(source.getTokenBefore(keyword)!.value) : separatorBefore(source, fn);
+  return {
+    range: [keyword.range[0], next.range[0]],
+    text: isOpen && JOINS.test(source.getTokenAfter(keyword)!.value) ? ';' : '',
+  };
 }
 
 function ownNameOf(fn: Fn): string | undefined {
@@ -48,12 +58,13 @@ function ownNameOf(fn: Fn): string | undefined {
 }
 
 /** The name of the function if possible, since that is what stacks and trees of tasks will show. */
-function generatorNameOf(source: SourceCode, fn: Fn, written: string): string {
+function generatorNameOf({ file, fn, added, imports }: Rewrite, parts: Node[]): string {
   const own = ownNameOf(fn) ?? '';
   const taken = new Set([
     ...UNFIT,
-    ...wordsIn(source, fn.body),
-    ...(written.match(/(?<![.\w$])[\w$]+(?=[.(])/g) ?? []),
+    ...added,
+    ...imports.used,
+    ...parts.flatMap(each => [...wordsIn(file.source, each)]),
   ]);
   if (!/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(own)) return freeName('steps', taken);
   return freeName(taken.has(own) ? `${own}Steps` : own, taken);
@@ -84,7 +95,9 @@ function takeBodyApart(rewrite: Rewrite, indent: string): { range: Tree.Range; l
 export function converting(file: File, fn: Fn): Edit[] {
   const { source } = file;
   const rewrite = new Rewrite(file, fn);
-  const bindings = new OuterBindings(rewrite);
+  const moved = movedParametersOf(file, fn)!;
+  const parts = [...moved, fn.body];
+  const bindings = new OuterBindings(rewrite, parts);
   convertAwaits(rewrite);
   convertLoops(rewrite);
   keepVoidPromises(rewrite);
@@ -94,15 +107,22 @@ export function converting(file: File, fn: Fn): Edit[] {
   const spansLines = fn.body.loc.start.line < fn.body.loc.end.line;
   const indent = indentOf(source, isBlock && spansLines ? source.getLastToken(fn.body)! : fn);
   const { range, lead, block } = takeBodyApart(rewrite, indent);
-  const generator = `function* ${generatorNameOf(source, fn, block)}() ${block}`;
+  const { edits, parameters, args } = moveParameters(rewrite, moved);
+  const generator = `function* ${generatorNameOf(rewrite, parts)}(${parameters.join(', ')}) ${block}`;
   const CPromise = rewrite.imports.nameAt(fn.body, 'CPromise');
-  const start = bindings.passesThis
-    ? `${CPromise}.run(${generator}, { context: this })`
+  const options = [args.length && `args: [${args.join(', ')}]`, bindings.passesThis && 'context: this'].filter(Boolean);
+  const start = options.length
+    ? `${CPromise}.run(${generator}, { ${options.join(', ')} })`
     : `${CPromise}.from(${generator})`;
 
   const before = [...lead, ...bindings.statements];
   const isConcise = fn.type === 'ArrowFunctionExpression' && !before.length;
-  const body = isConcise ? start : rewrite.block(indent, [...before, `return ${start};`]);
+  const body = isConcise ? start + separatorAfter(source, fn) : rewrite.block(indent, [...before, `return ${start};`]);
   const text = rewrite.finished(isBlock ? body : ` ${body}`);
-  return rewrite.imports.with(droppingAsync(source, fn), ...keepingReturnType(file, fn), replacing({ range }, text));
+  return rewrite.imports.with(
+    droppingAsync(source, fn),
+    ...edits,
+    ...keepingReturnType(file, fn),
+    replacing({ range }, text),
+  );
 }

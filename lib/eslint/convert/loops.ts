@@ -1,10 +1,11 @@
 // What a `for await` becomes.
 import type { File } from '../analysis/file.js';
-import { indentOf, wordsIn } from '../fixes/text.js';
-import { isInFinally, type Node, type Tree } from '../syntax/nodes.js';
+import { indentOf } from '../fixes/text.js';
+import { type Node, type Tree } from '../syntax/nodes.js';
 import { calledBy, follow } from '../syntax/variables.js';
 import { ownNodes } from '../syntax/walk.js';
 import type { Rewrite } from './rewrite.js';
+import { needsShield } from './shields.js';
 import { waitForValue } from './waits.js';
 
 /** A `for await` waits for each item of a sync source, and takes those of an async one as they are. */
@@ -21,10 +22,10 @@ function kindOf({ source, types }: File, node: Node): 'sync' | 'async' | 'either
   return value.type === 'ArrayExpression' ? 'sync' : 'either';
 }
 
-/** The statements of the loop's body, written as if they stood beside the loop. */
-function bodyOf(rewrite: Rewrite, { body, left }: Tree.ForOfStatement, indent: string): string {
+/** The statements of the loop's body, written as if they stood beside the loop. They will follow the statement `first`. */
+function bodyOf(rewrite: Rewrite, { body }: Tree.ForOfStatement, indent: string, first: string): string {
   const { source } = rewrite.file;
-  const names = wordsIn(source, left);
+  const names = new Set(first.match(/[\p{ID_Continue}$]+/gu));
   const scope = source.getScope(body);
   const clashes = scope.block === body && scope.variables.some(({ name }) => names.has(name));
   if (body.type !== 'BlockStatement' || clashes) return rewrite.textOf(body.range);
@@ -60,10 +61,21 @@ function loopInPlaceOf(rewrite: Rewrite, statement: Node, loop: Tree.ForOfStatem
   statements.push(`const ${reader} = ${imports.nameAt(loop, 'iterate')}${isAny ? '<any>' : ''}(${source});`);
 
   const labels = rewrite.textOf([statement.range[0], loop.range[0]]);
-  const read = isInFinally(loop) ? `${shield}(${reader}.next)` : `${reader}.next()`;
-  const body = rewrite.block(indent, [assigning(rewrite, left, item), bodyOf(rewrite, loop, indent)].filter(Boolean));
+  const read = needsShield(file, loop) ? `${shield}(${reader}.next)` : `${reader}.next()`;
+  const first = assigning(rewrite, left, item);
+  const body = rewrite.block(indent, [first, bodyOf(rewrite, loop, indent, first)].filter(Boolean));
   const reading = rewrite.block(indent, [`${labels}for (let ${step}; !(${step} = yield* ${read}).done; ) ${body}`]);
-  statements.push(`try ${reading} finally ${rewrite.block(indent, [`yield* ${shield}(${reader}.return);`])}`);
+  // An error of the body hides that of the close, as in a `for await`. A cancel does not.
+  const error = rewrite.newName('error');
+  const isCanceled = `${imports.nameAt(loop, 'currentScope')}().isCanceled`;
+  const failing = [
+    `if (!${isCanceled}) yield* ${shield}(() => ${reader}.return().catch(() => {}));`,
+    `throw ${error};`,
+  ];
+  const closing = [`yield* ${shield}(${reader}.return);`];
+  statements.push(
+    `try ${reading} catch (${error}) ${rewrite.block(indent, failing)} finally ${rewrite.block(indent, closing)}`,
+  );
   return statement.parent!.type === 'BlockStatement'
     ? statements.join(rewrite.newline + indent)
     : rewrite.block(indent, statements);

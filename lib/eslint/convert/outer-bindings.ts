@@ -15,10 +15,10 @@ import { homeAt, variableOf } from '../syntax/variables.js';
 import { nodesIn, nodesSharingThis, thisUsesOf } from '../syntax/walk.js';
 import type { Rewrite } from './rewrite.js';
 
-/** Whether `node` uses nothing that only the body of `fn` has. */
+/** Whether `node` uses nothing that only the generator has: the body of `fn`, and perhaps a parameter that is not plain. */
 function isKnownOutside(source: SourceCode, fn: Fn, node: Node): boolean {
   const isLocal = (each: Node): boolean =>
-    !!variableOf(source, each)?.defs.some(({ name }) => contains(fn.body, name as Node));
+    !!variableOf(source, each)?.defs.some(({ name }) => contains(fn, name as Node) && name.parent !== fn);
   return !nodesIn(source, node).some(each => isLocal(each) || each.type === 'AwaitExpression' || each.type === 'Super');
 }
 
@@ -40,13 +40,17 @@ export class OuterBindings {
   readonly passesThis: boolean;
   private readonly names = new Map<string, string>();
 
-  constructor(private readonly rewrite: Rewrite) {
+  /** `parts` are those of the function that move into the generator. */
+  constructor(
+    private readonly rewrite: Rewrite,
+    parts: Node[],
+  ) {
     const { file, fn } = rewrite;
-    for (const node of nodesSharingThis(file.source, fn)) {
+    for (const node of nodesSharingThis(file.source, fn, parts)) {
       if (node.type === 'Super') this.bindSuper(accessOf(node)!);
       else if (node.type === 'Identifier' && node.name === 'arguments') this.bindArguments(node);
     }
-    const uses = thisUsesOf(file.source, fn);
+    const uses = thisUsesOf(file.source, fn, parts);
     this.passesThis = uses.length > 0 && needsObject(uses);
     for (const use of this.passesThis ? [] : uses) this.replace(use, 'self', 'this');
   }

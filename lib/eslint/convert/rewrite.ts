@@ -2,8 +2,29 @@
 import type { File } from '../analysis/file.js';
 import { Imports } from '../fixes/imports.js';
 import { freeName, newlineOf, wordsIn } from '../fixes/text.js';
+import { perFile } from '../syntax/memo.js';
 import type { Fn, Node } from '../syntax/nodes.js';
 import { lookUp } from '../syntax/variables.js';
+
+const tabOf = perFile(({ text }) => /[{([]\r?\n([ \t]+)\S/.exec(text)?.[1] ?? '  ');
+
+/** Some text that the file does not have. */
+const unusedTextOf = perFile(({ text }) => {
+  let unused = '\0';
+  for (let count = 0; text.includes(unused); count++) unused = `\0${count}\0`;
+  return unused;
+});
+
+/** The index of the first of `nodes`, which are in order, that begins at `offset` or later. */
+function firstFrom(nodes: Node[], offset: number): number {
+  let [low, high] = [0, nodes.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (nodes[middle]!.range[0] < offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
 
 /** The conversion of one function, while it is being written. */
 export class Rewrite {
@@ -11,8 +32,12 @@ export class Rewrite {
   /** One level of indentation. */
   readonly tab: string;
   readonly newline: string;
+  /** The variables that the conversion has added. */
+  readonly added: string[] = [];
   private readonly taken: Set<string>;
   private readonly replacements = new Map<Node, () => string>();
+  /** Their nodes by where they begin, and of two that begin alike the outer first. */
+  private inOrder: Node[] | undefined;
   /** Stands for a line feed in a string or a template, after which no indentation may be added. */
   private readonly fixedBreak: string;
   private readonly fixedOffsets = new Set<number>();
@@ -24,10 +49,9 @@ export class Rewrite {
     const { source } = file;
     this.imports = new Imports(file);
     this.newline = newlineOf(source);
-    this.tab = /[{([]\r?\n([ \t]+)\S/.exec(source.text)?.[1] ?? '  ';
+    this.tab = tabOf(source);
     this.taken = wordsIn(source, fn);
-    this.fixedBreak = '\0';
-    for (let count = 0; source.text.includes(this.fixedBreak); count++) this.fixedBreak = `\0${count}\0`;
+    this.fixedBreak = unusedTextOf(source);
     for (const { type, range } of source.getTokens(fn)) {
       const text =
         type === 'String' || type === 'Template' || (type === 'JSXText' && /^["']/.test(source.text[range[0]]!))
@@ -39,7 +63,8 @@ export class Rewrite {
 
   /** A name for a new variable, which hides nothing that the function uses. */
   newName(base: string): string {
-    return freeName(base, this.taken);
+    this.added.push(freeName(base, this.taken));
+    return this.added.at(-1)!;
   }
 
   /** How code at `place` refers to the global `name`. */
@@ -50,16 +75,19 @@ export class Rewrite {
   /** Has `write` give the text of `node`. It may ask for that of the nodes inside. */
   replace(node: Node, write: () => string): void {
     this.replacements.set(node, write);
+    this.inOrder = undefined;
   }
 
   /** The text between two offsets, with the replacements. */
   textOf([start, end]: readonly [number, number]): string {
-    const inside = [...this.replacements].filter(([{ range }]) => start <= range[0] && range[1] <= end);
+    const nodes = (this.inOrder ??= [...this.replacements.keys()].sort(
+      (a, b) => a.range[0] - b.range[0] || b.range[1] - a.range[1],
+    ));
     let [text, offset] = ['', start];
-    for (const [{ range }, write] of inside.sort(([a], [b]) => a.range[0] - b.range[0] || b.range[1] - a.range[1])) {
-      if (range[0] < offset) continue;
-      text += this.slice(offset, range[0]) + write();
-      offset = range[1];
+    for (let index = firstFrom(nodes, start), node; (node = nodes[index]) && node.range[0] < end; index++) {
+      if (node.range[0] < offset || node.range[1] > end) continue;
+      text += this.slice(offset, node.range[0]) + this.replacements.get(node)!();
+      offset = node.range[1];
     }
     return text + this.slice(offset, end);
   }

@@ -3,10 +3,11 @@ import type { Types } from '../analysis/checker.js';
 import type { File } from '../analysis/file.js';
 import { isCallOfMaker } from '../analysis/promises.js';
 import { yieldInPlaceOf } from '../fixes/text.js';
-import { inner, isInFinally, type Node, type SourceCode, type Tree } from '../syntax/nodes.js';
+import { inner, type Node, type SourceCode, type Tree } from '../syntax/nodes.js';
 import { isConstant, readsOf, variableOf } from '../syntax/variables.js';
 import { nodesIn, ownNodes } from '../syntax/walk.js';
 import type { Rewrite } from './rewrite.js';
+import { needsShield } from './shields.js';
 
 /** Whether `node` is sure to be a thenable, and no array or generator, which `wait` would run as work. */
 function isThenable(file: File, node: Node): boolean {
@@ -42,9 +43,9 @@ function canMoveIntoArrow({ source, types, isTypeScript }: File, operand: Node):
   return !types || !isTypeScript || !nodesIn(source, operand).some(node => isNarrowed(source, types, node));
 }
 
-/** The checkpoint at `place` for `value`, which may be anything that `await` takes. */
+/** The wait at `place` for `value`, which may be anything that `await` takes. */
 export function waitForValue(rewrite: Rewrite, place: Node, value: string): string {
-  const taker = isInFinally(place)
+  const taker = needsShield(rewrite.file, place)
     ? `${rewrite.imports.nameAt(place, 'CPromise')}.shield`
     : rewrite.imports.nameAt(place, 'wait');
   return `yield* ${taker}(${rewrite.globalAt(place, 'Promise')}.resolve(${value}))`;
@@ -55,7 +56,7 @@ function waitFor(rewrite: Rewrite, node: Tree.AwaitExpression): string {
   const { argument } = node;
   const text = rewrite.textOf([node.range[0] + 'await'.length, node.range[1]]).trimStart();
   const isSafe = isThenable(file, argument);
-  if (!isInFinally(node)) {
+  if (!needsShield(file, node)) {
     if (!isSafe) return waitForValue(rewrite, node, text);
     // A method that is typed as giving a CPromise may be overridden by one that is still async.
     return isCallOfMaker(file, argument) ? `yield* ${text}` : `yield* ${imports.nameAt(node, 'wait')}(${text})`;

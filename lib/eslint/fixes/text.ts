@@ -1,6 +1,7 @@
 // Writes expressions so that they mean the same in their place.
 import type { TSESLint } from '@typescript-eslint/utils';
-import type { Node, SourceCode } from '../syntax/nodes.js';
+import { perFile } from '../syntax/memo.js';
+import { type Node, pathUp, type SourceCode } from '../syntax/nodes.js';
 
 export type Edit = TSESLint.RuleFix;
 
@@ -31,18 +32,31 @@ function needsParentheses(source: SourceCode, node: Node): boolean {
 }
 
 /** `';'` if `node` begins a statement that would join the one before it, were it to begin with a bracket. */
-function separatorBefore(source: SourceCode, node: Node): string {
+export function separatorBefore(source: SourceCode, node: Node): string {
   let statement = node;
   while (statement.parent?.range[0] === node.range[0] && statement.type !== 'ExpressionStatement')
     statement = statement.parent;
-  const isInList = /^(BlockStatement|Program|SwitchCase)$/.test(statement.parent?.type ?? '');
+  const isInList = /^(BlockStatement|Program|SwitchCase|StaticBlock|TSModuleBlock|SvelteScriptElement)$/.test(
+    statement.parent?.type ?? '',
+  );
   const isOpen = !/^[;{:]$/.test(source.getTokenBefore(node)?.value ?? ';');
   return statement.type === 'ExpressionStatement' && isInList && isOpen ? ';' : '';
 }
 
+/** The tokens that can go on from an expression, and can also begin a statement or a member of a class. */
+export const JOINS = /^([([`+\-*/<]|in$|instanceof$)/;
+
+/** `';'` if `node` ends a statement that the next would join, were it to end with a bracket. */
+export function separatorAfter(source: SourceCode, node: Node): string {
+  const isEnded = (each: Node): boolean =>
+    each.range[1] === node.range[1] && /(Statement|Declaration|PropertyDefinition|AccessorProperty)$/.test(each.type);
+  return JOINS.test(source.getTokenAfter(node)?.value ?? '') && pathUp(node).some(isEnded) ? ';' : '';
+}
+
 /** `text`, which is a `yield`, as it must be written in the place of `node`. */
 export function yieldInPlaceOf(source: SourceCode, node: Node, text: string): string {
-  return needsParentheses(source, node) ? `${separatorBefore(source, node)}(${text})` : text;
+  const whole = needsParentheses(source, node) ? `${separatorBefore(source, node)}(${text})` : text;
+  return whole + separatorAfter(source, node);
 }
 
 /** The white space with which the line of `node` begins. */
@@ -50,7 +64,7 @@ export const indentOf = (source: SourceCode, { loc }: Pick<Node, 'loc'>): string
   /^\s*/.exec(source.lines[loc.start.line - 1]!)![0];
 
 /** The line break that the file uses. */
-export const newlineOf = ({ text }: SourceCode): string => (text.includes('\r\n') ? '\r\n' : '\n');
+export const newlineOf = perFile(({ text }): string => (text.includes('\r\n') ? '\r\n' : '\n'));
 
 /** `base`, or `base` with a number, so that it is not in `taken`. It is taken from then on. */
 export function freeName(base: string, taken: Set<string>): string {

@@ -1,22 +1,14 @@
-import { asksAboutCancel, isCheckpoint } from '../analysis/checkpoints.js';
+import { asksAboutCancel, hasCheckpoint, isCheckpoint } from '../analysis/checkpoints.js';
+import { cleanupAround } from '../analysis/cleanup.js';
 import type { File } from '../analysis/file.js';
+import { isForOneKind, letsCancelPass } from '../analysis/handlers.js';
 import { isShieldedWork } from '../analysis/surroundings.js';
 import { isInTaskGenerator } from '../analysis/tasks.js';
 import { occurrencesOf, waitedBy } from '../analysis/work.js';
 import { Imports } from '../fixes/imports.js';
 import { type Edit, operandText, replacing } from '../fixes/text.js';
 import { returnerOf } from '../syntax/fate.js';
-import {
-  callOf,
-  type Fn,
-  functionAround,
-  inner,
-  isInFinally,
-  methodCallOf,
-  type Node,
-  pathUp,
-  type Tree,
-} from '../syntax/nodes.js';
+import { callOf, type Fn, functionAround, inner, methodCallOf, type Node, pathUp, type Tree } from '../syntax/nodes.js';
 import { ownNodes } from '../syntax/walk.js';
 import { defineRule } from './define.js';
 
@@ -30,11 +22,16 @@ function isNeverCanceled(file: File, fn: Fn): boolean {
   return isShielded(itself!) || (mentions.length > 0 && mentions.every(isShielded));
 }
 
-/** Whether `node` is in a branch of its `finally` that depends on the cancel. */
-function isGuarded({ source }: File, node: Node): boolean {
-  return pathUp(node, functionAround(node)).some(
-    each => each.type === 'IfStatement' && isInFinally(each) && asksAboutCancel(source, each.test),
-  );
+/** Whether a canceled task may come to `node`, which stands in the cleanup `block`. */
+function mayFollowCancel(file: File, node: Node, block: Node): boolean {
+  const isGuard = (each: Node): boolean => each.type === 'IfStatement' && asksAboutCancel(file.source, each.test);
+  if (pathUp(node, block).some(isGuard)) return false;
+  const clause = block.parent!;
+  if (clause.type !== 'CatchClause') return true;
+  const before = clause.body.body.filter(({ range }) => range[1] <= node.range[0]);
+  const isForOtherErrors = pathUp(node, block).some(isForOneKind);
+  const hasPassed = before.some((_, index) => letsCancelPass(file, before.slice(index), clause.param));
+  return hasCheckpoint(file, clause.parent.block) && !isForOtherErrors && !hasPassed;
 }
 
 function shielding(file: File, node: Tree.YieldExpression, operand: Node): Edit[] {
@@ -50,10 +47,10 @@ function shielding(file: File, node: Tree.YieldExpression, operand: Node): Edit[
   return imports.with(replacing(node, `yield* ${CPromise}.shield(${argument})`));
 }
 
-/** Finds a checkpoint in a `finally`. */
+/** Finds a checkpoint in a `finally`, or in a `catch` that always throws. */
 export const shieldCleanup = defineRule(
   {
-    description: 'Require a shield around what a finally block waits for',
+    description: 'Require a shield around what cleanup waits for',
     hasSuggestions: true,
     messages: {
       checkpoint:
@@ -63,8 +60,9 @@ export const shieldCleanup = defineRule(
   },
   (file, report) => ({
     YieldExpression(node) {
-      if (!isInFinally(node) || !isInTaskGenerator(file, node) || !isCheckpoint(file, node)) return;
-      if (isGuarded(file, node) || isNeverCanceled(file, functionAround(node)!)) return;
+      if (!cleanupAround(file, node).some(block => mayFollowCancel(file, node, block))) return;
+      if (!isInTaskGenerator(file, node) || !isCheckpoint(file, node) || isNeverCanceled(file, functionAround(node)!))
+        return;
       const { argument } = node;
       // A `yield` cannot move into the arrow function.
       const canMove = argument && !ownNodes(file.source, argument, 'YieldExpression').length;

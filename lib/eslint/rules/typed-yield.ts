@@ -3,7 +3,7 @@ import { isCallOfMaker } from '../analysis/promises.js';
 import { isInTaskGenerator } from '../analysis/tasks.js';
 import { waitedBy } from '../analysis/work.js';
 import { Imports } from '../fixes/imports.js';
-import { type Edit, inserting } from '../fixes/text.js';
+import { type Edit, inserting, separatorAfter } from '../fixes/text.js';
 import { isDropped } from '../syntax/fate.js';
 import type { Node } from '../syntax/nodes.js';
 import { defineRule } from './define.js';
@@ -18,7 +18,11 @@ function fix(file: File, node: Node, operand: Node): Edit[] {
   const imports = new Imports(file);
   const [start] = file.source.getTokenAfter(keyword)!.range;
   const opening = `${start === keyword.range[1] ? ' ' : ''}${imports.nameAt(node, 'wait')}(`;
-  return imports.with(star, inserting(start, opening), inserting(node.range[1], ')'));
+  return imports.with(
+    star,
+    inserting(start, opening),
+    inserting(node.range[1], `)${separatorAfter(file.source, node)}`),
+  );
 }
 
 /** Finds a plain `yield` whose result is used, in TypeScript. */

@@ -107,8 +107,11 @@ export function ownerOfThis(node: Node): Node | undefined {
   return pathUp(node).find(each => each.parent && givesThis(each.parent, each))?.parent;
 }
 
-/** Whether `node` stands in a `finally` block of the function around it. */
-export const isInFinally = (node: Node): boolean =>
-  pathUp(node, functionAround(node)).some(
-    each => each.parent?.type === 'TryStatement' && each.parent.finalizer === each,
-  );
+/** The function that a `yield` or an `await` at `node` would suspend. A parameter and a field of a class have none. */
+export function suspendedAt(node: Node): Fn | undefined {
+  const fn = functionAround(node);
+  const isOwnScope = (each: Node): boolean =>
+    each.type === 'StaticBlock' ||
+    (each.parent?.type === 'ClassBody' && contains((each as TSESTree.PropertyDefinition).value, node));
+  return fn && contains(fn.body, node) && !pathUp(node, fn).some(isOwnScope) ? fn : undefined;
+}

@@ -3,6 +3,9 @@ import { contains, functionAround, type Node, pathUp } from './nodes.js';
 
 const LOOPS = new Set(['DoWhileStatement', 'ForInStatement', 'ForOfStatement', 'ForStatement', 'WhileStatement']);
 
+/** Whether `node` is a loop of any kind. */
+export const isLoop = (node: Node): boolean => LOOPS.has(node.type);
+
 function lastStatementOf(node: Node): Node | undefined {
   if (node.type === 'BlockStatement') return node.body.at(-1);
   return node.type === 'SwitchCase' ? node.consequent.at(-1) : node;
@@ -33,7 +36,7 @@ function areExclusive(first: Node, second: Node, fork: Node): boolean {
 /** Whether `node` is in the part of `loop` that runs again and again. */
 export function isRepeated(node: Node, loop: Node): boolean {
   const once = 'init' in loop ? loop.init : 'right' in loop ? loop.right : undefined;
-  return LOOPS.has(loop.type) && !contains(once as Node | undefined, node);
+  return isLoop(loop) && !contains(once as Node | undefined, node);
 }
 
 /** Whether `first` may have run to its end when `second` begins its own work. Both stand in one function. */

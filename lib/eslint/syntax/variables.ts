@@ -1,5 +1,6 @@
 // From a name to what it stands for, and back, within one file.
 import type { TSESLint } from '@typescript-eslint/utils';
+import { groupBy, once, perFile } from './memo.js';
 import {
   callWith,
   type Fn,
@@ -29,11 +30,14 @@ export const variableOf = (source: SourceCode, node: Node): Variable | undefined
   node.type === 'Identifier' ? lookUp(source, node.name, node) : undefined;
 
 /** The places where a variable is read. */
-export const readsOf = ({ references }: Variable): Node[] =>
-  references.filter(each => each.isRead()).map(each => each.identifier);
+export const readsOf = once(({ references }: Variable): Node[] =>
+  references.filter(each => each.isRead()).map(each => each.identifier),
+);
 
 /** Whether a variable keeps the value with which it is declared. */
-export const isConstant = ({ references }: Variable): boolean => references.every(each => each.init || !each.isWrite());
+export const isConstant = once(({ references }: Variable): boolean =>
+  references.every(each => each.init || !each.isWrite()),
+);
 
 /** Each expression that is assigned to a variable as a whole. */
 export function valuesOf({ references }: Variable): Node[] {
@@ -69,6 +73,8 @@ export function homeAt(place: Node): Tree.ClassBody | Tree.ObjectExpression | un
 export const membersOf = (home: Tree.ClassBody | Tree.ObjectExpression): Node[] =>
   home.type === 'ClassBody' ? home.body : home.properties;
 
+const membersByKey = once((home: Tree.ClassBody | Tree.ObjectExpression) => groupBy(membersOf(home), keyOf));
+
 /** The member that `access` reads, if it is a function or is made by a call. Other members tend to be replaced. */
 function memberReadBy(source: SourceCode, access: Tree.MemberExpression, seen: Set<Node>): Node | undefined {
   let object: Node | undefined = follow(source, access.object, seen);
@@ -76,8 +82,8 @@ function memberReadBy(source: SourceCode, access: Tree.MemberExpression, seen: S
   if (object.type === 'ThisExpression') object = homeAt(object);
   if (object?.type === 'ClassDeclaration' || object?.type === 'ClassExpression') object = object.body;
   if (!keyOf(access) || (object?.type !== 'ClassBody' && object?.type !== 'ObjectExpression')) return;
-  return membersOf(object)
-    .filter(member => keyOf(member) === keyOf(access) && !('kind' in member && /^[gs]et$/.test(member.kind)))
+  return (membersByKey(object).get(keyOf(access)) ?? [])
+    .filter(member => !('kind' in member && /^[gs]et$/.test(member.kind)))
     .flatMap(member => (member as Partial<Tree.PropertyDefinition>).value ?? [])
     .find(value => isFunction(value) || value.type === 'CallExpression');
 }
@@ -108,18 +114,17 @@ export function calledBy(source: SourceCode, node: Node): Fn | undefined {
   return isFunction(callee) ? callee : undefined;
 }
 
-const accessesByFile = new WeakMap<Node, Map<string | undefined, Node[]>>();
+const accessesByKey = perFile(source =>
+  groupBy(
+    nodesIn(source, source.ast).filter(each => each.type === 'MemberExpression'),
+    keyOf,
+  ),
+);
 
 /** Each access in the file to a member of this name. */
-export function accessesTo(source: SourceCode, name: string): Node[] {
-  let accesses = accessesByFile.get(source.ast);
-  if (!accesses) {
-    accessesByFile.set(source.ast, (accesses = new Map()));
-    for (const node of nodesIn(source, source.ast).filter(each => each.type === 'MemberExpression'))
-      if (!accesses.get(keyOf(node))?.push(node)) accesses.set(keyOf(node), [node]);
-  }
-  return accesses.get(name) ?? [];
-}
+export const accessesTo = (source: SourceCode, name: string): Node[] => accessesByKey(source).get(name) ?? [];
+
+const accessesByValue = once((accesses: Node[], source: SourceCode) => groupBy(accesses, each => follow(source, each)));
 
 /** The other places in the file that stand for `node`. It is `follow` the other way round. */
 export function mentionsOf(source: SourceCode, node: Node): Node[] {
@@ -130,5 +135,5 @@ export function mentionsOf(source: SourceCode, node: Node): Node[] {
       : holder.type === 'VariableDeclarator' && variableWith(source, node);
   if (variable) return readsOf(variable);
   const key = 'value' in holder && holder.value === node && keyOf(holder);
-  return key ? accessesTo(source, key).filter(access => follow(source, access) === node) : [];
+  return key ? (accessesByValue(accessesTo(source, key), source).get(node) ?? []) : [];
 }

@@ -53,16 +53,16 @@ export function hostOf(node: Node): Fn | undefined {
   return fn && !fn.async && !fn.generator && runsInPlace(fn) ? hostOf(fn) : fn;
 }
 
-/** The nodes in the body of `fn` that share its `this`, `super` and `arguments`. Those in an arrow function do. */
-export function nodesSharingThis(source: SourceCode, fn: Fn): Node[] {
+/** The nodes in `parts` of `fn` that share its `this`, `super` and `arguments`. Those in an arrow function do. */
+export function nodesSharingThis(source: SourceCode, fn: Fn, parts: Node[] = [fn.body]): Node[] {
   const owner = fn.type === 'ArrowFunctionExpression' ? ownerOfThis(fn) : fn;
   const mayShare = ({ type }: Node): boolean => type !== 'FunctionDeclaration' && type !== 'FunctionExpression';
-  return nodesIn(source, fn.body, mayShare).filter(node => ownerOfThis(node) === owner);
+  return parts.flatMap(part => nodesIn(source, part, mayShare)).filter(node => ownerOfThis(node) === owner);
 }
 
 /** Each `this` that is the one of `fn`. */
-export function thisUsesOf(source: SourceCode, fn: Fn): Node[] {
+export function thisUsesOf(source: SourceCode, fn: Fn, parts?: Node[]): Node[] {
   const isThis = (node: Node): boolean =>
     node.type === 'ThisExpression' || (node.type === 'JSXIdentifier' && node.name === 'this');
-  return nodesSharingThis(source, fn).filter(isThis);
+  return nodesSharingThis(source, fn, parts).filter(isThis);
 }
