@@ -1,6 +1,7 @@
 // npm run test:soak -- [COUNT] [SEED]
 import { checkChannelPrograms } from './channels/check.js';
 import { checkPrograms } from './check.js';
+import { checkConversions } from './convert/check.js';
 import { checkMixedPrograms } from './mixed/check.js';
 import { checkStorePrograms } from './stores/check.js';
 
@@ -23,11 +24,12 @@ const KINDS = {
       `${commits} commits, ${items} items, ${errors} errors, ${releases} releases, ${repeats} repeated attempts`,
   ],
   stores: [checkStorePrograms, ({ calls, errors }) => `${calls} calls, ${errors} errors`],
+  conversions: [checkConversions, ({ converted, left }) => `${converted} functions converted, ${left} left`],
 };
 
 console.log(`seed ${seed}`);
 // In rounds, so that a run that is cut short has had all kinds, and has said how far it came.
-const totals = { trees: {}, channels: {}, mixed: {}, stores: {} };
+const totals = Object.fromEntries(Object.keys(KINDS).map(kind => [kind, {}]));
 for (let done = 0; done < count; done += ROUND) {
   for (const [kind, [check, describe]] of Object.entries(KINDS)) {
     const total = totals[kind];
