@@ -444,7 +444,7 @@ describe('convert-async keeps', () => {
     }
     const call = async <T,>([first]: T[], map: (item: T) => T = [(item: T) => item][0]!): Promise<T> => map(first!);
     const flat = async ({ limit = 5 } = {}) => limit.toFixed();
-    class Page { size = 3; async load({ id }: Query) { return id + this.size; } }
+    class Page { size = 3; async load({ id }: Query, size: number | undefined = this.size) { return id + size + this.size; } }
     async function main() {
       log(await load({ id: 1 }), await call(['x']), await flat(), await new Page().load({ id: 1 }));
       log(await Promise.all([{ id: 1 }].map(async ({ id }) => id.toFixed())));

@@ -51,7 +51,9 @@ export class OuterBindings {
       else if (node.type === 'Identifier' && node.name === 'arguments') this.bindArguments(node);
     }
     const uses = thisUsesOf(file.source, fn, parts);
-    this.passesThis = uses.length > 0 && needsObject(uses);
+    // TypeScript does not infer the `this` of a function for the defaults of its parameters.
+    const isTyped = !file.isTypeScript || uses.every(use => contains(fn.body, use));
+    this.passesThis = uses.length > 0 && isTyped && needsObject(uses);
     for (const use of this.passesThis ? [] : uses) this.replace(use, 'self', 'this');
   }
 

@@ -108,6 +108,11 @@ export const movedParametersOf = remembered((file, fn: Fn): Node[] | undefined =
   return moved;
 });
 
+function orUndefined(type: string): string {
+  if (/=>|\bextends\b/.test(type)) return `(${type}) | undefined`;
+  return /^[\w\s|]*\bundefined\b[\w\s|]*$/.test(type) ? type : `${type} | undefined`;
+}
+
 /** What moves `parameter`: the edits of the function, the parameter of the generator, and the argument for that. */
 function move(rewrite: Rewrite, parameter: Node): { edits: Edit[]; text: string; name: string } {
   const { file, fn } = rewrite;
@@ -125,10 +130,14 @@ function move(rewrite: Rewrite, parameter: Node): { edits: Edit[]; text: string;
   if (parameter.type !== 'AssignmentPattern' || canStay(file, fn, parameter.right, false))
     return { edits: [replacing(target, written(declared))], text, name };
   const operator = source.getTokenAfter(target)!;
-  const type = declared && `${/=>|\bextends\b/.test(declared) ? `(${declared})` : declared} | undefined`;
   return {
     // The default keeps the `length` of the function, and to TypeScript the parameter optional.
-    edits: [{ range: [target.range[0], parameter.range[1]], text: `${written(type)} = undefined` }],
+    edits: [
+      {
+        range: [target.range[0], parameter.range[1]],
+        text: `${written(declared && orUndefined(declared))} = undefined`,
+      },
+    ],
     text: `${text} ${rewrite.textOf([operator.range[0], parameter.range[1]])}`,
     name,
   };
