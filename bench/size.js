@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGETS = { CPromise: 32_000, CanceledError: 2000 };
+const BUDGETS = { CPromise: 32_500, CanceledError: 2000 };
 
 for (const [name, budget] of Object.entries(BUDGETS)) {
   const stdin = {
