@@ -10,7 +10,7 @@ import {
   separatorBefore,
   wordsIn,
 } from '../fixes/text.js';
-import { type Fn, keyOf, type Node, outer, type SourceCode, type Tree } from '../syntax/nodes.js';
+import { type Fn, lastNameOf, type Node, outer, type SourceCode, type Tree } from '../syntax/nodes.js';
 import { keepingReturnType, keepTypesInLoops, keepVoidPromises } from './annotations.js';
 import { convertLoops } from './loops.js';
 import { OuterBindings } from './outer-bindings.js';
@@ -54,7 +54,7 @@ function ownNameOf(fn: Fn): string | undefined {
   const target =
     fn.id ??
     (holder.type === 'VariableDeclarator' ? holder.id : holder.type === 'AssignmentExpression' ? holder.left : holder);
-  return (target.type === 'Identifier' ? target.name : keyOf(target))?.replace('#', '');
+  return lastNameOf(target)?.replace('#', '');
 }
 
 /** The name of the function if possible, since that is what stacks and trees of tasks will show. */

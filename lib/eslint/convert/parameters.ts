@@ -3,17 +3,7 @@
 import { type File, remembered } from '../analysis/file.js';
 import { placesOf } from '../analysis/work.js';
 import { type Edit, replacing } from '../fixes/text.js';
-import {
-  callWith,
-  contains,
-  type Fn,
-  inner,
-  isFunction,
-  keyOf,
-  type Node,
-  pathUp,
-  type Tree,
-} from '../syntax/nodes.js';
+import { callWith, contains, type Fn, inner, isFunction, lastNameOf, type Node, type Tree } from '../syntax/nodes.js';
 import { variableOf } from '../syntax/variables.js';
 import { nodesIn } from '../syntax/walk.js';
 import type { Rewrite } from './rewrite.js';
@@ -55,14 +45,10 @@ const RUNNERS = /^(test|it|bench|(before|after)(Each|All)|extend)$/;
 
 /** Playwright and Vitest read from the text of a pattern which fixtures to pass. To them a throw is a failure too. */
 function isReadByRunner(fn: Fn): boolean {
-  const call = pathUp(fn)
-    .filter((_, index, path) =>
-      path.slice(1, index + 1).every(each => /^(Property|(Object|Array)Expression)$/.test(each.type)),
-    )
-    .map(callWith)
-    .find(Boolean);
-  for (let part: Node | undefined = call?.callee; part;) {
-    if (RUNNERS.test((part.type === 'Identifier' ? part.name : keyOf(part)) ?? '')) return true;
+  let argument: Node = fn;
+  while (/^(Property|(Object|Array)Expression)$/.test(argument.parent!.type)) argument = argument.parent!;
+  for (let part: Node | undefined = callWith(argument)?.callee; part;) {
+    if (RUNNERS.test(lastNameOf(part) ?? '')) return true;
     const { object, callee } = part as Partial<Tree.MemberExpression & Tree.CallExpression>;
     part = object ?? callee;
   }

@@ -63,8 +63,10 @@ export class Rewrite {
 
   /** A name for a new variable, which hides nothing that the function uses. */
   newName(base: string): string {
-    this.added.push(freeName(base, this.taken));
-    return this.added.at(-1)!;
+    const name = freeName(base, this.taken);
+    this.taken.add(name);
+    this.added.push(name);
+    return name;
   }
 
   /** How code at `place` refers to the global `name`. */

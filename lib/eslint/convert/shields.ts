@@ -3,13 +3,14 @@ import { alwaysThrows, cleanupAround, isCleanupBlock } from '../analysis/cleanup
 import { type File, remembered } from '../analysis/file.js';
 import { rejectionHandlerOf } from '../analysis/handlers.js';
 import { wordsIn } from '../fixes/text.js';
+import { once } from '../syntax/memo.js';
 import {
   callWith,
   type Fn,
   functionAround,
   inner,
   isFunction,
-  keyOf,
+  lastNameOf,
   type Node,
   outer,
   type Tree,
@@ -26,17 +27,16 @@ const OPENING_SQL = /^.\s*(begin|start\s+transaction|savepoint)\b/i;
 function isOpening({ source }: File, { argument }: Tree.AwaitExpression): boolean {
   const call = inner(argument);
   if (call.type !== 'CallExpression' || call.arguments.some(each => isFunction(follow(source, each)))) return false;
-  const callee = inner(call.callee);
   const [first] = call.arguments;
   const sql = first && /Literal$/.test(first.type) ? source.getText(first) : '';
-  return OPENERS.test((callee.type === 'Identifier' ? callee.name : keyOf(callee)) ?? '') || OPENING_SQL.test(sql);
+  return OPENERS.test(lastNameOf(inner(call.callee)) ?? '') || OPENING_SQL.test(sql);
 }
 
 /** The waits that lead straight up to `statement`, as long as each opens something. */
 function openingsBefore(file: File, statement: Tree.TryStatement): Node[] {
   const { source } = file;
   const found: Node[] = [];
-  for (let each: Node | undefined = statement; (each = statementBefore(file, each));) {
+  for (let each: Node | undefined = statement; (each = statementBefore(each));) {
     const waits = ownNodes(source, each, 'AwaitExpression');
     const isSimple = /^(VariableDeclaration|(Expression|If)Statement)$/.test(each.type);
     if (!isSimple || !waits.every(wait => isOpening(file, wait))) break;
@@ -45,13 +45,13 @@ function openingsBefore(file: File, statement: Tree.TryStatement): Node[] {
   return found;
 }
 
-const placesIn = remembered(
-  (_, block: Tree.BlockStatement) => new Map<Node, number>(block.body.map((each, index) => [each, index])),
+const placesIn = once(
+  (block: Tree.BlockStatement) => new Map<Node, number>(block.body.map((each, index) => [each, index])),
 );
 
-function statementBefore(file: File, statement: Node): Node | undefined {
+function statementBefore(statement: Node): Node | undefined {
   const block = statement.parent!;
-  return block.type === 'BlockStatement' ? block.body[placesIn(file, block)!.get(statement)! - 1] : undefined;
+  return block.type === 'BlockStatement' ? block.body[placesIn(block).get(statement)! - 1] : undefined;
 }
 
 /** The waits for what the cleanup of `statement` undoes. A cancel in one would skip that, or hide the resource from it. */

@@ -13,6 +13,7 @@ import {
   inner,
   isFunction,
   keyOf,
+  lastNameOf,
   methodCallOf,
   type Node,
   parametersOf,
@@ -26,10 +27,7 @@ const SENDERS =
 const SENDING_METHODS =
   /(^|\.)((browser|driver)\.execute|\w*pool\.exec|cy\.origin|t\.eval|(jest|vi)\.(mock|hoisted))$/i;
 
-function calleeNameOf({ callee }: Call): string {
-  const node = inner(callee);
-  return (node.type === 'Identifier' ? node.name : keyOf(node)) ?? '';
-}
+const calleeNameOf = ({ callee }: Call): string => lastNameOf(inner(callee)) ?? '';
 
 /** The call that gets `node`, itself or as the function of a script for an extension's tab. */
 function receiverOf(node: Node): Call | undefined {
@@ -67,8 +65,7 @@ export const isSentAsText = reaches((file, node) => {
   if (!call) return false;
   const method = methodCallOf(call);
   const isToString = method?.name === 'call' && keyOf(inner(method.object)) === 'toString';
-  const receiver = method && inner(method.object);
-  const path = receiver && `${receiver.type === 'Identifier' ? receiver.name : keyOf(receiver)}.${method.name}`;
+  const path = method && `${lastNameOf(inner(method.object))}.${method.name}`;
   return (
     isToString ||
     file.nameOf(call.callee) === 'global.String' ||

@@ -1,10 +1,10 @@
 // Gives a fix the names of our exports, and imports those that the file lacks.
 import type { File } from '../analysis/file.js';
 import { once, perFile } from '../syntax/memo.js';
-import { keyOf, type Node, type SourceCode, type Tree } from '../syntax/nodes.js';
+import { contains, keyOf, type Node, type SourceCode, type Tree } from '../syntax/nodes.js';
 import { lookUp } from '../syntax/variables.js';
 import { ownNodes } from '../syntax/walk.js';
-import { type Edit, inserting } from './text.js';
+import { type Edit, freeName, inserting } from './text.js';
 import { addingAtTop, type Script, scriptsOf, usesRequire } from './top.js';
 
 /**
@@ -85,11 +85,9 @@ export class Imports {
 
   private knownAt(place: Node, name: string): [variable: string, suffix: string] | undefined {
     const { source } = this.file;
-    const [first, ...others] = scriptsOf(source);
-    const isInFirst = first && first.range[0] <= place.range[0] && place.range[1] <= first.range[1];
-    for (const binder of (first ? [first, ...(isInFirst ? [] : others)] : []).flatMap(each =>
-      bindersOf(each, source),
-    )) {
+    const scripts = scriptsOf(source);
+    const visible = contains(scripts[0], place) ? scripts.slice(0, 1) : scripts;
+    for (const binder of visible.flatMap(each => bindersOf(each, source))) {
       const [variable, suffix = ''] = wayTo(name, binder) ?? [];
       if (
         variable?.type === 'Identifier' &&
@@ -100,8 +98,7 @@ export class Imports {
   }
 
   private add(name: string): string {
-    let local = name;
-    for (let number = 2; namesOf(this.file.source).has(local); number++) local = `${name}${number}`;
+    const local = freeName(name, namesOf(this.file.source));
     this.added.set(name, local);
     return local;
   }

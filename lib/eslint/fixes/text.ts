@@ -66,11 +66,10 @@ export const indentOf = (source: SourceCode, { loc }: Pick<Node, 'loc'>): string
 /** The line break that the file uses. */
 export const newlineOf = perFile(({ text }): string => (text.includes('\r\n') ? '\r\n' : '\n'));
 
-/** `base`, or `base` with a number, so that it is not in `taken`. It is taken from then on. */
-export function freeName(base: string, taken: Set<string>): string {
+/** `base`, or `base` with a number, so that it is not in `taken`. */
+export function freeName(base: string, taken: ReadonlySet<string>): string {
   let name = base;
   for (let number = 2; taken.has(name); number++) name = `${base}${number}`;
-  taken.add(name);
   return name;
 }
 

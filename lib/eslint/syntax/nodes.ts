@@ -44,7 +44,7 @@ export function pathUp(node: Node, limit?: Node): Node[] {
 export const functionAround = (node: Node): Fn | undefined => pathUp(node).slice(1).find(isFunction);
 
 /** Whether `part` is `whole`, or stands in it. */
-export const contains = (whole: Node | null | undefined, part: Node): boolean =>
+export const contains = (whole: Pick<Node, 'range'> | null | undefined, part: Node): boolean =>
   !!whole && whole.range[0] <= part.range[0] && part.range[1] <= whole.range[1];
 
 /** The name that a member access reads, or that a property or a member of a class has, if it is written out. */
@@ -54,6 +54,9 @@ export function keyOf(node: Node): string | undefined {
   if (key?.type === 'PrivateIdentifier') return `#${key.name}`;
   return key?.type === 'Identifier' && !(node as TSESTree.Property).computed ? key.name : undefined;
 }
+
+/** The name of a variable, or else `keyOf`. */
+export const lastNameOf = (node: Node): string | undefined => (node.type === 'Identifier' ? node.name : keyOf(node));
 
 /** The parts of `object.name(…)`. */
 export function methodCallOf(node: Node): { object: Node; name: string; args: Node[] } | undefined {
