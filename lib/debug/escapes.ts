@@ -107,19 +107,13 @@ function judge(escape: Escape, root: Handle): void {
   });
 }
 
-function isInCommit(start: Handle): boolean {
-  let work: Handle | null = start;
-  while (work && describe(work).protection !== 'commit') work = look(work).owner;
-  return !!work;
-}
-
 /** A shield that has just been made in `escape` may turn out to be a commit, of which its task would never hear. */
 function checkForCommit(shield: Handle, escape: Escape): void {
   const { from, start } = escape;
   // A task that does not await anything may only have set up a server, whose handlers start tasks of their own.
   if (!from || (shield !== escape.work && !look(from).waitsForForeign())) return;
   nextMicrotask(() => {
-    if (describe(shield).protection !== 'commit' || isMeantToRunOn(escape) || isInCommit(from)) return;
+    if (describe(shield).protection !== 'commit' || isMeantToRunOn(escape) || look(from).isInCommit()) return;
     reportStart(
       'escape',
       start,

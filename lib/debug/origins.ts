@@ -42,6 +42,7 @@ export const canTrace = !!read;
  */
 export function taskAround(): Handle | undefined {
   const scope = CPromise.current();
+  if (scope) return promiseOf(scope);
   const origin = read?.();
-  return scope ? promiseOf(scope) : (origin?.stopped?.deref() ?? origin?.task);
+  return origin?.stopped?.deref() ?? origin?.task;
 }

@@ -1,5 +1,6 @@
 // What code outside the core can see of a node.
 import type { CPromise, Scope as PublicScope, TaskScope } from '../../base/types.js';
+import { isCommit } from '../commit/index.js';
 import { Flag } from '../state/flags.js';
 import type { Bridge, Handle, Node } from '../state/node.js';
 import { handleOf, nodeOfPromise } from '../state/promise.js';
@@ -29,7 +30,6 @@ export class View {
   /** What it has settled with. */
   readonly outcome = this.node.value;
   readonly isShielded = this.has(Flag.Shielded);
-  readonly isCommit = !!this.node.rare?.isCommit;
   readonly isDetached = this.has(Flag.Detached);
   /** Whether it came from `spawn` or `defer`, and so is not stopped by a waiter that leaves. */
   readonly isSpawned = this.has(Flag.Spawned);
@@ -43,8 +43,6 @@ export class View {
   readonly hasOpenFailure = !!this.node.rare?.failure && !this.has(Flag.Claimed);
   /** Whether it is a program's own work that is pending and has no owner. */
   readonly isRoot = isRoot(this.node);
-  /** Whether it has taken its signal or set `onCancel`. */
-  readonly isListening = isListening(this.node);
   /** Whether it is a `catch` or a `finally`, which passes a value on unseen. */
   readonly passesValueOn = passesValueOn(this.node);
   private parent = parentOf(this.node);
@@ -98,6 +96,18 @@ export class View {
   /** The work that it counts as below, by `countAsBelow`. */
   clients(): Handle[] {
     return Array.from(this.node.rare?.clients ?? [], handleOf);
+  }
+
+  /** Whether it is a commit, or one owns it at any depth. */
+  isInCommit(): boolean {
+    let node: Node | null = this.node;
+    while (node && !isCommit(node)) node = node.parent;
+    return !!node;
+  }
+
+  /** Whether it has taken its signal or set `onCancel`. */
+  isListening(): boolean {
+    return isListening(this.node);
   }
 
   /** Whether it waits for a promise that is not ours. */

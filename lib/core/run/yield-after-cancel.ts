@@ -45,11 +45,11 @@ export function countShield(task: Node): void {
 }
 
 /** Calls `close` for a task that has come to a checkpoint after its cancel. Only that call tells where it is. */
-export function closeWithWarning(task: Node, close: () => void): void {
-  if (!isFirstWarning(task)) return close();
+export function closeWithWarning(task: Node, close: (task: Node) => void): void {
+  if (!isFirstWarning(task)) return close(task);
   let place: string | undefined;
   explain.beforeClose(task, found => (place = found));
-  close();
+  close(task);
   explain.afterThrow();
   warnOfYield(task, 'again', place);
 }

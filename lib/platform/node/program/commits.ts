@@ -7,15 +7,10 @@ import { endOf, waitForAll } from './waiting.js';
 const pending = new Queue<Handle>();
 let refusal: string | undefined;
 
-function isBelowCommit(work: Handle): boolean {
-  for (let { owner } = look(work); owner; owner = look(owner).owner) if (look(owner).isCommit) return true;
-  return false;
-}
-
 // From the load on, since a commit may be older than the call of `main`.
 observe({
   beforeCommit(work) {
-    if (refusal && !isBelowCommit(work)) return void work.cancel(refusal);
+    if (refusal && !look(work).isInCommit()) return void work.cancel(refusal);
     const entry = pending.push(work);
     whenSettled(work, () => pending.remove(entry));
   },

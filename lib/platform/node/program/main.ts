@@ -61,7 +61,7 @@ class Call implements Program {
     if (shutdown) return this.#cancel(shutdown.reason);
     this.isRunning = false;
     if (!look(scope).children(1).length) {
-      if (!look(this.#work).isListening) calls.delete(this);
+      if (!look(this.#work).isListening()) calls.delete(this);
       return adjustWatch();
     }
     noteWorkOutsideMain();
