@@ -14,7 +14,7 @@ import type { Options } from '../../../index.js';
 export interface ExecOptions extends Omit<SpawnOptions, 'shell' | 'killSignal' | 'signal' | 'timeout'>, Options {
   /** The milliseconds from SIGTERM to SIGKILL. By default 5000. */
   killAfter?: number | undefined;
-  /** The most bytes kept of stdout, and of stderr, or for `execLines` of one line. By default 16 MiB. */
+  /** The most bytes kept of stdout, and of stderr, or for `execLines` of one line. It may be `Infinity`, and is 16 MiB by default. */
   maxBuffer?: number | undefined;
   /** What the program reads from its stdin. A string is sent as UTF-8. By default it is empty. */
   input?: string | NodeJS.ArrayBufferView | undefined;
